@@ -1,0 +1,155 @@
+"""One timed run of one job by one program: `python -m benchmarks.jobs JOB PROGRAM OUTPUT`.
+
+Each function prepares its tables and imports, and returns the work to time, which returns the answers to compare.
+"""
+
+import os
+import pickle
+import resource
+import sys
+import time
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import models, peers
+
+FREQUENCIES = np.linspace(0.1, 10, 500)
+CHECKED = [30, 250, 499]
+
+
+def _structx(program):
+    os.environ["STRUCTX_PARDISO"] = str(int(program.endswith("fast")))
+    return import_module("structx")
+
+
+def _opensees(function, program, *arguments):
+    return partial(function, import_module("openseespy.opensees"), arguments[0], program.split()[-1], *arguments[1:])
+
+
+def statics(program, tables):
+    if program.startswith("OpenSees"):
+        return _opensees(peers.opensees_static, program, tables)
+    if program == "PyNite":
+        return partial(peers.pynite_static, import_module("Pynite"), tables)
+    sx = _structx(program)
+
+    def work():
+        result = sx.static(sx.build_model(**tables)).isel(case=0)
+        feet = [row["node"] for row in tables["supports"]]
+        return [result.displacement.values, result.reaction.sel(node=feet).values, result.end_force.values[:, 0, 0]]
+
+    return work
+
+
+def modes(program):
+    tables = models.building(10, 10, 20)
+    if program.startswith("OpenSees"):
+        return _opensees(peers.opensees_modes, program, tables, 20)
+    sx = _structx(program)
+    return lambda: [sx.modal(sx.build_model(**tables), 20).natural_frequency.values]
+
+
+def harmonic(program):
+    from scipy.sparse.linalg import splu
+
+    sx, tables = _structx(program), models.building(10, 10, 20)
+
+    def by_auto():
+        return list(sx.harmonic(sx.build_model(**tables), FREQUENCIES).displacement.values[0, CHECKED])
+
+    if program != "SuperLU":
+        return by_auto
+    model = sx.build_model(**tables)
+    found, load = sx.assemble(model), model.nodal_load.values.ravel()
+
+    def by_superlu():
+        answers = np.zeros((len(CHECKED), len(load)), complex)
+        for answer, w in zip(answers, 2 * np.pi * FREQUENCIES[CHECKED], strict=True):
+            matrix = (found.stiffness + 1j * w * found.damping - w**2 * found.mass)[found.free][:, found.free]
+            factor = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            answer[found.free] = factor.solve(load[found.free] + 0j)
+        return list(answers.reshape(len(CHECKED), -1, 6))
+
+    by_superlu.stands_for = len(FREQUENCIES) / len(CHECKED)
+    return by_superlu
+
+
+def cranes(program):
+    sizes = models.crane_sizes()
+    if program.startswith("OpenSees"):
+        return partial(peers.opensees_cranes, import_module("openseespy.opensees"), *sizes)
+    sx, xr = _structx(program), import_module("xarray")
+
+    def work():
+        result = sx.static(sx.build_model(**models.crane(*(xr.DataArray(size, dims="sample") for size in sizes))))
+        return [result.displacement.values[:, 0, 3], result.reaction.values[:, 0, 0]]
+
+    return work
+
+
+def crane(program):
+    sx, tables = _structx(program), models.crane(4.0, 2.0)
+
+    def work():
+        return [[sx.static(sx.build_model(**tables)) for _ in range(100)][-1].displacement.values]
+
+    work.stands_for = 1 / 100
+    return work
+
+
+def importing(program):
+    names = ["structx"] if program == "structx" else ["xarray", "scipy.sparse.linalg"]
+    return lambda: [import_module(name) for name in names][:0]
+
+
+def length(program):
+    work = statics("structx", models.viaduct(int(program.split()[0].replace(",", ""))))
+    return lambda: [work()[0][:100]]
+
+
+def tower(program):
+    """20 storeys of 2 by 2 bays, each member in 42 elements: 104,400 dofs."""
+    sx, storeys, size = _structx(program), 20, {"a": 2, "b": 2, "divisions": 42}
+    whole, storey = models.building(c=storeys, **size), models.building(c=1, **size)
+
+    def in_parts():
+        joints = [row["name"] for row in storey["nodes"]]
+        part = sx.craig_bampton(sx.build_model(**storey | {"supports": []}), joints, 6, residual=False)
+        foot = sx.craig_bampton(sx.build_model(**storey), joints[9:], 6, residual=False)
+        parts = {str(k): sx.place(part, (0, 0, 3.5 * k)) if k else foot for k in range(storeys)}
+        return [sx.modal(sx.couple(parts), 10).natural_frequency.values]
+
+    return in_parts if program == "parts" else lambda: [sx.modal(sx.build_model(**whole), 10).natural_frequency.values]
+
+
+def ground_motion(program):
+    tables, (times, record) = models.building(5, 5, 10), models.ground_motion()
+    if program.startswith("OpenSees"):
+        return _opensees(peers.opensees_ground_motion, program, tables, times, record)
+    sx, xr = _structx(program), import_module("xarray")
+
+    def work():
+        model = sx.build_model(**tables | {"loads": [], "ground": [{"ax": 1}]})
+        result = sx.transient(model, xr.DataArray(record, {"time": times}), program.split()[-1])
+        return [result.displacement.values[0, :, -1, 0]]
+
+    return work
+
+
+JOBS = {
+    "statics": lambda program: statics(program, models.building(10, 10, 20)),
+    "large": lambda program: statics(program, models.building(20, 20, 30)),
+    **{job.__name__: job for job in (modes, harmonic, cranes, crane, importing, length, tower, ground_motion)},
+}
+
+if __name__ == "__main__":
+    job, program, output = sys.argv[1:]
+    work = JOBS[job](program)
+    start = time.perf_counter()
+    answers = work()
+    seconds = (time.perf_counter() - start) * getattr(work, "stands_for", 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    Path(output).write_bytes(pickle.dumps((seconds, peak, [np.asarray(answer) for answer in answers])))

@@ -1,0 +1,67 @@
+"""The structures that are timed, as plain tables that every program starts from."""
+
+import numpy as np
+
+E, G, RHO, AREA, IY, IZ = 210e9, 81e9, 7850.0, 0.01, 8e-5, 1.2e-4
+J = IY + IZ  # OpenSees takes it for the polar moment in its consistent mass
+LOAD = {"fx": 1e3, "fy": 5e2, "fz": -1e4}
+RAYLEIGH = {"rayleigh_mass": 0.1, "rayleigh_stiffness": 1e-3}
+PROPERTIES = {
+    "materials": [{"name": "steel", "E": E, "G": G, "rho": RHO} | RAYLEIGH],
+    "sections": [{"name": "s", "A": AREA, "Iy": IY, "Iz": IZ, "J": J}],
+}
+
+
+def member(start, end, **columns):
+    return {"start": start, "end": end, "material": "steel", "section": "s"} | columns
+
+
+def building(a, b, c, **columns):
+    """a by b bays and c storeys, clamped at its feet and loaded at every other node."""
+    grid = [(i, j, k) for k in range(c + 1) for j in range(b + 1) for i in range(a + 1)]
+    name = {at: str(number) for number, at in enumerate(grid, 1)}
+    pairs = [((i, j, k), to) for i, j, k in grid if k for to in ((i, j, k - 1), (i + 1, j, k), (i, j + 1, k))]
+    return PROPERTIES | {
+        "nodes": [{"name": name[i, j, k], "x": 6.0 * i, "y": 5.0 * j, "z": 3.5 * k} for i, j, k in grid],
+        "elements": [member(name[at], name[to], **columns) for at, to in pairs if to in name],
+        "supports": [{"node": name[at], "fix": "all"} for at in grid if not at[2]],
+        "loads": [{"node": name[at]} | LOAD for at in grid if at[2]],
+    }
+
+
+def viaduct(dofs):
+    """A plane lattice girder of rigidly jointed members, on a pier every ten panels."""
+    count = dofs // 6
+    lower, upper = ([str(2 * i + row) for i in range(count)] for row in (1, 2))
+    pairs = [*zip(lower, upper, strict=True)]
+    for a, b in ((lower, lower), (upper, upper), (lower, upper)):
+        pairs += zip(a[:-1], b[1:], strict=True)
+    return PROPERTIES | {
+        "plane": True,
+        "nodes": [{"name": row[i], "x": 3.0 * i, "y": y} for i in range(count) for row, y in ((lower, 0), (upper, 3))],
+        "elements": [member(*pair) for pair in pairs],
+        "supports": [{"node": name, "fix": "pin"} for name in lower[::10]],
+        "loads": [{"node": name, "fy": -1e4} for name in upper],
+    }
+
+
+def crane(height, reach):
+    corners = [(0, 0), (0, height / 2), (0, height), (reach, height)]
+    return PROPERTIES | {
+        "plane": True,
+        "nodes": [{"name": str(i), "x": x, "y": y} for i, (x, y) in enumerate(corners, 1)],
+        "elements": [member(str(i), str(i + 1)) for i in (1, 2, 3)],
+        "supports": [{"node": "1", "fix": "all"}],
+        "loads": [{"node": "4", "fy": -4905.0}],
+    }
+
+
+def crane_sizes(count=10_000):
+    return np.random.default_rng(0).uniform((2, 1), (8, 4), (count, 2)).T
+
+
+def ground_motion(steps=2000, step=0.01):
+    """Seeded noise between 0.2 and 3 Hz that swells and fades."""
+    rng, time = np.random.default_rng(0), np.arange(steps + 1) * step
+    waves = np.sin(2 * np.pi * (np.outer(time, np.linspace(0.2, 3, 60)) + rng.uniform(size=60))).sum(axis=1)
+    return time, 0.3 * waves * np.sin(np.pi * time / time[-1]) ** 2

@@ -1,0 +1,69 @@
+"""Linear statics and dynamics of trusses and frames, as functions from Dataset to Dataset."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from structx.analysis.buckling import buckling
+from structx.analysis.harmonic import harmonic
+from structx.analysis.modal import modal
+from structx.analysis.spectrum import response_spectrum
+from structx.analysis.static import static
+from structx.analysis.transient import transient
+from structx.errors import MechanismError, ModelError, StructxError, StructxWarning
+from structx.io.export import export
+from structx.io.models import build_model, example, read_model
+from structx.io.netcdf import load, save
+from structx.recovery.diagrams import diagrams, normal_stress
+from structx.recovery.energy import energy
+from structx.recovery.envelope import envelope
+from structx.recovery.matrices import assemble, matrices
+from structx.recovery.projection import project, rigid_body_modes
+from structx.substructuring.coupling import couple, substructure
+from structx.substructuring.part import craig_bampton, place
+
+if _TYPE_CHECKING:
+    from structx import plot
+    from structx.app.explorer import explore
+
+__version__ = "0.1.0"
+__all__ = [
+    "MechanismError",
+    "ModelError",
+    "StructxError",
+    "StructxWarning",
+    "assemble",
+    "buckling",
+    "build_model",
+    "couple",
+    "craig_bampton",
+    "diagrams",
+    "energy",
+    "envelope",
+    "example",
+    "explore",
+    "export",
+    "harmonic",
+    "load",
+    "matrices",
+    "modal",
+    "normal_stress",
+    "place",
+    "plot",
+    "project",
+    "read_model",
+    "response_spectrum",
+    "rigid_body_modes",
+    "save",
+    "static",
+    "substructure",
+    "transient",
+]
+
+
+def __getattr__(name: str) -> object:
+    """HoloViews and Panel load only when they are asked for."""
+    if name == "plot":
+        return _import_module("structx.plot")
+    if name == "explore":
+        return _import_module("structx.app.explorer").explore
+    raise AttributeError(f"module 'structx' has no attribute '{name}'")

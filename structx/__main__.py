@@ -1,0 +1,3 @@
+from structx.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Analyses from Dataset to Dataset, and the sweep machinery that they share."""

@@ -1,0 +1,100 @@
+"""Linear flexural buckling."""
+
+import numpy as np
+import xarray as xr
+
+from structx.analysis.arguments import whole_number
+from structx.analysis.lazy import lazily
+from structx.analysis.problem import Source, Variants, problem_of
+from structx.errors import ModelError, quoted, warn
+from structx.linalg.stability import critical_factors
+from structx.linalg.stack import Array, as_scipy
+from structx.mechanics.frame import Frame
+from structx.mechanics.geometric import axial_moments, geometric_stiffness
+from structx.mechanics.loading import superpose
+from structx.mechanics.modes import signs
+from structx.mechanics.statics import solve_statics
+from structx.mechanics.system import System
+
+NO_FORCE = 1e-10  # an axial force below this share of the largest force is rounding
+COARSE = 0.3  # of an element's own Euler load: beyond it, cubic shapes are more than about 1 % too stiff
+
+
+@lazily
+def buckling(model: xr.Dataset, modes: int = 4, mass: str | None = None) -> xr.Dataset:
+    """The lowest positive factors on each case at which the model buckles in flexure, with their shapes.
+
+    Where a case has fewer than `modes`, the others are NaN. Torsional and lateral-torsional buckling are not found.
+    """
+    source: Source = model
+    if isinstance(source, xr.DataTree):
+        raise ModelError("buckling takes a model, not an assembly: reduced parts carry no geometric stiffness.")
+    problem = problem_of(model)
+    mass, count = problem.mass_model(mass), whole_number("modes", modes)
+    cases, elements = problem.labels["case"], problem.count("element")
+    members = problem.own_coords("element")["member"].values if elements else np.zeros(0)
+
+    def kernel(variants: Variants) -> dict[str, Array]:
+        system, loading, frame = variants.system, variants.loading, variants.system.frame
+        frame.require_single()
+        state = solve_statics(system, loading)
+        moments = superpose(loading.weights, axial_moments(system.elements, loading, state.end_force))
+        springs = superpose(loading.weights, state.spring_force)
+        sizes = [state.end_force / np.tile(frame.lengths[0, : frame.width], 2), state.applied_load / frame.lengths[0]]
+        largest = np.maximum(*(abs(s).reshape(*s.shape[:2], -1).max(axis=-1, initial=0.0) for s in sizes))
+        noise = NO_FORCE * superpose(abs(loading.weights), largest)
+        shape = np.broadcast_shapes(moments.shape[:2], springs.shape[:2], noise.shape)
+        factors, shapes = np.full((*shape, count), np.nan), np.full((*shape, count, frame.size), np.nan)
+        for at in np.ndindex(shape):
+            own, pulls, least = (a[min(at[0], len(a) - 1), at[1]] for a in (moments, springs, noise))
+            own = own * (abs(own).max(axis=-1, keepdims=True) > least)
+            found, motions = _solve(system, own, pulls * (abs(pulls) > least), count)
+            factors[at][: len(found)], shapes[at][: len(found)] = found, motions
+            _report_coarse(frame, members, -own[:, 0], found[0] if len(found) else np.inf, cases[at[1]])
+        return {"load_factor": factors, "displacement": variants.on_nodes(shapes)}
+
+    arrays = problem.run(kernel, mass, len(cases) * count * (problem.size + 1), stack=False)
+    dims = {"load_factor": ("case", "mode"), "displacement": ("case", "mode", "node", "dof")}
+    labelled = {name: (dims[name], values) for name, values in arrays.items()}
+    return problem.label(labelled, "buckling", mass, {"mode": np.arange(1, count + 1)})
+
+
+def _solve(system: System, moments: Array, springs: Array, count: int) -> tuple[Array, Array]:
+    """Factors, and (mode, dof of the structure) shapes whose largest translation is 1."""
+    frame, elements = system.frame, system.elements
+    products = moments[:, np.add.outer(np.arange(3), np.arange(3))]
+    values, vectors = np.linalg.eigh(products)  # its negative part is the compression's
+    negative = vectors * np.minimum(values, 0)[:, None] @ vectors.mT
+    basis = as_scipy(system.freedom.basis(dense=False))
+    geometric = (basis.T @ geometric_stiffness(elements, products, springs) @ basis).tocsr()
+    softening = geometric
+    if (values > 0).any() or (springs[frame.springs.axial] > 0).any():
+        softening = (basis.T @ geometric_stiffness(elements, negative, np.minimum(springs, 0)) @ basis).tocsr()
+    factors, unknowns = critical_factors(system.solver, geometric, softening, count)
+    shapes = system.expand(unknowns[None])
+    size = abs(shapes[0] * frame.lengths[0, :, None]).reshape(len(frame.nodes), frame.width, len(factors))
+    moved, turned = size[:, frame.dofs < 3].max(axis=(0, 1)), size.max(axis=(0, 1))
+    return factors, (
+        shapes[0] * signs(frame, shapes) / np.where(moved > 1e-6 * turned, moved, turned / frame.extent[0])
+    ).T
+
+
+def _report_coarse(frame: Frame, members: Array, compression: Array, factor: float, case: str) -> None:
+    """Warn of elements that, at the lowest factor, are near a buckling of their own which their shapes cannot show."""
+    e = frame.elements
+    inertia = (e.inertia_z if frame.plane else np.minimum(e.inertia_y, e.inertia_z))[0]
+    euler = np.pi**2 * e.young_modulus[0] * inertia / e.length[0] ** 2
+    pressed = compression > 0
+    share = np.zeros(len(e))
+    with np.errstate(divide="ignore"):  # a bar need not have an inertia
+        share[pressed] = compression[pressed] * factor / euler[pressed]
+    if (beams := ~e.bar & (share > COARSE)).any():
+        warn(
+            f'In the case "{case}", the compressed members {quoted(dict.fromkeys(members[beams]))} have too few elements '
+            "to show their own buckling, so the factor may be too high. Give them divisions = 4 or more."
+        )
+    if (bars := e.bar & (share > 1)).any():
+        warn(
+            f'In the case "{case}", the compressed bars {quoted(dict.fromkeys(members[bars]))} may buckle between their ends '
+            "first, which a bar cannot show. Check their Euler loads, or make them hinged beams with divisions."
+        )

@@ -1,0 +1,48 @@
+"""Natural frequencies and modes."""
+
+import numpy as np
+import xarray as xr
+
+from structx.analysis.arguments import whole_number
+from structx.analysis.lazy import lazily
+from structx.analysis.problem import Source, Variants, problem_of
+from structx.linalg.stack import Array, ratio
+from structx.mechanics.assembly import total_mass
+from structx.mechanics.modes import natural_modes
+
+_DIMS = {
+    "displacement": ("mode", "node", "dof"),
+    "participation": ("mode", "axis"),
+    "effective_mass": ("mode", "axis"),
+    "total_mass": (),
+}
+
+
+@lazily
+def modal(model: Source, modes: int = 10, mass: str | None = None) -> xr.Dataset:
+    """The lowest `modes` undamped modes of a model or an assembly, or all there are, at unit modal mass."""
+    problem = problem_of(model)
+    mass, count = problem.mass_model(mass), min(whole_number("modes", modes), problem.size)
+
+    def kernel(variants: Variants) -> dict[str, Array]:
+        found = natural_modes(variants.system, count)
+        omega = np.sqrt(found.squares)
+        return {
+            "natural_frequency": omega / (2 * np.pi),
+            "modal_mass": np.ones_like(omega),
+            "modal_stiffness": found.squares,
+            "damping_ratio": ratio(found.damping, 2 * omega),
+            "displacement": variants.on_nodes(found.shapes.mT),
+            "participation": found.participation,
+            "effective_mass": found.participation**2,
+            "total_mass": total_mass(variants.system.elements),
+        }
+
+    arrays = problem.run(kernel, mass, count * (problem.size + 10), way_out="Ask for fewer modes, or chunk the sweep.")
+    numbers = np.arange(1, arrays["natural_frequency"].shape[-1] + 1)
+    return problem.label(
+        {name: (_DIMS.get(name, ("mode",)), values) for name, values in arrays.items()},
+        "modal",
+        mass,
+        {"mode": numbers},
+    )

@@ -1,0 +1,252 @@
+"""The commands."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import xarray as xr
+
+import structx as sx
+from structx.analysis.defaults import SHAPES, band, elastic, shaped_history
+from structx.analysis.problem import problem_of
+from structx.cli.job import Job, job_command, numbers, require_source
+from structx.cli.report import Report, printable, supported
+from structx.errors import ModelError, StructxError, collected_warnings
+from structx.io.files import read_bytes, replacing
+from structx.io.models import example_names, example_text, parse_toml
+from structx.io.records import read_series, require_ground
+from structx.io.tabular import denoised
+from structx.io.workbook import write_workbook
+
+_NODES = click.option("--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes.")
+_MODES = click.option("--modes", type=int, help="Modes to keep, with --method modal.")
+_DAMPING = click.option("--damping-ratio", type=float, help="Replaces the model's damping, with --method modal.")
+_IN_G = click.option("--in-g", is_flag=True, help="The file's values are in g.")
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with collected_warnings() as warnings:
+            try:
+                return super().invoke(ctx)
+            except StructxError as error:
+                raise click.ClickException(printable(error).plain) from None
+            except MemoryError:
+                raise click.ClickException("Out of memory. Use a coarser model, a smaller sweep or --node.") from None
+            finally:
+                for message in warnings:
+                    click.echo(f"Warning: {printable(message).plain}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(sx.__version__, prog_name="structx")
+def main() -> None:
+    """Linear statics and dynamics of trusses and frames.
+
+    MODEL is a .toml, .xlsx or .nc file, or the name of an example.
+    """
+
+
+@main.command()
+@job_command()
+def static(job: Job) -> xr.Dataset:
+    """Displacements, reactions and end forces."""
+    result = sx.static(job.solved, job.mass)
+    job.report.nodal(result)
+    return result
+
+
+@main.command()
+@job_command()
+@click.option("--modes", default=10, show_default=True)
+def modal(job: Job, modes: int) -> xr.Dataset:
+    """Natural frequencies and effective masses."""
+    result = sx.modal(job.solved, modes, job.mass)
+    share = (
+        (100 * denoised(result["effective_mass"]) / result["total_mass"]).round(2).drop_attrs().assign_attrs(units="%")
+    )
+    columns = {"frequency": result["natural_frequency"], "damping ratio": result["damping_ratio"]}
+    columns |= {
+        f"mass {axis}": share.sel(axis=axis, drop=True) for axis in "xyz"[: 2 if result.sizes["dof"] == 3 else 3]
+    }
+    job.report.columns("Modes, with their effective share of the mass", columns)
+    return result
+
+
+def _natural(job: Job, count: int) -> Any:
+    with collected_warnings():
+        return sx.modal(job.solved, count, job.mass)["natural_frequency"].values
+
+
+@main.command()
+@job_command()
+@click.option(
+    "-f",
+    "--frequencies",
+    "--frequency",
+    multiple=True,
+    metavar="HZ",
+    help="100, or 1,2,3, or 0.1:10:500.  [default: around the lowest modes]",
+)
+@click.option("--method", type=click.Choice(["auto", "direct", "modal"]), default="auto", show_default=True)
+@_MODES
+@_DAMPING
+@_NODES
+def harmonic(job: Job, frequencies: tuple[str, ...], nodes: tuple[str, ...], **options: Any) -> xr.Dataset:
+    """The steady response to loads that vary as a sine."""
+    given = [value for text in frequencies for value in numbers(text, "--frequencies")]
+    result = sx.harmonic(job.solved, given or band(_natural(job, 8)), nodes=nodes or None, mass=job.mass, **options)
+    if nodes or result.sizes["frequency"] <= 3:
+        for name in ("displacement", "velocity", "acceleration", "reaction"):
+            array = supported(denoised(result[name])) if name == "reaction" else denoised(result[name])
+            moving = (array != 0).any([dim for dim in array.dims if dim != "dof"]).values
+            if moving.any() or name == "displacement":
+                job.report.array(f"{name.capitalize()}s".replace("ys", "ies"), array.isel(dof=moving | ~moving.any()))
+    else:
+        job.report.peaks("Largest displacement amplitudes", result["displacement"], "frequency")
+        job.report.peaks("Largest reaction amplitudes", result["reaction"], "frequency")
+    return result
+
+
+@main.command()
+@job_command()
+@click.option(
+    "--history",
+    "--record",
+    default="step",
+    show_default=True,
+    metavar="FILE",
+    help="Time and factor in two columns, or a PEER .AT2 record; or step, pulse or sine.",
+)
+@_IN_G
+@click.option(
+    "--frequency",
+    type=click.FloatRange(0, min_open=True),
+    metavar="HZ",
+    help="Of a pulse or sine.  [default: the first mode's]",
+)
+@click.option(
+    "--duration",
+    type=click.FloatRange(0, 1e12, min_open=True),
+    metavar="S",
+    help="Of a step, pulse or sine.  [default: ten periods]",
+)
+@click.option("--method", type=click.Choice(["newmark", "modal"]), default="newmark", show_default=True)
+@click.option("--step", type=float, metavar="S", help="Longest step, with --method newmark.")
+@_MODES
+@_DAMPING
+@_NODES
+def transient(
+    job: Job,
+    history: str,
+    in_g: bool,
+    frequency: float | None,
+    duration: float | None,
+    nodes: tuple[str, ...],
+    **options: Any,
+) -> xr.Dataset:
+    """The response to a history of loads or ground motion."""
+    if history in SHAPES:
+        if in_g or (history == "step" and frequency):
+            raise ModelError(f"{'--in-g' if in_g else '--frequency'} does not apply to a {history}.")
+        frequency = frequency or float(elastic(_natural(job, 8))[0])
+        duration = duration or 10 / frequency
+        if not duration * frequency <= 1e5:
+            raise ModelError(f"--duration: {duration:g} s is more than 100,000 periods.")
+        factors = shaped_history(history, frequency, duration, max(200, round(100 * duration * frequency)) + 1)
+    elif frequency or duration:
+        raise ModelError("--frequency and --duration apply to a step, a pulse or a sine, not to a file.")
+    else:
+        job.protect(path := Path(history))
+        factors = read_series(read_bytes(path), path.name, "time", problem_of(job.model).units, in_g)
+        require_ground(job.model, factors, path.name)
+    result = sx.transient(job.solved, factors, nodes=nodes or None, mass=job.mass, **options)
+    for name in ("displacement", "absolute_acceleration", "reaction"):
+        job.report.peaks(f"Peak {name.replace('_', ' ')}s", result[name], "time")
+    return result
+
+
+@main.command()
+@job_command()
+@click.option(
+    "--spectrum",
+    "path",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="Period and pseudo-acceleration in two columns.",
+)
+@_IN_G
+@click.option("--modes", default=10, show_default=True)
+@click.option("--damping-ratio", default=0.05, show_default=True)
+@click.option("--rule", type=click.Choice(["cqc", "srss"], case_sensitive=False), default="cqc", show_default=True)
+def spectrum(job: Job, path: Path, in_g: bool, **options: Any) -> xr.Dataset:
+    """Peak responses to a spectrum of ground motion."""
+    job.protect(path)
+    levels = read_series(read_bytes(path), path.name, "period", problem_of(job.model).units, in_g)
+    result = sx.response_spectrum(job.solved, levels, mass=job.mass, **options)
+    job.report.array("Base shear", result["base_shear"])
+    job.report.columns(
+        "Mass that the modes capture", {"share": (100 * result["captured_mass"]).assign_attrs(units="%")}
+    )
+    job.report.nodal(result, "peak ")
+    return result
+
+
+@main.command()
+@job_command(parts=False)
+@click.option("--modes", default=4, show_default=True)
+def buckling(job: Job, modes: int) -> xr.Dataset:
+    """The load factors at which the model buckles in flexure."""
+    result = sx.buckling(job.solved, modes, job.mass)  # type: ignore[arg-type]
+    job.report.columns("Flexural buckling (- where there is none)", {"load factor": result["load_factor"]})
+    return result
+
+
+@main.command()
+@click.argument("name", required=False)
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write it as a .toml file or an .xlsx workbook.")
+def examples(name: str | None, output: Path | None) -> None:
+    """List the examples, or print one to start from."""
+    if name is None:
+        if output is not None:
+            raise ModelError("-o needs the name of an example.")
+        for each in example_names():
+            click.echo(f"{each:16}{parse_toml(example_text(each), each)['title']}")
+        return
+    text = example_text(name)
+    if output is None:
+        click.echo(text.encode(), nl=False)
+        return
+    if output.suffix.lower() not in (".toml", ".xlsx"):
+        raise ModelError(f"-o {output}: the name must end in .toml or .xlsx.")
+    if output.exists():
+        raise ModelError(f"-o {output}: it exists already, and may hold your own changes. Choose another name.")
+    if output.suffix.lower() == ".xlsx":
+        write_workbook(parse_toml(text, name), output)
+    else:
+        with replacing(output) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+    Report("", False).note(f"Wrote {output}")
+
+
+@main.command()
+@click.argument("model", required=False)
+@click.option(
+    "--address", default="127.0.0.1", show_default=True, help="Any other lets other machines in, with no password."
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=5006, show_default=True)
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="HOST:PORT",
+    help="A further name under which browsers reach it.",
+)
+@click.option("--show", is_flag=True, help="Open it in a browser.")
+def dashboard(model: str | None, address: str, port: int, origins: tuple[str, ...], show: bool) -> None:
+    """Serve the dashboard."""
+    from structx.app.server import serve
+
+    if model is not None:
+        require_source(model)
+    serve(model, address, port, origins, show)

@@ -1,0 +1,83 @@
+"""The errors and warnings that structx raises, and helpers for their wording."""
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+
+class StructxError(ValueError):
+    """Anything that structx refuses."""
+
+
+class ModelError(StructxError):
+    """Bad input: a model, a file or an argument."""
+
+
+class MechanismError(StructxError):
+    """The structure can move with no resistance."""
+
+    motion: Any = None
+    """One such motion where it is known: an array over the model's nodes and its dofs in their usual order."""
+
+
+class UnresistedMomentError(MechanismError, ModelError):
+    """A moment on a free-spinning joint: a mechanism, and as much a mistake in the loads."""
+
+
+class StructxWarning(UserWarning):
+    """The result stands, but deserves a second look."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, or add to the enclosing `collected_warnings`."""
+    collected = _collected.get()
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+    package, frame, level = str(Path(__file__).parent), sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, StructxWarning, stacklevel=level)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list. `warnings.catch_warnings` would mix up threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
+def listing(items: Iterable[object], most: int = 6, joint: str = "and") -> str:
+    """ "A, B and C", cut short after `most`."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} {joint} {len(words) - most} more"
+    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(items: Iterable[object], most: int = 6, joint: str = "and") -> str:
+    return listing((f'"{item}"' for item in items), most, joint)
+
+
+def suggest(word: object, known: Iterable[object]) -> str:
+    """A sentence, with a leading space, that offers the nearest known word or else lists them."""
+    names = [str(name) for name in islice(known, 20_000)]
+    typed = str(word)[:100].lower()
+    folded = {name.lower(): name for name in reversed(names)}
+    for match in difflib.get_close_matches(typed, folded, n=1):
+        return f' Did you mean "{folded[match]}"?'
+    return f" Choose from {quoted(names, 12, 'or')}." if names else " There are none."

@@ -1,0 +1,137 @@
+"""Results as CSV and workbook tables, and as VTK files for ParaView."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.analysis.matching import States, matched, positions_among
+from structx.analysis.problem import Problem, Source
+from structx.errors import ModelError, listing
+from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
+from structx.io.tabular import keys, real_parts, unit_of, wide
+from structx.io.workbook import LAST_ROW, write_sheets
+from structx.linalg.stack import Array
+from structx.model.boundary import strings
+from structx.model.schema import VARIABLES
+from structx.model.sweep import Block
+
+SUFFIXES = (".csv", ".xlsx", ".vtu")
+MOST_FIELDS = 2_000
+
+
+def export(model: Source, result: xr.Dataset, path: PathLike) -> None:
+    """Write a result as one long `.csv` table, as an `.xlsx` sheet for each variable, or as a `.vtu` for ParaView."""
+    file = as_path(path)
+    suffix = file.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise ModelError(f"{file.name}: an export ends in {listing(SUFFIXES, joint='or')}. For netCDF, use save.")
+    _, problem, result = matched(model, result)
+    refuse_overwriting(file, model.encoding.get(INPUTS, ()))
+    result = result.drop_vars([name for name in result.data_vars if name in VARIABLES])
+    if not result.data_vars:
+        raise ModelError("export: the result holds nothing but the model.")
+    for dim in {"node", "element", "case"} & set(result.coords):
+        positions_among(problem.labels[str(dim)], strings(result[dim].values), str(dim))
+    if suffix == ".csv":
+        _csv(result, file)
+    elif suffix == ".xlsx":
+        write_sheets({str(name): _sheet(array) for name, array in result.data_vars.items()}, file)
+    else:
+        _vtu(problem, result, file)
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would take these for formulas."""
+    risky = (
+        isinstance(cell, str)
+        and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        and not re.fullmatch(r"[-+]?[0-9.]+", cell)
+    )
+    return f"'{cell}" if risky else cell
+
+
+def _csv(result: xr.Dataset, path: Path) -> None:
+    tables, is_complex = [], any(array.dtype.kind == "c" for array in result.data_vars.values())
+    for name, array in result.data_vars.items():
+        table, values = keys(array).astype(object), array.values.ravel()
+        table.insert(0, "quantity", name)
+        own = {"real": values.real, "imaginary": values.imag} if is_complex else {"value": values}
+        units = (
+            table["dof"].map({dof: unit_of(array, dof) for dof in set(table["dof"])})
+            if "dof" in table
+            else unit_of(array)
+        )
+        tables.append(table.assign(**own, units=units))
+    whole = pd.concat(tables, ignore_index=True)
+    last = [name for name in ("value", "real", "imaginary", "units") if name in whole]
+    whole = whole[[*(name for name in whole if name not in last), *last]]
+    for name in whole.select_dtypes(exclude="number"):
+        whole[name] = whole[name].map(_as_text)
+    with replacing(path) as temporary:
+        whole.to_csv(temporary, index=False, encoding="utf-8-sig")  # the mark makes Excel read accents rightly
+
+
+def _sheet(array: xr.DataArray) -> tuple[list[str], Any]:
+    rows = array.size // max(1, array.sizes.get("dof", array.sizes.get("axis", 1)))
+    if rows >= LAST_ROW:
+        raise ModelError(
+            f"{array.name} would take {rows:,} rows, and a sheet holds {LAST_ROW:,}. Select less, or export to .csv."
+        )
+    table = wide(array)
+    return [str(name) for name in table], table.itertuples(index=False)
+
+
+def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
+    import meshio
+
+    if shaped := [
+        str(d)
+        for c in problem.own_coords("node").values()
+        for d in c.dims
+        if d != "node" and problem.sweep.sizes[str(d)] > 1
+    ]:
+        raise ModelError(
+            f'A .vtu file holds one geometry, but this one varies with "{shaped[0]}". Select one value of it.'
+        )
+    frame = problem.frame(Block({dim: np.zeros(1, int) for dim in problem.sweep.sizes}, np.zeros(1, int)))
+    springs = frame.springs.ends[~frame.springs.grounded]
+    fields: dict[str, dict[str, Array]] = {"node": {}, "element": {}}
+    for name, array in result.data_vars.items():
+        if (owner := next((dim for dim in fields if dim in array.dims), None)) is None:
+            continue
+        own = (owner, *(dim for dim in ("dof", "axis") if dim in array.dims))
+        array = array.isel({dim: States(problem, result, []).order(dim) for dim in own}).transpose(..., *own)
+        states = keys(array.isel(dict.fromkeys(own, 0), drop=True))
+        if len(states) + sum(map(len, fields.values())) > MOST_FIELDS:
+            raise ModelError(
+                f"The .vtu file would hold more than {MOST_FIELDS:,} fields. Select fewer cases, times or frequencies."
+            )
+        for index, values in enumerate(array.values.reshape(len(states), *array.shape[-len(own) :])):
+            state = "".join(f" {key}={states[key][index]}" for key in states)
+            vectors = {str(name): values}
+            if "dof" in own:
+                six, turning = (
+                    frame.padded(values),
+                    "moment" if "or rad" not in array.attrs.get("units", "or rad") else "rotation",
+                )
+                vectors = {str(name): six[:, :3], f"{name}_{turning}": six[:, 3:]}
+            for title, part in (item for key, vector in vectors.items() for item in real_parts(vector, key).items()):
+                title = re.sub(r"[^ -~]|[<>&\"']", lambda match: f"&#{max(ord(match[0]), 32)};", title + state)
+                rows = (0, len(springs) if owner == "element" else 0)  # a spring has no section forces
+                fields[owner][title] = np.pad(
+                    part.astype(float), (rows, *[(0, 0)] * (part.ndim - 1)), constant_values=np.nan
+                )
+    lines = np.concatenate([frame.elements.ends, springs])
+    cells = [("line", lines)] if len(lines) else [("vertex", np.arange(len(frame.nodes))[:, None])]
+    mesh = meshio.Mesh(
+        frame.xyz[0],
+        cells,
+        fields["node"],
+        {name: [values] for name, values in fields["element"].items() if len(lines)},
+    )
+    with replacing(path) as temporary:
+        meshio.vtu.write(str(temporary), mesh)

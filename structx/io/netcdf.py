@@ -1,0 +1,192 @@
+"""Models, results, parts and assemblies as netCDF files."""
+
+import itertools
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from structx._limits import limits, require_memory
+from structx._progress import progress
+from structx.analysis.matching import rejoined
+from structx.analysis.problem import Source, flattened
+from structx.errors import ModelError, StructxError
+from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing, require_file
+from structx.model.boundary import strings
+from structx.model.schema import RESULTS, VARIABLES
+
+FORMAT = 1
+VERSION = "structx_format"
+SUFFIXES = (".nc", ".nc4", ".netcdf")
+_LABELS = {"node", "element", "dof", "case", "load_case", "spring", "line_load", "point_load", "reduced", "reduced_j"}
+_LABELS |= {name for name, variable in VARIABLES.items() if variable.is_label}
+
+
+def save(data: Source, path: PathLike) -> None:
+    """Write a model, a result, a part or an assembly. A lazy result is computed and written chunk by chunk."""
+    file = as_path(path)
+    if not isinstance(data, xr.Dataset | xr.DataTree):
+        raise ModelError(f"save takes a Dataset or a DataTree, and then the path, but got a {type(data).__name__}.")
+    refuse_overwriting(file, data.encoding.get(INPUTS, ()))
+    groups = (
+        {"/": data}
+        if isinstance(data, xr.Dataset)
+        else {node.path: node.to_dataset(inherit=False) for node in data.copy().subtree}
+    )
+    with replacing(file) as temporary:
+        for index, (group, dataset) in enumerate(groups.items()):
+            stored = _encoded(dataset.assign_attrs({VERSION: FORMAT}) if index == 0 else dataset)
+            lazy = [
+                name for name, variable in stored.data_vars.items() if variable.chunks and variable.dtype.kind == "f"
+            ]
+            try:
+                stored.drop_vars(lazy).compute().to_netcdf(
+                    temporary, "a" if index else "w", group=group if index else None, engine="h5netcdf"
+                )
+            except StructxError:
+                raise
+            except (TypeError, ValueError) as error:
+                raise ModelError(f"{file}: netCDF cannot hold this: {error}") from None
+            if lazy:
+                _stream(stored[lazy], temporary, group)
+
+
+def _encoded(data: xr.Dataset) -> xr.Dataset:
+    # An encoding left from reading would cut a longer label short, or pack a number into an integer.
+    data, changed = flattened(data).drop_encoding(), {}
+    for name, variable in data.variables.items():
+        if variable.dtype.kind == "c":
+            pairs = np.stack([variable.data.real, variable.data.imag], axis=-1)
+            changed[name] = xr.Variable((*variable.dims, "complex"), pairs, variable.attrs)
+        elif variable.dtype.kind == "O" and not variable.size:
+            changed[name] = xr.Variable(variable.dims, np.zeros(variable.shape, "U1"), variable.attrs)
+    return data.assign(changed)
+
+
+def _stream(data: xr.Dataset, path: Path, group: str) -> None:
+    """Workers compute and this process writes, so that they need share no disk and no lock."""
+    import dask
+    import h5netcdf
+
+    data = data.reset_coords(drop=True).unify_chunks()
+    edges = {dim: np.cumsum([0, *chunks]).tolist() for dim, chunks in data.chunksizes.items() if len(chunks) > 1}
+    regions = [
+        dict(zip(edges, spans, strict=True))
+        for spans in itertools.product(*([slice(*pair) for pair in itertools.pairwise(own)] for own in edges.values()))
+    ]
+    batch = _workers()
+    with h5netcdf.File(path, "a") as file, progress("chunks", len(regions)) as advance:
+        target = file if group == "/" else file[group]
+        for dim, size in data.sizes.items():
+            if dim not in target.dimensions:
+                target.dimensions[dim] = size
+        for name, variable in data.data_vars.items():
+            target.create_variable(name, variable.dims, variable.dtype, fillvalue=np.nan).attrs.update(variable.attrs)
+        for start in range(0, len(regions), batch):
+            pieces = [
+                (name, tuple(region.get(dim, slice(None)) for dim in variable.dims))
+                for region in regions[start : start + batch]
+                for name, variable in data.data_vars.items()
+                if all(span.start == 0 for dim, span in region.items() if dim not in variable.dims)
+            ]
+            values = dask.compute(*(data.variables[name].data[index] for name, index in pieces))  # type: ignore[attr-defined,no-untyped-call]
+            for (name, index), value in zip(pieces, values, strict=True):
+                target.variables[name][index] = value
+            advance(len(regions[start : start + batch]))
+
+
+def _workers() -> int:
+    try:
+        from distributed import default_client
+
+        return max(1, sum(default_client().nthreads().values()))  # type: ignore[no-untyped-call]
+    except (ImportError, ValueError):
+        return os.cpu_count() or 1
+
+
+def load(path: PathLike) -> Source:
+    """Read what `save`, or xarray's own `to_netcdf`, has written, whole and into memory."""
+    file = as_path(path)
+    require_file(file, most=np.inf)
+    return read_netcdf(file, file.name)
+
+
+def read_netcdf(file: Path, name: str) -> Source:
+    try:
+        with file.open("rb") as stream:
+            magic = stream.read(4)
+    except OSError as error:
+        raise ModelError(f"{name}: it cannot be read: {error.strerror}.") from None
+    if magic != b"\x89HDF" and magic[:3] != b"CDF":
+        raise ModelError(f"{name}: it is {'not a netCDF file' if len(magic) == 4 else 'empty or truncated'}.")
+    options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "create_default_indexes": False}
+    groups: dict[str, xr.Dataset] = {}
+    try:
+        if magic[:3] == b"CDF":
+            groups = {"/": xr.open_dataset(file, engine="scipy", mmap=False, **options)}
+        else:
+            _refuse_links(file, name)
+            groups = xr.open_groups(file, engine="h5netcdf", phony_dims="access", **options)
+        _check(groups, name)
+        loaded = {path: _decoded(group.load()) for path, group in groups.items()}
+    except StructxError:
+        raise
+    except Exception as error:  # HDF5, h5netcdf and xarray each fail in their own way
+        raise ModelError(f"{name}: the file is truncated or damaged ({type(error).__name__}: {error}).") from None
+    finally:
+        for group in groups.values():
+            group.close()
+    loaded["/"].attrs.pop(VERSION, None)
+    return loaded["/"] if len(loaded) == 1 else xr.DataTree.from_dict(loaded)
+
+
+def _refuse_links(file: Path, name: str) -> None:
+    """HDF5 can draw data from other files, which no file of ours does."""
+    import h5py
+
+    def visit(group: Any, depth: int) -> None:
+        for key in group:
+            item = group[key] if isinstance(group.get(key, getlink=True), h5py.HardLink) and depth < 4 else None
+            if item is None or (isinstance(item, h5py.Dataset) and (item.is_virtual or item.external)):
+                raise ModelError(f'{name}: "{key}" points to data elsewhere, which a structx file never does.')
+            if isinstance(item, h5py.Group):
+                visit(item, depth + 1)
+
+    with h5py.File(file, "r") as root:
+        visit(root, 0)
+
+
+def _check(groups: dict[str, xr.Dataset], name: str) -> None:
+    version = groups["/"].attrs.get(VERSION)
+    if version is not None and not (isinstance(version, int | np.integer) and version <= FORMAT):
+        raise ModelError(
+            f"{name}: it has the format version {version}, which is newer than the {FORMAT} that this structx reads. Upgrade structx."
+        )
+    known = [
+        g
+        for g in groups.values()
+        if {"node", "dof", "fixed"} <= set(g.variables)
+        or (RESULTS.keys() & g.variables.keys() and {"analysis", "dof"} & g.variables.keys())
+    ]
+    if version is None and not known:
+        raise ModelError(
+            f"{name}: it is a netCDF file, but not one of structx: it holds no model, result, part or assembly."
+        )
+    size = sum(
+        float(variable.size) * variable.dtype.itemsize
+        for group in groups.values()
+        for variable in group.variables.values()
+    )
+    require_memory(size, name, "Open it lazily with xarray.open_dataset." if limits().memory_bytes is None else "")
+
+
+def _decoded(data: xr.Dataset) -> xr.Dataset:
+    def decoded(name: object, variable: xr.Variable) -> xr.Variable:
+        text = variable.dtype.kind in "USOT" or (name in _LABELS and not variable.size)
+        return xr.Variable(variable.dims, strings(variable.values) if text else variable.values, variable.attrs)
+
+    variables = {name: decoded(name, variable) for name, variable in data.variables.items()}
+    coords = {name: variables.pop(name) for name in data.coords}
+    return rejoined(xr.Dataset(variables, coords, data.attrs))

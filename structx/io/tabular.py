@@ -1,0 +1,66 @@
+"""Labelled arrays as flat tables, for exports, the terminal and the dashboard."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.linalg.stack import Array
+from structx.model.schema import VARIABLES
+
+_NOT_KEYS = {*VARIABLES, "motion_units", "force_units", "analysis", "mass_model", "damping_model"}
+NOISE = 1e-10  # of the largest value beside it
+
+
+def unit_of(array: xr.DataArray, dof: str | None = None) -> str:
+    """Where a variable mixes translations and rotations, its attribute gives both: "m or rad"."""
+    if dof is None:
+        dof = str(array["dof"].values) if "dof" in array.coords and not array["dof"].ndim else "ux"
+    return str(array.attrs.get("units", "")).split(" or ")[-1 if dof.startswith("r") else 0]
+
+
+def titled(name: object, unit: str) -> str:
+    return str(name) if unit in ("", "1") else f"{name} ({unit})"
+
+
+def keys(array: xr.DataArray) -> pd.DataFrame:
+    """What each value belongs to: its labels, those of earlier selections, and swept parameters."""
+    names = [*(name for name in array.coords if name not in array.dims and name not in _NOT_KEYS), *array.dims]
+    columns = {
+        titled(name, unit_of(array[name])): array[name].variable.to_base_variable().set_dims(array.sizes).values.ravel()
+        for name in names
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(array.size))
+
+
+def real_parts(values: Array, name: str) -> dict[str, Array]:
+    return (
+        {f"{name} real": values.real, f"{name} imaginary": values.imag} if values.dtype.kind == "c" else {name: values}
+    )
+
+
+def wide(array: xr.DataArray) -> pd.DataFrame:
+    """The keys, and a column for each dof or axis, with its unit."""
+    across = next((dim for dim in ("dof", "axis") if dim in array.dims), None)
+    parts = {str(array.name): array}
+    if across is not None:
+        parts = {str(label): array.sel({across: label}, drop=True) for label in array[across].values}
+    table = keys(next(iter(parts.values())))
+    for name, part in parts.items():
+        for title, values in real_parts(part.values.ravel(), name).items():
+            table[titled(title, unit_of(array, name if across == "dof" else None))] = values
+    return table
+
+
+def denoised(array: xr.DataArray) -> xr.DataArray:
+    """For display: what is mere rounding beside the other values of the same state reads 0."""
+    own = [dim for dim in ("node", "element", "side", "dof", "axis", "station", "member_name") if dim in array.dims]
+    if array.dtype.kind not in "fc" or not own or not array.size:
+        return array
+    size = abs(array).fillna(0)
+    return array.copy(data=np.where((size < NOISE * size.max(own)).values, 0, array.values))
+
+
+def number(value: object, digits: int = 6) -> str:
+    if isinstance(value, float | np.floating):
+        return "-" if np.isnan(value) else f"{value + 0.0:.{digits}g}"
+    return str(value)

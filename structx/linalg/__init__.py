@@ -1,0 +1,1 @@
+"""Matrices only: factorisations, eigenproblems, frequency sweeps and time stepping."""

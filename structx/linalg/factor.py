@@ -1,0 +1,102 @@
+"""One `factorize`, which picks the back end that suits a matrix."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
+
+from structx.linalg import pardiso
+from structx.linalg.stack import Array, Matrix, Sparse
+
+Inverse = Callable[[Array], Array]
+
+CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
+PARDISO_FROM = 3e10  # multiplications of the band solver from which PARDISO repays its start-up
+LARGEST_BAND = 3e8  # stored numbers
+
+
+def factorize(matrix: Matrix, definite: bool) -> Inverse:
+    """A function that solves with a well-scaled symmetric matrix. Raises LinAlgError if that is singular."""
+    if not isinstance(matrix, Sparse):
+        inverse = np.linalg.inv(matrix)  # NumPy has no stacked triangular solve
+        return lambda vectors: np.asarray(inverse @ vectors)
+    rows = matrix.matrix.tocsr()
+    if rows.shape[0] == 0:
+        return lambda vectors: vectors
+    return stacked(_definite(rows) if definite else superlu(rows, pivoting=0.01), rows.dtype.kind == "c")
+
+
+def stacked(solve: Inverse, is_complex: bool) -> Inverse:
+    """Lift a solver of (row, column) arrays to stacks of one, real or complex."""
+
+    def lifted(vectors: Array) -> Array:
+        (columns,) = vectors
+        if columns.size == 0:
+            return vectors
+        if is_complex:
+            return solve(columns.astype(complex, copy=False))[None]
+        if columns.dtype.kind == "c":
+            return np.ascontiguousarray(solve(np.ascontiguousarray(columns).view(float))).view(complex)[None]
+        return solve(columns)[None]
+
+    return lifted
+
+
+def _definite(matrix: Any) -> Inverse:
+    size = matrix.shape[0]
+    if not (matrix.diagonal() > 0).all():
+        raise np.linalg.LinAlgError("a diagonal entry is not positive")
+    order, reach = narrow(matrix)
+    width = int(reach.max()) + 1
+    work = float(size) * width**2
+    if work > PARDISO_FROM and pardiso.available():
+        return pardiso.factorize(matrix)
+    if work < CHEAP_BAND or (size * width < LARGEST_BAND and reach.mean() > width / 4 and not _stringy(matrix)):
+        return banded(matrix, order)
+    return superlu(matrix)
+
+
+def narrow(matrix: Any) -> tuple[Array, Array]:
+    """An order of small bandwidth, and how far each row then reaches to the left of the diagonal."""
+
+    def reach(order: Array) -> Array:
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order))
+        return np.asarray(rank - np.minimum.reduceat(rank[matrix.indices], matrix.indptr[:-1]))
+
+    # Storey by storey, as people number a building, often beats Cuthill-McKee's diagonal fronts.
+    orders = np.arange(matrix.shape[0], dtype=np.int32), reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    return min(((order, reach(order)) for order in orders), key=lambda pair: int(pair[1].max()))
+
+
+def _stringy(matrix: Any) -> bool:
+    """Whether most rows lie inside divided members, which minimum degree eliminates almost for free."""
+    pattern = matrix.astype(bool)
+    sample = pattern[:: max(1, matrix.shape[0] // 200)]
+    near = sample @ pattern @ pattern
+    # Along a chain, the rows within reach grow in line with the distance; in a lattice, far faster.
+    return bool(np.median(np.diff((near @ pattern).indptr)) < 90)
+
+
+def banded(matrix: Any, order: Array) -> Inverse:
+    rank = np.argsort(order)
+    entries = matrix.tocoo()
+    i, j = rank[entries.row], rank[entries.col]
+    lower = i >= j
+    band = np.zeros((int((i - j).max()) + 1, len(order)), order="F")
+    band[(i - j)[lower], j[lower]] = entries.data[lower]
+    factor = cholesky_banded(band, lower=True, overwrite_ab=True, check_finite=False)
+    return lambda columns: np.asarray(cho_solve_banded((factor, True), columns[order], check_finite=False)[rank])
+
+
+def superlu(matrix: Any, pivoting: float = 0.0) -> Inverse:
+    """Sparse LU. `pivoting` runs from 0, which keeps the symmetric order, to 1, which is stable for any matrix."""
+    symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}} if pivoting < 1 else {}
+    try:
+        solve: Inverse = splu(matrix.tocsc(), diag_pivot_thresh=pivoting, **symmetric).solve
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError(str(error)) from None
+    return solve

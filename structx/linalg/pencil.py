@@ -1,0 +1,107 @@
+"""The matrices of a linear system, with the springs that they are made of."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from structx.linalg.stack import Array, Matrix, diagonal, scale_rows, squared, sum_into
+
+Term = Literal["stiffness", "mass", "damping", "hysteresis"]
+TERMS: tuple[Term, ...] = ("stiffness", "mass", "damping", "hysteresis")
+
+
+class Pencil:
+    """K, M, C and H of `(K + i H + s C + s^2 M) x = f`, each as `B' diag(rate) B + rest`, built on demand.
+
+    B (`strain`) gives the deformations of all springs and elements. Summing them into K rounds away the
+    cancellation that makes a rigid motion free of force, which ruins fine meshes and stiff links; products
+    through B keep it.
+    """
+
+    def __init__(
+        self,
+        strain: Matrix,
+        rates: dict[Term, Array],
+        rest: Callable[[Term], Matrix | None],
+        groups: Array,
+        lengths: Array,
+        measure: Callable[[Term], Array] | None = None,
+    ) -> None:
+        self.strain = strain
+        self.rates = rates
+        self.groups = groups
+        """Coordinates of one group, such as a node's translations, share their units."""
+        self.lengths = lengths
+        """(variant, coordinate): what turns each coordinate into a length."""
+        self.size: int = strain.shape[-1]
+        self._build_rest, self._measure = rest, measure or self._group_traces
+        self._rests: dict[Term, Matrix | None] = {}
+        self._matrices: dict[Term, Matrix] = {}
+        self._scales: dict[Term, Array] = {}
+
+    def rest(self, term: Term) -> Matrix | None:
+        if term not in self._rests:
+            self._rests[term] = self._build_rest(term)
+        return self._rests[term]
+
+    def rate(self, term: Term) -> Array:
+        return self.rates[term] if term in self.rates else np.zeros((1, self.strain.shape[-2]))
+
+    def has(self, term: Term) -> bool:
+        return bool(self.rate(term).any()) or (self.rest(term) is not None and bool(self.scale(term).any()))
+
+    def matrix(self, term: Term) -> Matrix:
+        if term not in self._matrices:
+            rest = self.rest(term)
+            if rest is None or self.rate(term).any():
+                springs = self.strain.mT @ scale_rows(self.strain, self.rate(term))
+                rest = springs if rest is None else springs + rest
+            self._matrices[term] = rest
+        return self._matrices[term]
+
+    def times(self, term: Term, x: Array) -> Array:
+        """The product with a matrix, without its rounding."""
+        rest = self.rest(term)
+        if rest is not None and not self.rate(term).any():
+            return np.asarray(rest @ x)
+        product = self.strain.mT @ (self.rate(term)[..., None] * (self.strain @ x))
+        return np.asarray(product if rest is None else product + rest @ x)
+
+    def project(self, term: Term, basis: Array) -> Array:
+        """basis^H A basis."""
+        rest, rate = self.rest(term), self.rate(term)
+        total = np.zeros((1, basis.shape[-1], basis.shape[-1]))
+        if rate.any():
+            strain = self.strain @ basis
+            total = total + strain.conj().mT @ (rate[..., None] * strain)
+        return total if rest is None else np.asarray(total + basis.conj().mT @ (rest @ basis))
+
+    def scale(self, term: Term) -> Array:
+        """(variant, coordinate): a yardstick for each diagonal entry that depends on neither units nor axes."""
+        if term not in self._scales:
+            self._scales[term] = self._measure(term)
+        return self._scales[term]
+
+    def _group_traces(self, term: Term) -> Array:
+        # A group's trace, not the entry itself: a stiffness that is mere rounding noise must look small.
+        entries = (squared(self.strain).mT @ self.rate(term)[..., None])[..., 0]
+        if (rest := self.rest(term)) is not None:
+            entries = entries + diagonal(rest)
+        return sum_into(entries, self.groups, int(self.groups.max(initial=0)) + 1)[:, self.groups]
+
+    def restrict(self, basis: Matrix) -> "Pencil":
+        """The pencil on a basis of unit vectors that each lie within one group."""
+        shares = squared(basis).mT
+
+        def inherit(values: Array) -> Array:
+            return np.asarray(shares @ values[..., None])[..., 0]
+
+        def rest(term: Term) -> Matrix | None:
+            whole = self.rest(term)
+            return None if whole is None else basis.mT @ (whole @ basis)
+
+        groups = np.rint(inherit(self.groups[None].astype(float))[0]).astype(int)
+        return Pencil(
+            self.strain @ basis, self.rates, rest, groups, inherit(self.lengths), lambda t: inherit(self.scale(t))
+        )

@@ -1,0 +1,89 @@
+"""Null spaces of sparse matrices."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import qr
+from scipy.sparse.csgraph import connected_components
+
+from structx.linalg.factor import Inverse, factorize, superlu
+from structx.linalg.stack import Array, Sparse, peak, probe
+
+NEGLIGIBLE = 1e-12
+
+
+def least_strained(matrix: Any, count: int) -> tuple[Array, Array]:
+    """At least `count` of the smallest singular values, ascending, with their right vectors. Rows are of order 1."""
+    rows, size = matrix.shape
+    if size <= max(200, 2 * count):
+        basis = np.eye(size)
+    else:
+        # Inverse iteration on the augmented matrix: the normal equations would hide all below 1e-8.
+        shift = 1e-11
+        augmented = sp.block_array([[shift * sp.eye_array(rows), matrix], [matrix.T, -shift * sp.eye_array(size)]])
+        solve, basis = superlu(augmented, pivoting=1.0), probe(size, count)[0]
+        for _ in range(4):
+            basis = np.linalg.qr(solve(np.vstack([np.zeros((rows, count)), basis]))[rows:])[0]
+    strained = np.vstack([matrix @ basis, np.zeros((max(0, basis.shape[1] - rows), basis.shape[1]))])
+    _, values, turn = np.linalg.svd(strained, full_matrices=False)
+    return values[::-1], basis @ turn[::-1].T
+
+
+def pins(motions: Array) -> Array:
+    """One row for each column, such that holding those rows stops all of the motions."""
+    if motions.shape[1] == 0:
+        return np.zeros(0, int)
+    return np.asarray(qr(motions.T, mode="r", pivoting=True)[1][: motions.shape[1]])
+
+
+class Semidefinite:
+    """A sparse positive semidefinite matrix: its null space, and a solver for the loads that it can bear."""
+
+    def __init__(self, matrix: Any, scale: Array, groups: Array) -> None:
+        size = matrix.shape[0]
+        self._weights = 1 / np.sqrt(np.where(scale > 0, scale, 1.0))
+        weights = sp.diags_array(self._weights)
+        scaled = (weights @ matrix @ weights).tocsr()
+        self._kept = np.flatnonzero(scaled.diagonal() > NEGLIGIBLE)
+        null = [sp.eye_array(size, format="csc")[:, np.setdiff1d(np.arange(size), self._kept)]]
+        inverse = self._regular(scaled)
+        # Most null vectors are single coordinates, some lie skew within a node, and a few span several nodes.
+        for by_group in (True, False):
+            if inverse is None:
+                block = scaled[self._kept][:, self._kept]
+                labels = groups[self._kept] if by_group else connected_components(block, directed=False)[1]
+                null += self._remove(block, labels, size)
+                inverse = self._regular(scaled)
+        if inverse is None:
+            raise np.linalg.LinAlgError("the rank of a mass or damping matrix is lost in rounding")
+        self._inverse = inverse
+        self.null = (weights @ sp.hstack(null)).tocsr()
+
+    def _regular(self, scaled: Any) -> Inverse | None:
+        try:
+            inverse = factorize(Sparse(scaled[self._kept][:, self._kept]), definite=True)
+        except np.linalg.LinAlgError:
+            return None
+        once = inverse(probe(len(self._kept)))
+        return inverse if peak(inverse(once)) <= 100 * peak(once) / NEGLIGIBLE else None
+
+    def _remove(self, block: Any, labels: Array, size: int) -> list[Any]:
+        order = np.argsort(labels, kind="stable")
+        null, held = [], []
+        for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+            if len(rows) > 1:
+                values, vectors = np.linalg.eigh(block[rows][:, rows].toarray())
+                vectors = vectors[:, values < NEGLIGIBLE]
+                if vectors.size:
+                    null.append(sp.eye_array(size, format="csc")[:, self._kept[rows]] @ sp.csr_array(vectors))
+                    held += list(rows[pins(vectors)])
+        self._kept = np.delete(self._kept, np.array(held, int))
+        return null
+
+    def solve(self, load: Array) -> Array:
+        """A solution, up to a null vector, for (row, column) loads."""
+        weights = self._weights[self._kept, None]
+        x = np.zeros_like(load)
+        x[self._kept] = weights * self._inverse((weights * load[self._kept])[None])[0]
+        return x

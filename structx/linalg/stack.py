@@ -1,0 +1,160 @@
+"""Stacks of matrices: dense for many small variants, or one sparse matrix that behaves as a stack of one.
+
+Vectors are arrays of shape (variant, row, column), so that the same expressions serve both.
+"""
+
+import math
+from typing import Any, TypeAlias, overload
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+EPS = float(np.finfo(float).eps)
+
+
+class Unstackable(Exception):
+    """These variants need different treatment: solve them apart."""
+
+
+class Sparse:
+    """A SciPy sparse matrix with the shape (1, rows, columns)."""
+
+    __array_ufunc__ = None  # makes NumPy scalars defer to __rmul__
+
+    def __init__(self, matrix: Any) -> None:
+        self.matrix = matrix
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (1, *self.matrix.shape)
+
+    @property
+    def mT(self) -> "Sparse":
+        return Sparse(self.matrix.T)
+
+    @overload
+    def __matmul__(self, other: "Sparse") -> "Sparse": ...
+    @overload
+    def __matmul__(self, other: Array) -> Array: ...
+    def __matmul__(self, other: "Matrix") -> "Matrix":
+        if isinstance(other, Sparse):
+            return Sparse((self.matrix @ other.matrix).tocsr())
+        (columns,) = other
+        return real_times(self.matrix, columns)[None]
+
+    def __add__(self, other: "Sparse") -> "Sparse":
+        return Sparse(self.matrix + other.matrix)
+
+    def __rmul__(self, factor: complex) -> "Sparse":
+        return Sparse(factor * self.matrix)
+
+
+Matrix: TypeAlias = Any
+"""A dense stack or a `Sparse`. The two never meet in one product, which a union could not express."""
+
+
+def real_times(matrix: Any, vectors: Array) -> Array:
+    """matrix @ vectors along their first axis, without a complex copy of a real matrix."""
+    flat = vectors.reshape(len(vectors), math.prod(vectors.shape[1:]))
+    if flat.dtype.kind == "c" and matrix.dtype.kind != "c":
+        product = np.asarray(matrix @ np.ascontiguousarray(flat).view(float)).view(complex)
+    else:
+        product = np.asarray(matrix @ flat)
+    return product.reshape(matrix.shape[0], *vectors.shape[1:])
+
+
+def alone(*stacks: Matrix) -> None:
+    """Insist on a single variant."""
+    if any(stack.shape[0] > 1 for stack in stacks):
+        raise Unstackable
+
+
+def agreed(values: Array) -> Any:
+    """The value that all variants share."""
+    if (values != values[:1]).any():
+        raise Unstackable
+    return values[0]
+
+
+def sum_into(values: Array, index: Array, size: int) -> Array:
+    """Add the last axis of `values` into `size` bins."""
+    count, lead = index.size, values.shape[:-1]
+    bins = sp.csc_array((np.ones(count), index.ravel(), np.arange(count + 1)), shape=(size, count))
+    return np.asarray(bins @ values.reshape(int(np.prod(lead)), count).T).T.reshape(*lead, size)
+
+
+def scatter(entries: list[tuple[Array, Array, Array]], shape: tuple[int, int], dense: bool) -> Matrix:
+    """Sum (values, rows, columns) triples to a matrix. Rows and columns broadcast against one variant's values."""
+    count = max(len(values) for values, _, _ in entries)
+    data, rows, columns = [], [], []
+    for values, row, column in entries:
+        keep = values.any(axis=0)
+        data.append(np.broadcast_to(values[:, keep], (count, int(keep.sum()))))
+        rows.append(np.broadcast_to(row, keep.shape)[keep])
+        columns.append(np.broadcast_to(column, keep.shape)[keep])
+    flat, i, j = np.concatenate(data, axis=1), np.concatenate(rows), np.concatenate(columns)
+    if dense:
+        return np.ascontiguousarray(sum_into(flat, i * shape[1] + j, shape[0] * shape[1])).reshape(count, *shape)
+    alone(flat)
+    return Sparse(sp.csr_array((flat[0], (i.astype(np.int32), j.astype(np.int32))), shape=shape))
+
+
+def scale_rows(matrix: Matrix, factors: Array) -> Matrix:
+    if isinstance(matrix, Sparse):
+        alone(factors)
+        rows = matrix.matrix.tocsr()
+        data = rows.data * np.repeat(factors[0], np.diff(rows.indptr))
+        return Sparse(sp.csr_array((data, rows.indices.copy(), rows.indptr.copy()), shape=rows.shape))
+    return factors[..., None] * matrix
+
+
+def squared(matrix: Matrix) -> Matrix:
+    """Each entry's square."""
+    return Sparse(matrix.matrix.power(2)) if isinstance(matrix, Sparse) else matrix**2
+
+
+def magnitude(matrix: Matrix) -> Matrix:
+    return Sparse(abs(matrix.matrix)) if isinstance(matrix, Sparse) else abs(matrix)
+
+
+def diagonal(matrix: Matrix) -> Array:
+    if isinstance(matrix, Sparse):
+        return np.asarray(matrix.matrix.diagonal())[None]
+    return np.diagonal(matrix, axis1=-2, axis2=-1)
+
+
+def as_scipy(matrix: Matrix) -> Any:
+    """The one matrix of a stack, in CSR format."""
+    alone(matrix)
+    return matrix.matrix.tocsr() if isinstance(matrix, Sparse) else sp.csr_array(matrix[0])
+
+
+def as_dense(matrix: Matrix) -> Array:
+    return np.asarray(matrix.matrix.toarray()[None] if isinstance(matrix, Sparse) else matrix)
+
+
+def like(template: Matrix, matrix: Any) -> Matrix:
+    """A SciPy sparse matrix as a stack of the same kind as `template`."""
+    return Sparse(sp.csr_array(matrix)) if isinstance(template, Sparse) else matrix.toarray()[None]
+
+
+def selection(template: Matrix, kept: Array, size: int) -> Matrix:
+    """The columns `kept` of the identity, of the same kind as `template`."""
+    return like(template, sp.csr_array((np.ones(len(kept)), (kept, np.arange(len(kept)))), shape=(size, len(kept))))
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """top / bottom, and 0 where bottom is 0."""
+    return np.asarray(top / np.where(bottom == 0, 1, bottom) * (bottom != 0))
+
+
+def peak(vectors: Array) -> Array:
+    """The largest magnitude in each column."""
+    return np.asarray(abs(vectors).max(axis=-2, initial=0.0))
+
+
+def probe(rows: int, columns: int = 1, seed: int = 0) -> Array:
+    """Seeded random vectors, so that every run gives the same digits."""
+    return np.random.default_rng(seed).standard_normal((1, rows, columns))

@@ -1,0 +1,144 @@
+"""Equations projected on modes: their steady response, and their exact response to a piecewise-linear load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+
+from structx.linalg.frequency import Excitation, Responses, direct, report_resonance
+from structx.linalg.newmark import History, Motions, distinct
+from structx.linalg.pencil import Pencil, Term
+from structx.linalg.stack import Array, ratio
+
+
+@dataclass(frozen=True)
+class Modal:
+    """A basis of modes at unit mass, followed by massless motions at unit stiffness."""
+
+    pencil: Pencil
+    basis: Array
+    squares: Array
+    """The modes' squared circular frequencies."""
+    damping: Array
+    hysteresis: Array
+
+    def _diagonals(self) -> tuple[Array, Array]:
+        modes, others = len(self.squares), self.basis.shape[1] - len(self.squares)
+        return np.concatenate([self.squares, np.ones(others)]), np.concatenate([np.ones(modes), np.zeros(others)])
+
+    @property
+    def uncoupled(self) -> bool:
+        def is_diagonal(matrix: Array) -> bool:
+            own = np.sqrt(abs(np.diag(matrix)))
+            return bool((abs(matrix - np.diag(np.diag(matrix))) <= 1e-10 * np.outer(own, own)).all())
+
+        return is_diagonal(self.damping) and is_diagonal(self.hysteresis)
+
+    def steady(self, excitation: Excitation) -> Responses:
+        small = Excitation(excitation.omega, [self.basis.T @ term for term in excitation.terms])
+        stiffness, mass = self._diagonals()
+        size, columns = len(mass), small.terms[0].shape[-1]
+        if self.uncoupled:
+            omega = small.omega[:, None]
+            rates = stiffness - omega**2 * mass + 1j * (omega * np.diag(self.damping) + np.diag(self.hysteresis))
+            amplifications = (omega**2 * mass / np.maximum(abs(rates), 1e-300 + 1e-20 * omega**2)).max(axis=1)
+            for amplification, frequency in zip(amplifications, small.omega, strict=True):
+                report_resonance(amplification, frequency)
+            index = np.arange(len(omega))
+            found: Responses = iter([(index, small.at(index) / rates[:, None, :, None])])
+        else:
+            matrices: dict[Term, Array] = {"stiffness": np.diag(stiffness), "mass": np.diag(mass)}
+            matrices |= {"damping": self.damping, "hysteresis": self.hysteresis}
+            none = np.zeros((1, 0, size))
+            found = direct(
+                Pencil(none, {}, lambda term: matrices[term][None], np.arange(size), np.ones((1, size))), small
+            )
+        chunk = max(1, 1_000_000 // (len(self.basis) * columns))
+        for index, response in found:
+            for start in range(0, len(index), chunk):
+                part = response[start : start + chunk]
+                yield index[start : start + chunk], self.basis @ part.real + 1j * (self.basis @ part.imag)
+
+    def march(self, history: History) -> Motions:
+        """The state is the modes' displacements and velocities, and the damped massless motions."""
+        count = len(self.squares)
+        lags, turn = np.linalg.eigh(self.damping[count:, count:])
+        slow = lags > max(1e-12 * lags.max(initial=0.0), 1e-9 * np.diff(history.times).min())
+        modes, lags = self.basis[:, :count], lags[slow]
+        creeping, following = self.basis[:, count:] @ turn[:, slow], self.basis[:, count:] @ turn[:, ~slow]
+        link = self.damping[:count, count:] @ turn[:, slow]
+        # Displacements are scaled by their frequencies, which keeps the exponential well conditioned.
+        omega = np.where(self.squares > 0, np.sqrt(self.squares), 1 / np.ptp(history.times))
+
+        size, moves, speeds, creeps = (
+            2 * count + len(lags),
+            slice(0, 2 * count, 2),
+            slice(1, 2 * count, 2),
+            slice(2 * count, None),
+        )
+        system, drive = np.zeros((size, size)), np.zeros((size, history.loads.shape[1]))
+        system[creeps, creeps], system[creeps, speeds] = -np.diag(1 / lags), -link.T / lags[:, None]
+        drive[creeps] = creeping.T @ history.loads / lags[:, None]
+        system[moves, speeds], system[speeds, moves] = np.diag(omega), -np.diag(self.squares / omega)
+        system[speeds, speeds] = -self.damping[:count, :count]
+        system[speeds] -= link @ system[creeps]
+        drive[speeds] = modes.T @ history.loads - link @ drive[creeps]
+
+        start = np.zeros_like(drive)
+        start[moves] = omega[:, None] * (modes.T @ self.pencil.times("mass", history.displacement[None])[0])
+        start[speeds] = modes.T @ self.pencil.times("mass", history.velocity[None])[0]
+        start[creeps] = creeping.T @ self.pencil.times("stiffness", history.displacement[None])[0]
+        states = _exact_steps(system, drive, start, history, 2 if self.uncoupled and not len(lags) else size)
+
+        shapes, static, slopes = (
+            np.hstack([modes, creeping]),
+            following @ (following.T @ history.loads),
+            history.slopes(),
+        )
+        for run in history.runs(len(self.basis)):
+            x = states[run]
+            rate = system @ x + drive * history.factors[run, None]
+            second = system[creeps] @ rate + drive[creeps] * slopes[run, None]
+            parts = [
+                (x[:, moves] / omega[:, None], x[:, creeps]),
+                (x[:, speeds], rate[:, creeps]),
+                (rate[:, speeds], second),
+            ]
+            u, v, a = (np.tensordot(shapes, np.concatenate(pair, axis=1), (1, 1)) for pair in parts)
+            if static.any():
+                u, v = u + static[:, None] * history.factors[run], v + static[:, None] * slopes[run]
+            yield run, u, v, a
+
+    def missed(self, loads: Array, static: Array) -> float:
+        """The largest share of the work of `loads` on their `static` response that the basis lacks."""
+        kept = ((self.basis.T @ loads) ** 2 / self._diagonals()[0][:, None]).sum(axis=0)
+        whole = (loads * static).sum(axis=0)
+        return float(ratio(whole - kept, whole).max(initial=0.0))
+
+
+def _exact_steps(system: Array, drive: Array, start: Array, history: History, block: int) -> Array:
+    """(time, state, column) of `x' = system x + drive g(t)`, where `system` has independent blocks of one size."""
+    count, columns = len(system) // block, drive.shape[1]
+    own = np.arange(len(system)).reshape(count, block)
+    sizes = np.maximum(abs(drive).max(axis=0), 1e-300)
+    # The factor and its rise over the step join the state, so that one exponential integrates them too.
+    whole = np.zeros((count, block + 2 * columns, block + 2 * columns))
+    level, rise = slice(block, block + columns), slice(block + columns, None)
+    whole[:, :block, level], whole[:, level, rise] = (drive / sizes)[own], np.eye(columns)
+    steps, which = distinct(np.diff(history.times))
+    last_use = dict(zip(which.tolist(), range(len(which)), strict=True))
+    known: dict[int, tuple[Array, Array, Array]] = {}
+    states = np.empty((len(history.times), count, block, columns))
+    states[0], rises = start[own], np.diff(history.factors, axis=0)
+    for index, kind in enumerate(which.tolist()):
+        if kind not in known:
+            whole[:, :block, :block] = system[own[:, :, None], own[:, None]] * steps[kind]
+            top = expm(whole)[:, :block]
+            known[kind] = (
+                top[..., :block].copy(),
+                top[..., level] * sizes * steps[kind],
+                top[..., rise] * sizes * steps[kind],
+            )
+        carry, of_level, of_rise = known[kind] if last_use[kind] > index else known.pop(kind)
+        states[index + 1] = carry @ states[index] + of_level * history.factors[index] + of_rise * rises[index]
+    return states.reshape(len(states), len(system), columns)

@@ -1,0 +1,1 @@
+"""The mechanics of elements and structures, on plain arrays whose first axis runs over variants."""

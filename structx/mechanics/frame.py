@@ -1,0 +1,154 @@
+"""A structure as plain arrays."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from structx.linalg.stack import Array, Unstackable
+
+DOFS = ("ux", "uy", "uz", "rx", "ry", "rz")
+PLANE_DOFS = ("ux", "uy", "rz")
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Numbers have the shape (variant, element, ...), with one variant where all are alike; the others lack it."""
+
+    ends: Array
+    member: Array
+    bar: Array
+    timoshenko: Array
+    round: Array
+    released: Array
+    """(element, side, 6)."""
+    length: Array
+    offset: Array
+    """From the start of the member to that of the element."""
+    span: Array
+    """The length of the whole member."""
+    axes: Array
+    """Rows are the local x, y and z."""
+    young_modulus: Array
+    shear_modulus: Array
+    density: Array
+    area: Array
+    inertia_y: Array
+    inertia_z: Array
+    torsion_constant: Array
+    shear_area_y: Array
+    shear_area_z: Array
+    section_height: Array
+    section_width: Array
+    rayleigh_mass: Array
+    rayleigh_stiffness: Array
+    loss_factor: Array
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def take(self, index: Array) -> "Elements":
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return Elements(**{name: a[:, index] if a.dtype.kind == "f" else a[index] for name, a in arrays.items()})
+
+
+@dataclass(frozen=True)
+class Springs:
+    ends: Array
+    """(spring, side). A spring to the ground names its one node twice."""
+    grounded: Array
+    axial: Array
+    direction: Array
+    """(variant, spring, 6): a unit translation or rotation."""
+    stiffness: Array
+    damping: Array
+    loss_factor: Array
+
+
+@dataclass(frozen=True)
+class Frame:
+    plane: bool
+    nodes: Array
+    """Labels, for messages."""
+    alias: Array
+    """The node that stands for each node: itself, but for the further labels of an assembly's joints."""
+    xyz: Array
+    held: Array
+    """(node, 2, 3, 3): projectors on the translations and rotations that supports hold."""
+    node_mass: Array
+    node_inertia: Array
+    """(variant, node, 3, 3)."""
+    elements: Elements
+    springs: Springs
+
+    @property
+    def dof_names(self) -> tuple[str, ...]:
+        return PLANE_DOFS if self.plane else DOFS
+
+    @cached_property
+    def dofs(self) -> Array:
+        """Which of the six dofs a node has."""
+        return np.array([DOFS.index(name) for name in self.dof_names])
+
+    @property
+    def width(self) -> int:
+        return 3 if self.plane else 6
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes) * self.width
+
+    @cached_property
+    def variants(self) -> int:
+        arrays = [*vars(self.elements).values(), *vars(self.springs).values()]
+        return max(len(a) for a in (self.xyz, self.node_mass, self.node_inertia, *arrays) if a.dtype.kind == "f")
+
+    @cached_property
+    def extent(self) -> Array:
+        """(variant,): the size of the structure, which makes rotations comparable with translations."""
+        diagonal = np.linalg.norm(np.ptp(self.xyz, axis=1), axis=-1)
+        return np.where(diagonal > 0, diagonal, 1.0)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """(variant, dof of the structure): 1 for a translation, the extent for a rotation."""
+        return np.tile(np.where(self.dofs < 3, 1.0, self.extent[:, None]), len(self.nodes))
+
+    @cached_property
+    def supported(self) -> Array:
+        return np.flatnonzero(self.held.any(axis=(1, 2, 3)))
+
+    @cached_property
+    def turn(self) -> Array:
+        """(variant, element, dof, dof): from global to local axes at one node."""
+        return self.on_dofs(self.elements.axes, self.elements.axes)
+
+    def on_dofs(self, translations: Array, rotations: Array) -> Array:
+        """Two (..., 3, 3) blocks as one matrix over a node's dofs."""
+        count = 2 if self.plane else 3
+        lead = np.broadcast_shapes(translations.shape[:-2], rotations.shape[:-2])
+        matrix = np.zeros((*lead, self.width, self.width))
+        matrix[..., :count, :count] = translations[..., :count, :count]
+        matrix[..., count:, count:] = rotations[..., 2:, 2:] if self.plane else rotations
+        return matrix
+
+    def numbers(self, nodes: Array) -> Array:
+        """The numbers of the dofs of (..., k) nodes, as (..., k * width)."""
+        numbers = nodes[..., None] * self.width + np.arange(self.width)
+        return numbers.reshape(*nodes.shape[:-1], nodes.shape[-1] * self.width)
+
+    def padded(self, values: Array) -> Array:
+        """Values over a node's dofs, on all six."""
+        if not self.plane:
+            return values
+        six = np.zeros((*values.shape[:-1], 6), values.dtype)
+        six[..., self.dofs] = values
+        return six
+
+    def with_elements(self, index: Array) -> "Frame":
+        return replace(self, elements=self.elements.take(index))
+
+    def require_single(self) -> None:
+        """Insist on a single structure, under any number of loadings."""
+        if self.variants > 1:
+            raise Unstackable

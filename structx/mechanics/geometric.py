@@ -1,0 +1,52 @@
+"""The stiffness that axial forces add, or take away."""
+
+from typing import Any
+
+import numpy as np
+
+from structx.linalg.stack import Array, as_scipy, scatter
+from structx.mechanics.element import ElementSet
+from structx.mechanics.loading import Loading, body_force
+
+_POWERS = np.arange(1, 6)
+
+
+def axial_moments(elements: ElementSet, loading: Loading, end_force: Array) -> Array:
+    """(variant, load case, element, 5): the means of N (x/L)^j along each element, exactly."""
+    e = elements.frame.elements
+    total = -end_force[..., :1] * np.ones(5)
+    for pieces, position, force in loading.point_forces(4):
+        beyond = 1 - (position / e.length[:, pieces.element, None])[..., None] ** _POWERS
+        total = total - loading.by_element(pieces, (force[..., :1] * beyond).sum(axis=-2), len(e))
+    weight = body_force(elements, loading.gravity - loading.ground)[..., 0] * e.length[:, None]
+    total = total - weight[..., None] * _POWERS / (_POWERS + 1)
+    return np.asarray(total / _POWERS)
+
+
+def _blocks(elements: ElementSet, products: Array) -> Array:
+    """(element, local dof, local dof): the integral of N v' v' over both bending planes."""
+    frame = elements.frame
+    weights = products / frame.elements.length[0, :, None, None]
+    blocks = np.zeros((len(products), 2 * frame.width, 2 * frame.width))
+    for action in elements.actions:
+        if action.dof in (1, 2):
+            slope = action.fields[0].shape[0, :, 1:] * _POWERS[:3, None]
+            blocks[:, action.slots[:, None], action.slots] = slope.mT @ weights @ slope
+    return blocks
+
+
+def geometric_stiffness(elements: ElementSet, products: Array, spring_force: Array) -> Any:
+    """A SciPy matrix over all dofs, from the (element, 3, 3) means of N (x/L)^(i + j). An axial spring acts like a bar."""
+    frame, springs, blocks = elements.frame, elements.frame.springs, _blocks(elements, products)
+    ends, axis = springs.ends[springs.axial], springs.direction[0, springs.axial, :3]
+    length = np.linalg.norm(frame.xyz[0, ends[:, 1]] - frame.xyz[0, ends[:, 0]], axis=-1)
+    across = (np.eye(3) - axis[:, :, None] * axis[:, None]) * (spring_force[springs.axial] / length)[:, None, None]
+    pulled = np.kron([[1, -1], [-1, 1]], frame.on_dofs(across, np.zeros((3, 3))))
+    entries = [
+        (values, numbers[:, :, None], numbers[:, None])
+        for values, numbers in (
+            (elements.in_global_axes(blocks[None]), elements.numbers),
+            (pulled[None], frame.numbers(ends)),
+        )
+    ]
+    return as_scipy(scatter(entries, (frame.size, frame.size), dense=False))

@@ -1,0 +1,51 @@
+"""Local axes, rigid motions and rotations."""
+
+import numpy as np
+
+from structx.linalg.stack import Array
+
+VERTICAL = 1e-3  # the sine of the tilt below which a member counts as a column
+
+
+def local_axes(direction: Array, roll: Array, plane: bool) -> Array:
+    """(..., 3, 3) with the local x, y and z as rows, from unit directions and roll angles in degrees."""
+    dx, dy, dz = np.moveaxis(direction, -1, 0)
+    zero = np.zeros_like(dx)
+    if plane:
+        y, z = np.stack([-dy, dx, zero], -1), np.stack([zero, zero, zero + 1], -1)
+    else:
+        # z is square to x and to the reference: global Z, or global X for a column.
+        column = (np.hypot(dx, dy) < VERTICAL)[..., None]
+        z = np.where(column, np.stack([zero, dz, -dy], -1), np.stack([dy, -dx, zero], -1))
+        z /= np.linalg.norm(z, axis=-1, keepdims=True)
+        y = np.cross(z, direction)
+    if roll.any():
+        cos, sin = (value[..., None] for value in cos_sin(roll))
+        y, z = cos * y + sin * z, cos * z - sin * y
+    return np.stack(np.broadcast_arrays(direction, y, z), axis=-2)
+
+
+def cos_sin(degrees: Array) -> tuple[Array, Array]:
+    """Exact at right angles, so that a quarter turn couples nothing."""
+    cos, sin, square = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), degrees % 90 == 0
+    return np.where(square, np.rint(cos), cos), np.where(square, np.rint(sin), sin)
+
+
+def rotation(degrees: Array) -> Array:
+    """(..., 3, 3): turns about global X, then Y, then Z."""
+    total = np.eye(3)
+    cos, sin = cos_sin(degrees)
+    for axis, (i, j) in enumerate([(1, 2), (2, 0), (0, 1)]):
+        turn = np.zeros((*degrees.shape[:-1], 3, 3))
+        turn[..., axis, axis] = 1
+        turn[..., i, i] = turn[..., j, j] = cos[..., axis]
+        turn[..., j, i], turn[..., i, j] = sin[..., axis], -sin[..., axis]
+        total = turn @ total
+    return total
+
+
+def rigid_motions(position: Array) -> Array:
+    """(..., 6, 6): the motion of a point (rows) under unit translations and rotations about the origin (columns)."""
+    motions = np.tile(np.eye(6), (*position.shape[:-1], 1, 1))
+    motions[..., :3, 3:] = np.cross(np.eye(3), position[..., None, :]).mT
+    return motions

@@ -1,0 +1,122 @@
+"""Natural modes on the nodes, and as a basis for superposition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from structx.errors import ModelError, warn
+from structx.linalg.massless import Massless
+from structx.linalg.pencil import Term
+from structx.linalg.stack import Array, probe
+from structx.linalg.superposition import Modal
+from structx.mechanics.frame import Frame
+from structx.mechanics.kinematics import describe
+from structx.mechanics.loading import unit_inertia
+from structx.mechanics.system import Moving, System
+
+EQUAL = 1e-10  # relative gap below which squared frequencies are one repeated value
+
+
+@dataclass(frozen=True)
+class Modes:
+    squares: Array
+    """(variant, mode): squared circular frequencies."""
+    shapes: Array
+    """(variant, dof of the structure, mode)."""
+    participation: Array
+    """(variant, mode, axis)."""
+    damping: Array
+    """(variant, mode): phi' C phi."""
+
+
+def natural_modes(system: System, count: int) -> Modes:
+    moving = system.moving()
+    # Some more, so that a set of equal modes is seldom cut before it has been put in order.
+    squares, unknowns = system.modes(count + (3 if system.dense else 1), moving)
+    system.report_massless(moving)
+    shapes, inertia = system.lifted(moving, unknowns), unit_inertia(system.elements)
+    turn = _tidy(system.frame, squares, shapes, (inertia @ shapes).mT)[..., :count]
+    squares, shapes = squares[:, :count], shapes @ turn
+    if (beyond := np.sqrt(squares.max(axis=0)) / (2 * np.pi) > system.reach).any():
+        warn(f"Modes from number {beyond.argmax() + 1} on {beyond_reach(system)}")
+    damping = np.zeros_like(squares)
+    if moving.pencil.has("damping"):
+        damping = np.diagonal(moving.pencil.project("damping", unknowns @ turn), axis1=-2, axis2=-1)
+    return Modes(squares, shapes, (inertia @ shapes).mT, damping)
+
+
+def beyond_reach(system: System) -> str:
+    return f"lie beyond the {system.reach:.4g} Hz that the parts' kept modes can represent. Keep more modes."
+
+
+def _tidy(frame: Frame, squares: Array, shapes: Array, participation: Array) -> Array:
+    """A (variant, mode, mode) turn that lines equal modes up with X, then Y, then Z, and fixes every sign."""
+    turn = np.tile(np.eye(squares.shape[1]), (len(squares), 1, 1))
+    equal = np.diff(squares, axis=1) <= EQUAL * squares[:, 1:]
+    for variant in np.flatnonzero(equal.any(axis=1)):
+        noise = 1e-7 * abs(participation[variant]).max()
+        for run in np.split(np.arange(squares.shape[1]), np.flatnonzero(~equal[variant]) + 1):
+            if len(run) > 1:
+                along, chosen = participation[variant, run], np.zeros((len(run), 0))
+                for vector in along.T:
+                    rest = vector - chosen @ (chosen.T @ vector)
+                    if np.linalg.norm(rest) > noise:
+                        chosen = np.column_stack([chosen, rest / np.linalg.norm(rest)])
+                others = shapes[variant][:, run].T @ probe(frame.size, len(run))[0]
+                turn[variant][np.ix_(run, run)] = np.linalg.qr(np.hstack([chosen, others]))[0]
+    return np.asarray(turn * signs(frame, shapes @ turn)[:, None])
+
+
+def signs(frame: Frame, shapes: Array) -> Array:
+    """(variant, mode): the factor that makes each shape's first largest translation (or else rotation) positive."""
+    size = (
+        abs(shapes * frame.lengths[..., None]) * np.tile(np.where(frame.dofs < 3, 1, 1e-6), len(frame.nodes))[:, None]
+    )
+    first = (size >= (1 - 1e-6) * size.max(axis=1, keepdims=True)).argmax(axis=1)
+    return np.where(np.take_along_axis(shapes, first[:, None], axis=1)[:, 0] < 0, -1.0, 1.0)
+
+
+def damping_of(ratios: Array, count: int, asked: int | None) -> Array:
+    """One damping ratio for each of `count` modes."""
+    if ratios.ndim and len(ratios) not in (count, asked):
+        raise ModelError(
+            f"damping_ratio: there are {count} modes, but {len(ratios)} ratios. Give one, or one for each mode."
+        )
+    return ratios[:count] if ratios.ndim else np.full(count, ratios)
+
+
+def modal_basis(
+    system: System, moving: Moving, count: int, ratios: Array | None, loads: Array, whole_sets: bool
+) -> tuple[Modal, float]:
+    """The lowest modes of a single structure, and the frequency of the next one (inf if there is none).
+
+    Where (row, column) `loads` or dashpots drive massless dofs, which no mode can follow, their motions are added.
+    With `whole_sets`, a set of equal frequencies that `count` would cut is left out.
+    """
+    pencil = moving.pencil
+    if ratios is None and moving.massless.shape[1] and system.pencil.has("damping"):
+        motions = system.fit(moving.massless[None])
+        size = (motions**2 * system.pencil.scale("damping")[..., None]).sum(axis=1)
+        if (np.diagonal(system.pencil.project("damping", motions)[0]) > 1e-10 * size[0]).any():
+            what = describe(system.frame, moving.massless)
+            raise ModelError(f"Modes cannot represent this model: {what} against dashpots alone. Use another method.")
+    (squares,), (shapes,) = system.modes(count + 1, moving)
+    asked, omitted = count, np.inf
+    if len(squares) > count:
+        omitted = float(np.sqrt(squares[count]) / (2 * np.pi))
+        below = int((squares < squares[count] * (1 - EQUAL)).sum())
+        if whole_sets and below:
+            count = below
+        elif below < count:
+            warn(f"modes={count} cuts through a set of equal frequencies, so the result is arbitrary. Keep more modes.")
+    squares, shapes = squares[:count], shapes[:, :count]
+    terms: list[Term] = ["damping", "hysteresis"]
+    couplings = [term for term in terms if ratios is None and pencil.has(term)]
+    basis = np.hstack([shapes, Massless(pencil).complement(shapes, loads, couplings)])
+    damping, hysteresis = (
+        pencil.project(t, basis[None])[0] if t in couplings else np.zeros((basis.shape[1],) * 2) for t in terms
+    )
+    if ratios is not None:
+        own = np.arange(len(squares))
+        damping[own, own] = 2 * damping_of(ratios, len(squares), asked) * np.sqrt(squares)
+    return Modal(pencil, basis, squares, damping, hysteresis), omitted

@@ -1,0 +1,100 @@
+"""Tables to a model Dataset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from structx.errors import ModelError, suggest
+from structx.mechanics.frame import DOFS, PLANE_DOFS
+from structx.model.boundary import Model
+from structx.model.build_loads import add_loads
+from structx.model.build_structure import add_structure
+from structx.model.draft import Draft
+from structx.model.mesh import Groups, Mesh, merge, report_unjoined
+from structx.model.parameters import Parameter, Scope, declare
+from structx.model.read_frame import read_frame
+from structx.model.read_loading import read_loading
+from structx.model.schema import AXES, SETTINGS, SIDES, TABLES, VARIABLES
+from structx.model.sweep import Block
+from structx.model.table import Table
+from structx.model.units import Units, labels
+
+
+@dataclass(frozen=True)
+class Description:
+    """A model as it was written, before its parameters take their values."""
+
+    tables: dict[str, Table]
+    title: str = ""
+    plane: bool = False
+    units: Units = field(default_factory=Units)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    mesh: Mesh | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], source: str = "") -> "Description":
+        """From tables and settings by name. `source` starts each message."""
+        entries: dict[str, Any] = {}
+        for key, value in given.items():
+            name = key.strip().lower()
+            if name not in TABLES and name not in SETTINGS:
+                raise ModelError(f'{source}there is no table or setting "{key}".{suggest(name, [*TABLES, *SETTINGS])}')
+            if name in entries:
+                raise ModelError(f'{source}"{name}" is given twice.')
+            if value is not None:
+                entries[name] = value
+        tables = {name: Table.of(name, entries.get(name, []), source) for name in TABLES}
+        title, plane, mesh = entries.get("title", ""), entries.get("plane", False), entries.get("mesh")
+        try:
+            if not isinstance(title, str):
+                raise ModelError(f"title: expected text, but got {title!r:.60}.")
+            if not isinstance(plane, bool | np.bool_):
+                raise ModelError(f"plane: expected true or false, but got {plane!r:.60}.")
+            if mesh is not None and not isinstance(mesh, Mesh):
+                raise ModelError(f"mesh: expected the name of a file, but got {mesh!r:.60}.")
+            parameters = declare(entries.get("parameters"))
+            return cls(tables, title, bool(plane), Units.given(entries.get("units")), parameters, mesh)
+        except ModelError as error:
+            raise ModelError(f"{source}{error}") from None
+
+    def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
+        tables, groups = (self.tables, Groups()) if self.mesh is None else merge(self.mesh, self.tables)
+        cells = [cell for table in tables.values() for cell in table.arrays()]
+        draft = Draft(tables, Scope(declare(self.parameters, overrides), cells), self.plane)
+        add_loads(draft, *add_structure(draft, groups))
+        dataset = self._dataset(draft)
+        model = Model(dataset, draft.locate)
+
+        def check(block: Block) -> None:
+            frame = read_frame(model, block)
+            read_loading(model, block, frame)
+            if self.mesh is not None and block.flat[0] == 0:
+                count = len(tables["nodes"])
+                links = frame.springs.ends[(frame.springs.ends < count).all(axis=1)]
+                report_unjoined(self.mesh.source, frame.nodes[:count], frame.xyz[0, :count], links)
+
+        # The checks that a solver makes, now, while the rows can still be named.
+        model.sweep.walk(check, max(1, 200_000 // (len(model.nodes) + len(model.elements))), model.structure_dims)
+        return dataset
+
+    def _dataset(self, draft: Draft) -> xr.Dataset:
+        sweep = draft.scope.sweep
+        coords: dict[str, Any] = {**sweep.coords, **draft.labels, "axis": labels(AXES), "side": labels(SIDES)}
+        coords |= self.units.dof_coords(PLANE_DOFS if self.plane else DOFS)
+        variables: dict[str, Any] = {}
+        unused = dict(sweep.sizes)
+        for name, declared in VARIABLES.items():
+            if name in draft.values:
+                dims, values = declared.dims, draft.values[name]
+                if values.dtype.kind == "f":
+                    dims, values = draft.scope.variable(values, dims)
+                    unused = {dim: size for dim, size in unused.items() if dim not in dims}
+                target = coords if declared.is_label or name in AXES else variables
+                target[name] = xr.Variable(dims, values, self.units.attrs(declared.long_name, declared.units))
+        if unused:  # a swept parameter that nothing uses still gives the results its dimension
+            load = variables["nodal_load"]
+            variables["nodal_load"] = load.set_dims(unused | dict(load.sizes)).copy()
+        return xr.Dataset(variables, coords, self.units.dataset_attrs(self.title))

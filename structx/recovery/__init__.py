@@ -1,0 +1,1 @@
+"""What follows from a model and its result: diagrams, stresses, energies and worked matrices."""

@@ -1,0 +1,115 @@
+"""What each kind of result says about the motion and the loads of its states."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+
+import numpy as np
+import xarray as xr
+
+from structx.analysis.matching import States, analysis_of, matched
+from structx.analysis.problem import Source, Variants
+from structx.errors import ModelError
+from structx.linalg.stack import Array
+from structx.mechanics.along import Along, Motion
+from structx.mechanics.system import report_rounding
+
+LOADED = ("static", "harmonic", "transient")
+
+
+class Recovery:
+    """A model and a result, matched."""
+
+    def __init__(
+        self, model: Source, result: xr.Dataset, mass: str | None, names: tuple[str, ...] = ("displacement",)
+    ) -> None:
+        known = isinstance(result, xr.Dataset)
+        self.analysis = analysis_of(result) if known else None
+        if self.analysis == "response_spectrum":
+            raise ModelError(
+                "A response spectrum holds peaks that do not occur together, so nothing can be derived from its "
+                "displacements. Use its end_force; divisions give more points along a member."
+            )
+        if known and self.analysis is None and "case" in result.coords:
+            self.analysis = (
+                "harmonic" if "frequency" in result.coords else "transient" if "time" in result.coords else "static"
+            )
+        _, self.problem, self.result = matched(
+            model, result, broadcast=self.analysis not in (*LOADED, "modal", "buckling")
+        )
+        self.mass = self.problem.mass_model(mass or analysis_of(self.result, "mass_model"))
+        self.missing: xr.DataArray | None = None
+        if self.analysis in ("buckling", "modal") and "displacement" in self.result:
+            # Modes that do not exist are NaN, and stay so.
+            shapes = self.result["displacement"]
+            if {"node", "dof"} <= set(shapes.dims) and (missing := shapes.isnull().all(["node", "dof"])).any():
+                self.missing, self.result = missing.reset_coords(drop=True), self.result.fillna(0.0)
+        self.states = States(self.problem, self.result, list(names))
+        self.damped = analysis_of(self.result, "damping_model") != "ratio"
+
+    def weights(self, variants: Variants) -> Array | None:
+        """(variant, state, load case)."""
+        if self.analysis not in LOADED:
+            return None
+        weights = variants.loading.weights[:, self.states.cases()]
+        if self.analysis == "transient":
+            by_case = "history" in self.result and "load_case" in self.result["history"].dims
+            weights = weights * self.states.get("history", variants.block, ("load_case",) * by_case)
+        return np.asarray(weights)
+
+    def motion(self, variants: Variants, with_inertia: bool = True) -> Motion:
+        def get(name: str, *own: str) -> Array:
+            return self.states.get(name, variants.block, own)
+
+        u = get("displacement", "node", "dof")
+        motion = Motion(u, self.weights(variants))
+        if self.analysis == "static" and self._has_end_forces():
+            ends = get("end_force", "element", "side", "dof")
+            return replace(
+                motion,
+                end_force=ends.reshape(*ends.shape[:2], self.problem.count("element"), 2 * self.problem.count("dof")),
+            )
+        if not with_inertia:
+            return motion
+        if self.analysis == "modal" and "natural_frequency" in self.result:
+            return replace(motion, acceleration=-((2 * np.pi * get("natural_frequency")) ** 2) * u)
+        if self.analysis == "harmonic":
+            omega = 2 * np.pi * get("frequency")
+            motion = replace(motion, displacement=u + 0j, acceleration=-(omega**2) * u)
+            return replace(motion, velocity=1j * omega * u, omega=omega[..., 0]) if self.damped else motion
+        if self.analysis == "transient":
+            velocity = get("velocity", "node", "dof") if self.damped else None
+            return replace(motion, velocity=velocity, acceleration=get("acceleration", "node", "dof"))
+        return motion
+
+    def _has_end_forces(self) -> bool:
+        sizes = {dim: self.problem.count(dim) for dim in ("element", "side")}
+        return "end_force" in self.result and all(self.result["end_force"].sizes.get(d) == n for d, n in sizes.items())
+
+    def along(self, variants: Variants, motion: Motion, numbers: int) -> Iterator[Along]:
+        """The states in runs of bounded memory, given the `numbers` that one element needs for one."""
+        size = max(1, 4_000_000 // max(1, numbers * self.problem.count("element") * len(variants.block.flat)))
+        loading = None if motion.weights is None else variants.loading
+        arrays = {field.name: value for field in fields(motion) if (value := getattr(motion, field.name)) is not None}
+        rounding = 0.0
+        for start in range(0, max(1, self.states.count), size):
+            along = Along(
+                variants.system.elements, loading, Motion(**{n: a[:, start : start + size] for n, a in arrays.items()})
+            )
+            yield along
+            rounding = max(rounding, along.rounding if "acceleration" in arrays else 0.0)
+        report_rounding(rounding / 10, "The forces in the stiffest elements")
+
+    def label(self, arrays: dict[str, Array], dims: dict[str, tuple[str, ...]], **coords: object) -> xr.Dataset:
+        states = self.states
+        labelled = {name: ((*states.dims, *dims[name]), states.unflattened(values)) for name, values in arrays.items()}
+        found = self.problem.label(labelled, None, self.mass, states.coords() | coords)
+        return found if self.missing is None else found.where(~self.missing)
+
+
+def joined(runs: list[dict[str, Array]]) -> dict[str, Array]:
+    """Runs of states, as one."""
+    count = max(len(values) for run in runs for values in run.values())
+    return {
+        name: np.concatenate([np.broadcast_to(run[name], (count, *run[name].shape[1:])) for run in runs], axis=1)
+        for name in runs[0]
+    }

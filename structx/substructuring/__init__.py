@@ -1,0 +1,1 @@
+"""Craig-Bampton reduction, placing and coupling."""

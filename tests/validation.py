@@ -1,0 +1,98 @@
+"""Runs the reference cases. `python -m tests.validation` rewrites docs/validation.md."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+import structx as sx
+from structx.errors import collected_warnings
+
+FOLDER = Path(__file__).parent / "cases"
+CASES = sorted(path for path in FOLDER.glob("*/*.toml") if ".expected" not in path.name)
+PAGE = FOLDER.parents[1] / "docs" / "validation.md"
+HEADINGS = {
+    "founding": "The founding studies",
+    "frames": "Statics",
+    "dynamics": "Modes and harmonic response",
+    "substructures": "Substructures",
+    "time_and_stability": "Time histories, spectra and buckling",
+}
+INTRODUCTION = """# Validation
+
+`python -m tests.validation` writes this page from the cases in `tests/cases`, which the tests also run. The figures
+are their sources'; the models are model-labelled transcriptions. Each row is one run, and shows the value that comes
+nearest to its tolerance. Tolerance and error are relative, or absolute (abs.) where the reference is 0. Errors below
+1e-12, which are rounding, are shown as that bound.
+
+The tests also compare seeded random space frames with OpenSeesPy, to 1e-8 in displacements, end forces and frequencies.
+"""
+
+
+def expected(path):
+    return tomllib.loads(path.with_suffix(".expected.toml").read_text(encoding="utf-8"))
+
+
+def solve(path, run):
+    model, options = sx.read_model(path, run.get("parameters")), run.get("options", {})
+    if "substructure" in run:
+        model = sx.substructure(model, **run["substructure"])
+    match run:
+        case {"analysis": "diagrams"}:
+            given = [sx.static(model)]
+        case {"analysis": "project"}:
+            given = [sx.rigid_body_modes(model)]
+        case {"analysis": "energy"}:
+            given = [sx.rigid_body_modes(model).rename(displacement="velocity")]
+        case {"history": history}:
+            t = np.linspace(0, history["duration"], history["samples"])
+            shape = (
+                np.sin(history["sine"] * t) if "sine" in history else np.interp(t, history["time"], history["factor"])
+            )
+            given = [xr.DataArray(shape, {"time": t})]
+        case {"spectrum": spectrum}:
+            given = [xr.DataArray(spectrum["acceleration"], {"period": spectrum["period"]})]
+        case _:
+            given = []
+    return getattr(sx, run["analysis"])(model, *given, **options)
+
+
+def comparisons(path, run):
+    """For each value: its entry, the error, the tolerance and the size of the reference."""
+    with collected_warnings():  # some cases keep too few modes on purpose
+        result = solve(path, run)
+    for entry in run["values"]:
+        at = entry.get("at", {})
+        found = result[entry["variable"]].sel({dim: at[dim] for dim in at if not isinstance(at[dim], float)})
+        found = found.sel({dim: at[dim] for dim in at if isinstance(at[dim], float)}, method="nearest")
+        found = found.sum(entry.get("sum", []), skipna=False).item()
+        reference = complex(*np.atleast_1d(entry["value"]))
+        error = abs((abs(found) if entry.get("magnitude") else found) - reference)
+        yield entry, error, entry.get("atol", 0) + entry.get("rtol", run["rtol"]) * abs(reference), abs(reference)
+
+
+def page():
+    lines = [INTRODUCTION]
+    for folder, heading in HEADINGS.items():
+        lines.append(f"## {heading}\n")
+        for path in (path for path in CASES if path.parent.name == folder):
+            case = expected(path)
+            lines += [f"### {path.stem}\n", f"{case['source']}\n"]
+            lines += [
+                "| run | values | nearest to its tolerance | tolerance | error |",
+                "| --- | ---: | --- | ---: | ---: |",
+            ]
+            for run in case["runs"]:
+                entry, error, allowed, size = max(comparisons(path, run), key=lambda c: c[1] / (c[2] or 1))
+                name = run["analysis"] + " (in parts)" * ("substructure" in run)
+                where = ", ".join(str(label) for label in [entry["variable"], *entry.get("at", {}).values()])
+                unit, size = ("", size) if size else (" abs.", 1)
+                shown = f"{error / size:.1e}" if error / size >= 1e-12 else "< 1e-12"
+                lines.append(f"| {name} | {len(run['values'])} | {where} | {allowed / size:.1e}{unit} | {shown} |")
+            lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
