@@ -12,8 +12,8 @@ from statistics import median
 OPENSEES = ["OpenSees BandSPD", "OpenSees BandSPDPlain", "OpenSees Mumps"]
 # Each job's programs, the first of which the others are compared with, and how far their answers may differ.
 PLAN = {
-    "statics": (["structx", "structx fast", *OPENSEES, "PyNite"], 1e-8),
-    "large": (["structx", "structx fast", "OpenSees Mumps"], 1e-8),
+    "statics": (["structx", *OPENSEES, "PyNite"], 1e-8),
+    "large": (["structx", "structx fast", "structx PARDISO", "OpenSees Mumps"], 1e-8),
     "modes": (["structx", "OpenSees Mumps", "OpenSees MumpsGeneral"], 1e-8),
     "harmonic": (["structx", "SuperLU"], 1e-6),
     "cranes": (["structx", "OpenSees"], 1e-8),
@@ -47,7 +47,7 @@ def main():
     )
     for job in options.jobs or PLAN:
         programs, tolerance = PLAN[job]
-        programs = [program for program in programs if "fast" not in program or find_spec("pypardiso")]
+        programs = [program for program in programs if not program.endswith(("fast", "PARDISO")) or find_spec("pypardiso")]
         rounds = [[run(job, program) for program in programs] for _ in range(options.rounds)]
         for index, program in enumerate(programs):
             seconds, peak = (median(runs[index][field] for runs in rounds) for field in (0, 1))

@@ -21,8 +21,11 @@ CHECKED = [30, 250, 499]
 
 
 def _structx(program):
-    os.environ["STRUCTX_PARDISO"] = str(int(program.endswith("fast")))
-    return import_module("structx")
+    if not program.endswith("fast"):  # with the extra, structx chooses for itself
+        os.environ["STRUCTX_PARDISO"] = str(int(program.endswith("PARDISO")))
+    sx = import_module("structx")
+    sx.static(sx.example("jib_crane"))  # xarray puts off some imports until its first array, and no import is timed
+    return sx
 
 
 def _opensees(function, program, *arguments):

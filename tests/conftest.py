@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import settings
 
+# Test workers run side by side, and their linear algebra would otherwise fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=300, database=None)
 settings.load_profile("seeded")
 

@@ -30,7 +30,7 @@ def lazily(function: Callable[P, xr.Dataset]) -> Callable[P, xr.Dataset]:
     @wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> xr.Dataset:
         given = [value for value in (*args, *kwargs.values()) if isinstance(value, xr.Dataset | xr.DataTree)]
-        if not any(variable.chunks for source in given for variable in _variables(source)):
+        if not any(hasattr(variable._data, "dask") for source in given for variable in _variables(source)):
             return function(*args, **kwargs)
         return _deferred(wrapper, dict(signature.bind(*args, **kwargs).arguments))
 

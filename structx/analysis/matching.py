@@ -159,11 +159,12 @@ class States:
         if name not in self.result.variables:
             raise ModelError(f'The {self.what} lacks "{name}".')
         if name not in self._arrays:
-            self._arrays[name] = swept, values = self.spread(self.result.variables[name], own)
+            swept, values = self.spread(self.result.variables[name], own)
             if values.dtype.kind not in "iufc" or not np.isfinite(values).all():
                 raise ModelError(
                     f"{name} in the {self.what} must hold finite numbers everywhere. Select the part that does."
                 )
+            self._arrays[name] = swept, values
         swept, values = self._arrays[name]
         return np.asarray(block.pick(values, swept) * 1.0)
 

@@ -16,15 +16,16 @@ from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
 from structx.mechanics.system import DENSE_UP_TO, System
 from structx.model.boundary import Model
+from structx.model.datasets import dataset
 from structx.model.read_frame import read_frame
 from structx.model.read_loading import read_loading
-from structx.model.schema import AXES, RESULTS, SIDES, VARIABLES
+from structx.model.schema import AXES, RESERVED, RESULTS, SIDES, VARIABLES
 from structx.model.sweep import Block, Sweep
 from structx.model.units import Units, labels
 
 Source: TypeAlias = xr.Dataset | xr.DataTree
 MASS_MODELS = ("consistent", "lumped")
-BLOCK = 1_500_000  # numbers in the working arrays of one block of variants
+BLOCK = 700_000  # numbers in the working arrays of one block of variants
 CHUNK_IT = "Sweep fewer values, or chunk the model along its sweep and save the lazy result."
 
 
@@ -120,7 +121,7 @@ class Problem:
         """A result, from each variable's own dimensions and its values over the sweep and those."""
         sweep = tuple(self.sweep.sizes)
         variables = {
-            name: xr.Variable((*sweep, *dims), values, self.units.attrs(*RESULTS[name]))
+            name: ((*sweep, *dims), values, self.units.attrs(*RESULTS[name]))
             for name, (dims, values) in arrays.items()
         }
         used = {dim for dims, _ in arrays.values() for dim in dims}
@@ -137,7 +138,7 @@ class Problem:
             known["node"] = self.labels["node"][nodes]
         known |= coords or {}
         known |= {name: ((), labels(value)) for name, value in (("analysis", analysis), ("mass_model", mass)) if value}
-        return xr.Dataset(variables, known, self.units.dataset_attrs(self.title))
+        return dataset(variables, known, self.units.dataset_attrs(self.title))
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,7 @@ def _padded(array: Array, shape: Array, fill: float) -> Array:
 
 def flattened(data: xr.Dataset) -> xr.Dataset:
     """Without the MultiIndex that `stack` leaves, whose levels stay as coordinates."""
-    dims = [dim for dim, index in data.indexes.items() if isinstance(index, pd.MultiIndex) and dim in data.dims]
+    dims = [dim for dim in data.dims if dim not in RESERVED and isinstance(data.indexes.get(dim), pd.MultiIndex)]
     return data.reset_index(dims) if dims else data
 
 

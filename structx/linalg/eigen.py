@@ -1,18 +1,16 @@
 """The lowest natural modes, from a flexibility and a mass matrix that may be singular."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
+from structx.linalg.lanczos import RANGE, Product, largest
 from structx.linalg.pencil import Pencil
-from structx.linalg.stack import Array, agreed, alone, as_dense, as_scipy, diagonal, probe, selection
+from structx.linalg.stack import Array, agreed, alone, as_dense, as_scipy, diagonal, selection
 
 Flexibility = Callable[[Array], Array]
 
 DENSE_UP_TO = 200  # coordinates with mass
-RANGE = 1e-7  # eigenvalues further apart than this are found in separate passes, each at full precision
 MASSLESS = 1e-13
 
 
@@ -80,51 +78,25 @@ def _dense(pencil: Pencil, flexibility: Flexibility, heavy: Array, known: Array,
 
 
 def _lanczos(pencil: Pencil, flexibility: Flexibility, heavy: Array, known: Array, count: int) -> Array:
-    """Lanczos, repeated from a fresh start without the modes found, until a search finds none among the lowest.
-
-    One start vector can only ever find one of several equal modes; the repeat is what verifies the count.
-    """
     alone(pencil.matrix("mass"), pencil.strain)
     mass = as_scipy(pencil.matrix("mass"))[heavy][:, heavy]
-    found, batch = np.full(known.shape[-1], np.inf), 2
 
-    def padded(load: Array) -> Array:
-        whole = np.zeros((1, pencil.size, load.size // len(heavy)))
-        whole[0, heavy] = load.reshape(len(heavy), -1)
+    def padded(values: Array) -> Array:
+        if len(heavy) == pencil.size:
+            return values[None]
+        whole = np.zeros((1, pencil.size, values.shape[1]))
+        whole[0, heavy] = values
         return whole
 
-    def search(deflated: Flexibility, wanted: int, tolerance: float) -> tuple[Array, Array]:
-        inverse = LinearOperator(mass.shape, lambda load: deflated(padded(load))[0, heavy, 0], dtype=float)
-        start = probe(len(heavy), seed=len(found) + 1)[0, :, 0] / np.sqrt(pencil.scale("mass")[0, heavy])
-        values, vectors = arpack(inverse, wanted, M=mass, sigma=0.0, OPinv=inverse, v0=start, tol=tolerance)
-        order = np.argsort(-1 / values)
-        return 1 / values[order], vectors[:, order]
+    def operator(found: Array) -> Product:
+        deflated = _deflated(pencil, flexibility, np.concatenate([known, padded(found)], axis=-1))
+        return lambda x: deflated(padded(mass @ x))[0, heavy]
 
-    while True:
-        deflated = _deflated(pencil, flexibility, known)
-        wanted, lowest = count - len(found), 0.0
-        if wanted <= 0:
-            lowest = np.sort(found)[-count]
-            if search(deflated, 1, 1e-3)[0][0] < lowest * (1 - 2e-3):
-                return known
-            wanted, batch = batch, min(2 * batch, count)
-        values, vectors = search(deflated, wanted, 1e-11)
-        sure = values > max(RANGE * values[0], lowest * (1 + 1e-9))
-        if not sure.any():
-            return known
-        known = _joined(pencil, known, deflated(padded(mass @ vectors[:, sure])))
-        found = np.concatenate([found, values[sure]])
-
-
-def arpack(operator: Any, count: int, **options: Any) -> tuple[Array, Array]:
-    """`eigsh`, given more room where many equal eigenvalues stall it."""
-    size, room = operator.shape[0], max(2 * count + 8, 12)
-    while True:
-        try:
-            values, vectors = eigsh(operator, count, ncv=min(room, size - 1), maxiter=60, **options)
-        except ArpackError as error:
-            if room >= min(size - 1, 16 * count + 300):
-                raise np.linalg.LinAlgError(str(error)) from None
-            room *= 2
-        else:
-            return values, vectors
+    sizes = 1 / np.sqrt(pencil.scale("mass")[0, heavy])
+    values, vectors = largest(operator, mass.__matmul__, sizes, count - known.shape[-1])
+    # One more solve gives the massless coordinates theirs.
+    while len(values):
+        near = values > RANGE * values[0]
+        known = _joined(pencil, known, _deflated(pencil, flexibility, known)(padded(mass @ vectors[:, near])))
+        values, vectors = values[~near], vectors[:, ~near]
+    return known

@@ -9,24 +9,28 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from structx.linalg import pardiso
+from structx.linalg.multifrontal import multifrontal
 from structx.linalg.stack import Array, Matrix, Sparse
 
 Inverse = Callable[[Array], Array]
 
 CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
-PARDISO_FROM = 3e10  # multiplications of the band solver from which PARDISO repays its start-up
-LARGEST_BAND = 3e8  # stored numbers
+NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
+PARDISO_FROM = 1e11  # multiplications of a band solver from which PARDISO repays its start-up
 
 
-def factorize(matrix: Matrix, definite: bool) -> Inverse:
-    """A function that solves with a well-scaled symmetric matrix. Raises LinAlgError if that is singular."""
+def factorize(matrix: Matrix, definite: bool, nodes: Array) -> Inverse:
+    """A function that solves with a well-scaled symmetric matrix. Raises LinAlgError if that is singular.
+
+    Rows with the same entry in `nodes` are coupled to the same others.
+    """
     if not isinstance(matrix, Sparse):
         inverse = np.linalg.inv(matrix)  # NumPy has no stacked triangular solve
         return lambda vectors: np.asarray(inverse @ vectors)
     rows = matrix.matrix.tocsr()
     if rows.shape[0] == 0:
         return lambda vectors: vectors
-    return stacked(_definite(rows) if definite else superlu(rows, pivoting=0.01), rows.dtype.kind == "c")
+    return stacked(_definite(rows, nodes) if definite else superlu(rows, pivoting=0.01), rows.dtype.kind == "c")
 
 
 def stacked(solve: Inverse, is_complex: bool) -> Inverse:
@@ -45,18 +49,20 @@ def stacked(solve: Inverse, is_complex: bool) -> Inverse:
     return lifted
 
 
-def _definite(matrix: Any) -> Inverse:
+def _definite(matrix: Any, nodes: Array) -> Inverse:
     size = matrix.shape[0]
     if not (matrix.diagonal() > 0).all():
         raise np.linalg.LinAlgError("a diagonal entry is not positive")
     order, reach = narrow(matrix)
     width = int(reach.max()) + 1
     work = float(size) * width**2
-    if work > PARDISO_FROM and pardiso.available():
-        return pardiso.factorize(matrix)
-    if work < CHEAP_BAND or (size * width < LARGEST_BAND and reach.mean() > width / 4 and not _stringy(matrix)):
+    if work < CHEAP_BAND:
         return banded(matrix, order)
-    return superlu(matrix)
+    if work > PARDISO_FROM and pardiso.chosen():
+        return pardiso.factorize(matrix)
+    if width < 4 * NARROW and _stringy(matrix):
+        return superlu(matrix)
+    return banded(matrix, order) if width <= NARROW else multifrontal(matrix, nodes)
 
 
 def narrow(matrix: Any) -> tuple[Array, Array]:

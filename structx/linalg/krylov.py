@@ -89,7 +89,7 @@ def adaptive(pencil: Pencil, excitation: Excitation, static: Solver | None) -> R
     `static`, the factorised stiffness, starts the first basis. Each direct solve starts another, for its neighbours.
     """
     omega, columns = excitation.omega, excitation.terms[0].shape[-1]
-    capacity = int(min(np.clip(pencil.size**0.63, 40, 480), 100_000_000 // max(pencil.size, 1)))
+    capacity = int(min(np.clip(pencil.size**0.66, 150, 600), pencil.size, 100_000_000 // max(pencil.size, 1)))
     if not isinstance(pencil.strain, Sparse) or len(omega) <= FEW or not 0 < 6 * columns < capacity:
         yield from direct(pencil, excitation)
         return
@@ -129,26 +129,28 @@ def _window(space: _Space, solver: Solver, judge: Solver | None, pending: Array,
         return np.asarray(good)
 
     while len(pending):
-        grown = space.grow(solver, loads, max(24, space.size // 3))
+        grown = space.grow(solver, loads, max(24, space.size // 5))
         distance = abs(excitation.omega[pending] - centre)
         spots = np.union1d(np.linspace(0, len(pending) - 1, min(SAMPLE, max(chunk, 4))).astype(int), distance.argmin())
         x, residual, errors = space.solve(pending[spots])
         good, last = passing(x, residual, errors), space.full or not grown
         open_ = np.flatnonzero(~good & np.isfinite(errors).all(axis=1))
-        if last or not len(open_):
-            hopeful = pending[np.interp(np.arange(len(pending)), spots, good) > 0]
-            for start in range(0, len(hopeful), chunk):
-                index = hopeful[start : start + chunk]
-                found = space.solve(index)
-                if (passed := passing(*found)).any():
-                    pending = pending[~np.isin(pending, index[passed])]
-                    yield index[passed], np.moveaxis(found[0][:, passed], 1, 0)[:, None]
-            if last or not len(hopeful) or len(pending) <= 1:
-                return
-            loads = loads[:, :0] if not good.any() else _directions(space.solve(pending[:1])[1])
+        # Those between two that pass are taken now, while the basis is small; at the end, all that are near one.
+        near = np.interp(np.arange(len(pending)), spots, good)
+        hopeful = pending[near > 0 if last or not len(open_) else near == 1]
+        for start in range(0, len(hopeful), chunk):
+            index = hopeful[start : start + chunk]
+            found = space.solve(index)
+            if (passed := passing(*found)).any():
+                pending = pending[~np.isin(pending, index[passed])]
+                yield index[passed], np.moveaxis(found[0][:, passed], 1, 0)[:, None]
+        if last or len(pending) <= 1 or not (len(open_) or len(hopeful)):
+            return
+        if len(open_):
+            worst = open_[np.argsort(errors[open_].max(axis=1))[len(open_) // 2 :]]
+            loads = _directions(residual[:, worst[:: -(len(worst) // 4 + 1)]])
         else:
-            chosen = open_[np.unique(np.linspace(0, len(open_) - 1, 4).astype(int))]
-            loads = _directions(residual[:, chosen])
+            loads = _directions(space.solve(pending[:1])[1])
 
 
 def _directions(residuals: Array) -> Array:

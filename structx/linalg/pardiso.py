@@ -2,10 +2,12 @@
 
 import importlib
 import os
+import platform
 import threading
 import weakref
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,18 @@ def _library() -> Any:
         return None
 
 
-def available() -> bool:
-    return os.environ.get("STRUCTX_PARDISO") != "0" and _library() is not None
+@cache
+def _on_intel() -> bool:
+    try:
+        return "GenuineIntel" in Path("/proc/cpuinfo").read_text()
+    except OSError:
+        return "Intel" in platform.processor()
+
+
+def chosen() -> bool:
+    """On other makers' processors its library runs generic kernels, and the built-in solver is the faster one."""
+    setting = os.environ.get("STRUCTX_PARDISO")
+    return (setting == "1" or (setting != "0" and _on_intel())) and _library() is not None
 
 
 def factorize(matrix: Any) -> Callable[[Array], Array]:

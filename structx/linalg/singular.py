@@ -41,7 +41,7 @@ class Semidefinite:
     """A sparse positive semidefinite matrix: its null space, and a solver for the loads that it can bear."""
 
     def __init__(self, matrix: Any, scale: Array, groups: Array) -> None:
-        size = matrix.shape[0]
+        size, self._nodes = matrix.shape[0], groups // 2
         self._weights = 1 / np.sqrt(np.where(scale > 0, scale, 1.0))
         weights = sp.diags_array(self._weights)
         scaled = (weights @ matrix @ weights).tocsr()
@@ -62,7 +62,7 @@ class Semidefinite:
 
     def _regular(self, scaled: Any) -> Inverse | None:
         try:
-            inverse = factorize(Sparse(scaled[self._kept][:, self._kept]), definite=True)
+            inverse = factorize(Sparse(scaled[self._kept][:, self._kept]), True, self._nodes[self._kept])
         except np.linalg.LinAlgError:
             return None
         once = inverse(probe(len(self._kept)))

@@ -53,7 +53,7 @@ class Solver:
     def _factorize(self, definite: bool) -> None:
         weights = self._weights[..., 0]
         matrix = scale_rows(scale_rows(self._total(self.pencil.matrix), weights).mT, weights)
-        self._inverse = inverse = factorize(matrix, definite)
+        self._inverse = inverse = factorize(matrix, definite, self.pencil.groups // 2)
         with np.errstate(all="ignore"):
             once = inverse(probe(self.pencil.size))
             growth = peak(inverse(once / peak(once)[..., None, :])).max(initial=1.0)

@@ -1,16 +1,14 @@
 """The lowest positive factors at which `K + factor G` turns singular."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import LinearOperator
 
-from structx.linalg.eigen import arpack
+from structx.linalg.lanczos import Product, largest
 from structx.linalg.pencil import Pencil, Term
 from structx.linalg.solver import Solver
-from structx.linalg.stack import Array, Matrix, as_scipy, like, probe
+from structx.linalg.stack import Array, Matrix, as_scipy, like
 
 DENSE_UP_TO = 400  # coordinates on which G acts
 RANGE = 1e-10  # factors this much above the lowest of the compression alone count as none
@@ -23,17 +21,23 @@ def critical_factors(solver: Solver, geometric: Any, softening: Any, count: int)
     touched = np.flatnonzero(abs(geometric).sum(axis=1) + abs(softening).sum(axis=1))
     if not softening.count_nonzero():
         return none
-    dense = len(touched) <= max(DENSE_UP_TO, 4 * count)
+    mixed = bool((geometric - softening).count_nonzero())
+
+    def search(load: Any, wanted: int, floor: float) -> tuple[Array, Array]:
+        if len(touched) <= max(DENSE_UP_TO, 4 * count):
+            return _dense(solver, load, touched, wanted)
+        return _lanczos(solver, load, wanted, floor)
+
     # Tension only stiffens, so the compression alone gives a factor below which nothing can be skipped.
-    (top,), _ = _dense(solver, -softening, touched, 1) if dense else _search(solver, -softening, none[1], 1, 1e-3, 0.0)
+    top = search(-softening, 1, 0.0)[0].max(initial=0.0)
     if not top > 0:
         return none
     shift = 0.0
-    if (geometric - softening).count_nonzero():
+    if mixed:
         # Shifted, the large negative factors of slender ties no longer swamp the ones that are sought.
         shift = 0.5 / top
         solver = Solver(_shifted(pencil, shift * geometric))
-    values, shapes = _dense(solver, -geometric, touched, count) if dense else _lanczos(solver, -geometric, count, top)
+    values, shapes = search(-geometric, count, RANGE * top)
     kept = values > RANGE * top
     return shift + 1 / values[kept], shapes[:, kept]
 
@@ -58,37 +62,17 @@ def _dense(solver: Solver, load: Any, touched: Array, count: int) -> tuple[Array
     return values[::-1][:count], motion @ (block @ (root @ vectors[:, ::-1][:, :count]))
 
 
-def _search(solver: Solver, load: Any, known: Array, count: int, tolerance: float, lift: float) -> tuple[Array, Array]:
-    """The same by Lanczos, without the `known` shapes. `lift` makes the tolerance absolute for values near 0."""
-    size = solver.pencil.size
-
+def _lanczos(solver: Solver, load: Any, count: int, floor: float) -> tuple[Array, Array]:
     def stiffness(x: Array) -> Array:
-        return np.asarray(solver.pencil.times("stiffness", x.reshape(1, size, -1))[0])
+        return np.asarray(solver.pencil.times("stiffness", x[None])[0])
 
-    def operator(function: Callable[[Array], Array]) -> Any:
-        return LinearOperator((size, size), lambda x: function(x.reshape(size, 1)), dtype=float)
+    def operator(known: Array) -> Product:
+        forces = stiffness(known)
 
-    forces = stiffness(known) if known.shape[1] else known
+        def product(x: Array) -> Array:
+            motion = solver.solve((load @ (x - known @ (forces.T @ x)))[None], tolerance=1e-9)[0]
+            return np.asarray(motion - known @ (forces.T @ motion))
 
-    def deflated(x: Array) -> Array:
-        force = load @ (x - known @ (forces.T @ x))
-        return np.asarray(force - forces @ (known.T @ force) + (lift * stiffness(x) if lift else 0))
+        return product
 
-    inverse = operator(lambda force: solver.solve(force[None], tolerance=1e-9)[0])
-    start = inverse @ (load @ (probe(size, seed=known.shape[1])[0, :, 0] / solver.pencil.lengths[0]))
-    values, vectors = arpack(
-        operator(deflated), count, M=operator(stiffness), Minv=inverse, which="LA", v0=start, tol=tolerance
-    )
-    return values[::-1] - lift, vectors[:, ::-1]
-
-
-def _lanczos(solver: Solver, load: Any, count: int, top: float) -> tuple[Array, Array]:
-    """Searches again without the shapes found, until a search finds none that belongs among them."""
-    values, shapes, wanted = np.zeros(0), np.zeros((solver.pencil.size, 0)), count
-    while True:
-        more, vectors = _search(solver, load, shapes, wanted, 1e-9, 1e-3 * top)
-        lowest = max(RANGE * top, np.sort(values)[-count] * (1 + 1e-8) if len(values) >= count else 0)
-        if not (new := more > lowest).any():
-            order = np.argsort(-values)[:count]
-            return values[order], shapes[:, order]
-        values, shapes, wanted = np.append(values, more[new]), np.hstack([shapes, vectors[:, new]]), 1
+    return largest(operator, stiffness, 1 / solver.pencil.lengths[0], count, floor)

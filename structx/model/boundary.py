@@ -12,7 +12,7 @@ import xarray as xr
 from structx.errors import ModelError, listing, quoted, suggest
 from structx.linalg.stack import Array, agreed
 from structx.mechanics.frame import DOFS, PLANE_DOFS
-from structx.model.names import index_of
+from structx.model.names import all_different, index_of, lookup
 from structx.model.schema import AXES, MODEL_DIMS, RESERVED, RESULT_DIMS, SIDES, VARIABLES, breach, breaches
 from structx.model.sweep import Block, Sweep
 from structx.model.units import Units, labels
@@ -42,8 +42,8 @@ def own_labels(data: xr.Dataset, dim: str, what: str = "The model") -> Array:
             raise ModelError(f'{what} has no labels on its dimension "{dim}".')
         return np.zeros(0, object)
     found = strings(data.variables[dim].values).ravel()
-    if not (index := index_of(found)).is_unique:
-        raise ModelError(f'{what} has the {dim} "{found[index.duplicated()][0]}" twice.')
+    if not all_different(found):
+        raise ModelError(f'{what} has the {dim} "{found[index_of(found).duplicated()][0]}" twice.')
     return found
 
 
@@ -128,7 +128,8 @@ class Model:
                 order = self._order(name, dim)
                 if dim in variable.dims and order is not None:
                     values = values.take(order, axis)
-        return swept, np.broadcast_to(self._typed(name, values), (*values.shape[: len(swept)], *shape))
+        values, whole = self._typed(name, values), (*values.shape[: len(swept)], *shape)
+        return swept, values if values.shape == whole else np.broadcast_to(values, whole)
 
     def _order(self, name: str, dim: str) -> list[int] | None:
         own, wanted = strings(self.data.variables[dim].values).ravel().tolist(), self.labels[dim].tolist()
@@ -172,10 +173,10 @@ class Model:
 
     def words(self, name: str, block: Block, choices: tuple[str, ...]) -> Array:
         """Positions among `choices`."""
-        return self.positions(name, self.common(name, block), index_of(labels(choices)), VARIABLES[name].column)
+        return self.positions(name, self.common(name, block), labels(choices), VARIABLES[name].column)
 
-    def positions(self, name: str, given: Array, among: pd.Index, what: str) -> Array:
-        found = np.asarray(among.get_indexer(index_of(given)))
+    def positions(self, name: str, given: Array, among: Array | pd.Index, what: str) -> Array:
+        found = lookup(among, given)
         self.refuse(
             name, found[None] < 0, lambda at: f'no {what} is named "{given[at[1]]}".{suggest(given[at[1]], among)}'
         )

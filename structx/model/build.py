@@ -12,6 +12,7 @@ from structx.mechanics.frame import DOFS, PLANE_DOFS
 from structx.model.boundary import Model
 from structx.model.build_loads import add_loads
 from structx.model.build_structure import add_structure
+from structx.model.datasets import dataset
 from structx.model.draft import Draft
 from structx.model.mesh import Groups, Mesh, merge, report_unjoined
 from structx.model.parameters import Parameter, Scope, declare
@@ -65,8 +66,8 @@ class Description:
         cells = [cell for table in tables.values() for cell in table.arrays()]
         draft = Draft(tables, Scope(declare(self.parameters, overrides), cells), self.plane)
         add_loads(draft, *add_structure(draft, groups))
-        dataset = self._dataset(draft)
-        model = Model(dataset, draft.locate)
+        data = self._dataset(draft)
+        model = Model(data, draft.locate)
 
         def check(block: Block) -> None:
             frame = read_frame(model, block)
@@ -78,7 +79,7 @@ class Description:
 
         # The checks that a solver makes, now, while the rows can still be named.
         model.sweep.walk(check, max(1, 200_000 // (len(model.nodes) + len(model.elements))), model.structure_dims)
-        return dataset
+        return data
 
     def _dataset(self, draft: Draft) -> xr.Dataset:
         sweep = draft.scope.sweep
@@ -93,8 +94,8 @@ class Description:
                     dims, values = draft.scope.variable(values, dims)
                     unused = {dim: size for dim, size in unused.items() if dim not in dims}
                 target = coords if declared.is_label or name in AXES else variables
-                target[name] = xr.Variable(dims, values, self.units.attrs(declared.long_name, declared.units))
+                target[name] = dims, values, self.units.attrs(declared.long_name, declared.units)
         if unused:  # a swept parameter that nothing uses still gives the results its dimension
-            load = variables["nodal_load"]
+            load = xr.Variable(*variables["nodal_load"])
             variables["nodal_load"] = load.set_dims(unused | dict(load.sizes)).copy()
-        return xr.Dataset(variables, coords, self.units.dataset_attrs(self.title))
+        return dataset(variables, coords, self.units.dataset_attrs(self.title))

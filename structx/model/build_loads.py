@@ -7,7 +7,7 @@ from structx.errors import suggest, warn
 from structx.linalg.stack import Array
 from structx.mechanics.frame import DOFS
 from structx.model.draft import Draft, stacked
-from structx.model.names import Names, index_of
+from structx.model.names import Names, index_of, lookup
 from structx.model.schema import DEFAULT_CASE, FORCES, LOAD_TABLES, TABLES
 from structx.model.table import Table
 from structx.model.units import labels
@@ -20,7 +20,7 @@ def add_loads(draft: Draft, nodes: Names, members: Names, member: Array) -> None
     draft.labels |= {"load_case": names, "case": names}
     draft.values["nodal_load"] = np.zeros((*draft.scope.shape, len(names), len(nodes.index), len(draft.dofs)))
     for name, cases in given.items():
-        table, case = draft.tables[name], index_of(names).get_indexer(index_of(cases))
+        table, case = draft.tables[name], lookup(names, cases)
         if name in ("loads", "settlements"):
             _on_nodes(draft, table, case, nodes)
         elif name in ("gravity", "ground"):

@@ -37,13 +37,25 @@ def index_of(values: Array) -> pd.Index:
     return pd.Index(values, dtype=object)
 
 
+def lookup(known: Array | pd.Index, given: Array) -> Array:
+    """The position of each given label among the known ones, or -1."""
+    if len(known) + len(given) < 200:  # pandas takes longer to start than this to finish
+        places = {label: place for place, label in enumerate(known.tolist())}
+        return np.array([places.get(label, -1) for label in given.tolist()], int)
+    return np.asarray((known if isinstance(known, pd.Index) else index_of(known)).get_indexer(index_of(given)))
+
+
+def all_different(values: Array) -> bool:
+    return len(set(values.tolist())) == len(values)
+
+
 def unique_names(table: Table, defaults: bool = False) -> Array:
     """A table's names. With `defaults`, a row without one is named by its number."""
     numbers = np.arange(1, len(table) + 1).astype(str).astype(object) if defaults else None
     names = table.labels("name", numbers)
     table.refuse(names == "*", "name", '"*" stands for all, so it cannot be a name.')
-    if not (index := index_of(names)).is_unique:
-        row = int(index.duplicated().argmax())
+    if not all_different(names):
+        row = int(index_of(names).duplicated().argmax())
         table.fail(
             row, "name", f'the name "{names[row]}" is already used by row {table.rows[np.argmax(names == names[row])]}.'
         )
@@ -61,7 +73,7 @@ class Names:
     def many(self, table: Table, column: str, given: Array | None = None) -> tuple[Array, Array]:
         """Each row, once for each thing that it names, and the positions of those things."""
         given = table.labels(column) if given is None else given
-        found = self.index.get_indexer(index_of(given))
+        found = lookup(self.index, given)
         special = found < 0
         if self.groups:
             special |= index_of(given).isin(list(self.groups))

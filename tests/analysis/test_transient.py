@@ -53,7 +53,7 @@ def test_newmark_converges_at_second_order_and_modes_are_exact():
 @METHODS
 def test_a_long_sine_settles_on_the_harmonic_solution(method):
     tables = without(random_tables(1, plane=True), "settlements", "point_loads", "temperatures")
-    tables["materials"] = [row | {"rayleigh_mass": 10} for row in tables["materials"]]
+    tables["materials"] = [row | {"rayleigh_mass": 10, "rayleigh_stiffness": 2e-5} for row in tables["materials"]]
     model, times = sx.build_model(**tables), np.linspace(0, 4, 8001)
     result = sx.transient(model, xr.DataArray(np.sin(2 * np.pi * 3 * times), {"time": times}), method).isel(
         time=slice(-60, None)
