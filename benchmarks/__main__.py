@@ -1,6 +1,7 @@
 """`python -m benchmarks [JOB ...] [--rounds N]`: programs take turns, each run in a fresh process."""
 
 import argparse
+import compileall
 import pickle
 import subprocess
 import sys
@@ -42,8 +43,8 @@ def main():
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=", ".join(PLAN))
     parser.add_argument("--rounds", type=int, default=3)
     options, agree = parser.parse_args(), True
-    print(
-        "| job | program | seconds | ratio to the first | peak GB | difference |\n| --- | --- | ---: | ---: | ---: | ---: |"
+    compileall.compile_dir(Path(find_spec("structx").origin).parent, quiet=1)  # as an install does
+    print("| job | program | seconds | ratio to the first | peak GB | difference |\n| --- | --- | ---: | ---: | ---: | ---: |"
     )
     for job in options.jobs or PLAN:
         programs, tolerance = PLAN[job]

@@ -24,7 +24,9 @@ def _structx(program):
     if not program.endswith("fast"):  # with the extra, structx chooses for itself
         os.environ["STRUCTX_PARDISO"] = str(int(program.endswith("PARDISO")))
     sx = import_module("structx")
-    sx.static(sx.example("jib_crane"))  # xarray puts off some imports until its first array, and no import is timed
+    # No import is timed, and xarray and structx put some off until they are first needed.
+    sx.static(sx.example("jib_crane", {"L": [1.0, 2.0]}))
+    import_module("scipy.spatial")
     return sx
 
 

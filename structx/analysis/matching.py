@@ -13,7 +13,7 @@ from structx.errors import ModelError, listing, quoted, suggest
 from structx.linalg.stack import Array
 from structx.model.boundary import own_labels, strings
 from structx.model.names import index_of
-from structx.model.schema import RESERVED
+from structx.model.schema import RESERVED, RESULT_DIMS, RESULTS
 from structx.model.sweep import Block
 
 
@@ -47,6 +47,22 @@ def rejoined(data: xr.Dataset) -> xr.Dataset:
             real, imaginary = (variable.values[field] for field in variable.dtype.names)
             changed[name] = xr.Variable(variable.dims, (real + 1j * imaginary), variable.attrs)
     return data.assign(changed) if changed else data
+
+
+def without_results(data: xr.Dataset) -> xr.Dataset:
+    """The model, from a Dataset into which a result has been merged."""
+    data = data.drop_dims(RESULT_DIMS, errors="ignore")
+    return data.drop_vars([*RESULTS, "analysis", "mass_model", "damping_model"], errors="ignore")
+
+
+def with_model(model: Source, result: xr.Dataset) -> xr.Dataset:
+    """The two merged; or the result alone where they do not share their labels, as for an assembly."""
+    shared = {str(dim): result[dim].values for dim in result.dims if dim in model.dims}
+    if isinstance(model, xr.DataTree) or "analysis" not in result.coords or result.sizes.get("node", np.inf) < model.sizes["node"]:
+        return result
+    if not all(np.isin(labels, model[dim].values).all() for dim, labels in shared.items()):
+        return result
+    return xr.merge([result, model.sel(shared)], join="exact", compat="override", combine_attrs="override")
 
 
 def analysis_of(result: xr.Dataset, name: str = "analysis") -> str | None:

@@ -25,7 +25,7 @@ from structx.model.units import Units, labels
 
 Source: TypeAlias = xr.Dataset | xr.DataTree
 MASS_MODELS = ("consistent", "lumped")
-BLOCK = 700_000  # numbers in the working arrays of one block of variants
+BLOCK = 1_200_000  # numbers in the working arrays of one block of variants
 CHUNK_IT = "Sweep fewer values, or chunk the model along its sweep and save the lazy result."
 
 

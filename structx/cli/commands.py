@@ -9,13 +9,13 @@ import xarray as xr
 import structx as sx
 from structx.analysis.defaults import SHAPES, band, elastic, shaped_history
 from structx.analysis.problem import problem_of
-from structx.cli.job import Job, job_command, numbers, require_source
-from structx.cli.report import Report, printable, supported
+from structx.cli.job import Job, job_command, numbers
+from structx.cli.report import Report, printable
 from structx.errors import ModelError, StructxError, collected_warnings
 from structx.io.files import read_bytes, replacing
 from structx.io.models import example_names, example_text, parse_toml
 from structx.io.records import read_series, require_ground
-from structx.io.tabular import denoised
+from structx.io.tabular import denoised, supported
 from structx.io.workbook import write_workbook
 
 _NODES = click.option("--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes.")
@@ -234,7 +234,7 @@ def examples(name: str | None, output: Path | None) -> None:
 @click.option(
     "--address", default="127.0.0.1", show_default=True, help="Any other lets other machines in, with no password."
 )
-@click.option("--port", type=click.IntRange(0, 65535), default=5006, show_default=True)
+@click.option("--port", type=click.IntRange(1, 65535), default=5006, show_default=True)
 @click.option(
     "--allow-origin",
     "origins",
@@ -247,6 +247,4 @@ def dashboard(model: str | None, address: str, port: int, origins: tuple[str, ..
     """Serve the dashboard."""
     from structx.app.server import serve
 
-    if model is not None:
-        require_source(model)
     serve(model, address, port, origins, show)

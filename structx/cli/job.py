@@ -11,12 +11,13 @@ import numpy as np
 import xarray as xr
 
 import structx as sx
+from structx.analysis.matching import with_model, without_results
 from structx.analysis.problem import Source
 from structx.cli.report import Report
 from structx.errors import ModelError, listing, suggest
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
-from structx.io.models import example_names
+from structx.io.models import is_example
 from structx.io.netcdf import SUFFIXES as NETCDF
 from structx.model.expressions import plain_number
 from structx.model.schema import RESULT_DIMS, RESULTS
@@ -52,23 +53,13 @@ def settings(given: tuple[str, ...]) -> dict[str, Any]:
     return found
 
 
-def require_source(name: str) -> bool:
-    """Whether MODEL is a file, and not an example."""
-    if name in example_names() and not Path(name).is_file():
-        return False
-    if not Path(name).suffix and not Path(name).exists():
-        raise ModelError(f'There is no file or example named "{name}".{suggest(name, example_names())}')
-    return True
-
-
 def open_model(name: str, parameters: dict[str, Any]) -> Source:
-    if not require_source(name):
+    if is_example(name):
         return sx.example(name, parameters)
     if Path(name).suffix.lower() in NETCDF and not parameters:
         data = sx.load(name)
         if isinstance(data, xr.Dataset):  # an earlier result may ride along
-            data = data.drop_dims(RESULT_DIMS, errors="ignore")
-            data = data.drop_vars([*RESULTS, "analysis", "mass_model", "damping_model"], errors="ignore")
+            data = without_results(data)
         data.encoding[INPUTS] = [name]
         return data
     return sx.read_model(name, parameters)
@@ -92,11 +83,8 @@ class Job:
             return
         if self.output.suffix.lower() in EXPORTS:
             sx.export(self.model, result, self.output)
-        elif isinstance(self.model, xr.DataTree) or result.sizes["node"] < self.model.sizes["node"]:
-            sx.save(result, self.output)
         else:
-            own = self.model.sel({dim: result[dim].values for dim in ("case", "node", "dof") if dim in result.dims})
-            sx.save(xr.merge([result, own], join="exact", compat="override", combine_attrs="override"), self.output)
+            sx.save(with_model(self.model, result), self.output)
         self.report.note(f"Wrote {self.output}")
 
 

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from structx.io.tabular import denoised, keys, number, titled, unit_of, wide
+from structx.io.tabular import denoised, keys, number, supported, titled, unit_of, wide
 
 ROWS = 40
 
@@ -73,8 +73,3 @@ class Report:
         )
         rows[titled(dim, unit_of(array[dim]))] = size[dim].values[point]
         self.table(heading, rows[rows["peak"] > 0])
-
-
-def supported(reaction: xr.DataArray) -> xr.DataArray:
-    """On the nodes that have any."""
-    return reaction.isel(node=(reaction != 0).any([dim for dim in reaction.dims if dim != "node"]).values)

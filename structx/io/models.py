@@ -112,6 +112,15 @@ def example_names() -> list[str]:
     return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
 
 
+def is_example(name: str) -> bool:
+    """Whether a name that may be a file's or an example's is an example's."""
+    if name in example_names():
+        return not Path(name).is_file()
+    if not as_path(name).suffix and not as_path(name).exists():
+        raise ModelError(f'There is no file or example named "{name}".{suggest(name, example_names())}')
+    return False
+
+
 def example_text(name: str) -> str:
     if name not in (names := example_names()):
         raise ModelError(f'There is no example named "{name}".{suggest(name, names)}')

@@ -60,6 +60,11 @@ def denoised(array: xr.DataArray) -> xr.DataArray:
     return array.copy(data=np.where((size < NOISE * size.max(own)).values, 0, array.values))
 
 
+def supported(reaction: xr.DataArray) -> xr.DataArray:
+    """On the nodes that have any."""
+    return reaction.isel(node=(reaction != 0).any([dim for dim in reaction.dims if dim != "node"]).values)
+
+
 def number(value: object, digits: int = 6) -> str:
     if isinstance(value, float | np.floating):
         return "-" if np.isnan(value) else f"{value + 0.0:.{digits}g}"

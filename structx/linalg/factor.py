@@ -14,6 +14,7 @@ from structx.linalg.stack import Array, Matrix, Sparse
 
 Inverse = Callable[[Array], Array]
 
+TINY = 24  # rows
 CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
 NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
 PARDISO_FROM = 1e11  # multiplications of a band solver from which PARDISO repays its start-up
@@ -25,12 +26,27 @@ def factorize(matrix: Matrix, definite: bool, nodes: Array) -> Inverse:
     Rows with the same entry in `nodes` are coupled to the same others.
     """
     if not isinstance(matrix, Sparse):
-        inverse = np.linalg.inv(matrix)  # NumPy has no stacked triangular solve
+        # NumPy has no stacked triangular solve.
+        many = definite and matrix.ndim == 3 and len(matrix) > 20 * matrix.shape[-1] and matrix.shape[-1] <= TINY
+        inverse = _gauss_jordan(matrix) if many else np.linalg.inv(matrix)
         return lambda vectors: np.asarray(inverse @ vectors)
     rows = matrix.matrix.tocsr()
     if rows.shape[0] == 0:
         return lambda vectors: vectors
     return stacked(_definite(rows, nodes) if definite else superlu(rows, pivoting=0.01), rows.dtype.kind == "c")
+
+
+def _gauss_jordan(matrices: Array) -> Array:
+    """Inverses of positive definite matrices, all at once: for tiny ones, LAPACK's calls cost more than its work."""
+    a = np.moveaxis(matrices, 0, -1).copy()
+    with np.errstate(all="ignore"):  # a singular one shows in the caller's estimate
+        for k, row in enumerate(a):
+            column, row[k], pivot = a[:, k].copy(), 1, row[k].copy()
+            row /= pivot
+            for i in (i for i in range(len(a)) if i != k and column[i].any()):
+                a[i, k] = 0
+                a[i] -= column[i] * row
+    return np.ascontiguousarray(np.moveaxis(a, -1, 0))
 
 
 def stacked(solve: Inverse, is_complex: bool) -> Inverse:

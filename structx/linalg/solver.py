@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from structx.linalg.factor import Inverse, factorize, stacked, superlu
 from structx.linalg.pencil import Pencil, Term
-from structx.linalg.stack import EPS, Array, Sparse, alone, as_scipy, peak, probe, ratio, scale_rows
+from structx.linalg.stack import EPS, Array, Sparse, alone, as_scipy, peak, probe, ratio, scale_both
 
 HOPELESS = 1e-13  # softness below which rounding leaves the assembled matrix useless
 
@@ -52,7 +52,7 @@ class Solver:
 
     def _factorize(self, definite: bool) -> None:
         weights = self._weights[..., 0]
-        matrix = scale_rows(scale_rows(self._total(self.pencil.matrix), weights).mT, weights)
+        matrix = scale_both(self._total(self.pencil.matrix), weights)
         self._inverse = inverse = factorize(matrix, definite, self.pencil.groups // 2)
         with np.errstate(all="ignore"):
             once = inverse(probe(self.pencil.size))

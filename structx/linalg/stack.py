@@ -3,6 +3,7 @@
 Vectors are arrays of shape (variant, row, column), so that the same expressions serve both.
 """
 
+import functools
 import math
 from typing import Any, TypeAlias, overload
 
@@ -95,6 +96,10 @@ def scatter(entries: list[tuple[Array, Array, Array]], shape: tuple[int, int], d
         rows.append(np.broadcast_to(row, keep.shape)[keep])
         columns.append(np.broadcast_to(column, keep.shape)[keep])
     flat, i, j = np.concatenate(data, axis=1), np.concatenate(rows), np.concatenate(columns)
+    if dense and len(np.unique(places := i * shape[1] + j)) == len(i):
+        matrix = np.zeros((count, shape[0] * shape[1]))
+        matrix[:, places] = flat
+        return matrix.reshape(count, *shape)
     if dense:
         return np.ascontiguousarray(sum_into(flat, i * shape[1] + j, shape[0] * shape[1])).reshape(count, *shape)
     alone(flat)
@@ -108,6 +113,16 @@ def scale_rows(matrix: Matrix, factors: Array) -> Matrix:
         data = rows.data * np.repeat(factors[0], np.diff(rows.indptr))
         return Sparse(sp.csr_array((data, rows.indices.copy(), rows.indptr.copy()), shape=rows.shape))
     return factors[..., None] * matrix
+
+
+def scale_both(matrix: Matrix, factors: Array) -> Matrix:
+    """Rows and columns."""
+    scaled = scale_rows(matrix, factors)
+    if isinstance(scaled, Sparse):
+        scaled.matrix.data *= factors[0, scaled.matrix.indices]
+    else:
+        scaled *= factors[..., None, :]
+    return scaled
 
 
 def squared(matrix: Matrix) -> Matrix:
@@ -152,7 +167,10 @@ def ratio(top: Array, bottom: Array) -> Array:
 
 def peak(vectors: Array) -> Array:
     """The largest magnitude in each column."""
-    return np.asarray(abs(vectors).max(axis=-2, initial=0.0))
+    sizes = abs(vectors)
+    if sizes.size > 50 * sizes.shape[-2] ** 2 > 0:  # NumPy reduces a short inner axis slowly
+        return np.asarray(functools.reduce(np.maximum, np.moveaxis(sizes, -2, 0)))
+    return np.asarray(sizes.max(axis=-2, initial=0.0))
 
 
 def probe(rows: int, columns: int = 1, seed: int = 0) -> Array:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from structx.linalg.stack import Array, Unstackable
+from structx.linalg.stack import Array, Unstackable, peak
 
 DOFS = ("ux", "uy", "uz", "rx", "ry", "rz")
 PLANE_DOFS = ("ux", "uy", "rz")
@@ -106,7 +106,7 @@ class Frame:
     @cached_property
     def extent(self) -> Array:
         """(variant,): the size of the structure, which makes rotations comparable with translations."""
-        diagonal = np.linalg.norm(np.ptp(self.xyz, axis=1), axis=-1)
+        diagonal = np.linalg.norm(peak(self.xyz - self.xyz[:, :1]), axis=-1)
         return np.where(diagonal > 0, diagonal, 1.0)
 
     @cached_property

@@ -1,0 +1,1 @@
+"""The dashboard: Panel components, with no mechanics of their own."""

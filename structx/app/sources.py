@@ -1,0 +1,193 @@
+"""Whatever the explorer is given, as sliders and a way to build the model from their values."""
+
+import inspect
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx._limits import Limits, limited, limits
+from structx.analysis.matching import selected, without_results
+from structx.analysis.problem import Source as Structure
+from structx.analysis.problem import problem_of
+from structx.errors import ModelError
+from structx.io.files import decode, require_size
+from structx.io.models import Document, example_names, example_text, from_bytes, from_file, from_text, is_example
+from structx.io.netcdf import SUFFIXES, load, read_netcdf
+from structx.io.toml_writer import dumps, tabulated, written
+from structx.model.parameters import Parameter, declare, is_number
+from structx.model.schema import VARIABLES
+
+Values = Mapping[str, float]
+
+VISITORS = Limits(file_bytes=10_000_000, unpacked_bytes=50_000_000, rows=50_000, divisions=1_000, elements=20_000, memory_bytes=1_000_000_000)
+"""For what a visitor uploads or types."""
+
+_LOADS = ("nodal_load", "line_force", "point_force", "gravity_acceleration", "ground_acceleration", "support_motion")
+_LOADS += tuple(name for name in VARIABLES if name.startswith("temperature_"))
+_SCALED = {
+    "material_name": {"E": ("young_modulus", "shear_modulus"), "density": ("density",)},
+    "section_name": {"area": ("area", "shear_area_y", "shear_area_z"), "inertia": ("inertia_y", "inertia_z", "torsion_constant")},
+}
+MOST_GROUPS = 6
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    parameters: dict[str, Parameter]
+    make: Callable[[Values], Structure]
+    document: Document | None = None
+    """Where the sliders are its own parameters."""
+    text: str | None = None
+    trusted: bool = True
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        return {name: float(parameter.value) for name, parameter in self.parameters.items()}
+
+    def guarded(self) -> AbstractContextManager[None]:
+        return nullcontext() if self.trusted else limited(VISITORS)
+
+    def toml(self, values: Values) -> str:
+        """The model at these values. The text as it was typed, comments and all, while they are its own."""
+        changed = {name: value for name, value in values.items() if value != self.defaults[name]}
+        if self.text is not None and not changed:
+            return self.text
+        if self.document is not None and self.document.description.mesh is None:
+            return dumps(written(self.document.description, changed))
+        if isinstance(model := self.make(values), xr.DataTree):
+            raise ModelError("An assembly of reduced parts has no TOML form.")
+        return dumps(tabulated(model))
+
+
+def _ranged(parameter: Parameter) -> Parameter:
+    """With a range for its slider that holds its value."""
+    value = float(parameter.value)
+    low, high = sorted((value / 4, 2 * value)) if value else (-1.0, 1.0)
+    low = low if parameter.min is None else parameter.min
+    high = high if parameter.max is None else parameter.max
+    low, high = min(low, value), max(high, value)
+    return replace(parameter, value=value, min=low, max=high if high > low else low + max(abs(low), 1))
+
+
+def of_document(name: str, document: Document, text: str | None) -> Source:
+    declared, own = document.description.parameters, {}
+    for key, parameter in declared.items():
+        if is_number(parameter.value):
+            own[key] = parameter
+        elif isinstance(parameter.value, list) and parameter.value and all(map(is_number, parameter.value)):
+            own[key] = replace(parameter, value=parameter.value[0], min=min(parameter.value), max=max(parameter.value))
+    text = text if len(document.inputs) < 2 else None  # the files that it names cannot be named in the page
+    if not own:
+        return replace(of_model(name, document.build()), text=text)
+    # A parameter that gives a number of divisions can only be whole.
+    divisions = " ".join(map(str, document.description.tables["elements"].cells.get("divisions", [])))
+    whole = {key for key in own if key in "".join(c if c.isalnum() or c == "_" else " " for c in divisions).split()}
+    for key in whole:
+        ranged = _ranged(own[key])
+        own[key] = replace(ranged, min=max(1, round(ranged.min or 1)), step=own[key].step or 1)
+    return Source(name, {key: _ranged(parameter) for key, parameter in own.items()}, document.build, document, text)
+
+
+def of_model(name: str, data: Structure) -> Source:
+    """Sliders for its sweeps, and factors on its materials, its sections and its loads."""
+    if isinstance(data, xr.Dataset):
+        if "basis" in data.variables:
+            data = xr.DataTree.from_dict({"part": data})
+        else:
+            data = without_results(data)
+    problem = problem_of(data)
+    if max(problem.count("element"), problem.count("node")) > limits().elements:
+        raise ModelError(f"{name}: it has more than {limits().elements:,} nodes or elements, which is the limit.")
+    sizes = problem.sweep.sizes
+    parameters = {dim: Parameter(0, 0, max(size - 1, 1), 1, description="position in the sweep") for dim, size in sizes.items()}
+    scalings: dict[str, tuple[tuple[str, ...], Any]] = {}
+    if isinstance(data, xr.Dataset):
+        for coord, properties in _SCALED.items():
+            names = data[coord].values if coord in data.coords and data[coord].dims == ("element",) else np.full(problem.count("element"), "all")
+            names = names if len(set(names)) <= MOST_GROUPS else np.full(len(names), f"all {coord.removesuffix('_name')}s")
+            for group in pd.unique(names):
+                mask = xr.Variable("element", names == group)
+                for what, variables in properties.items():
+                    if any(v in data and (data.variables[v] * mask).values.any() for v in variables):
+                        scalings[f"{what} of {group}"] = variables, mask
+        if "spring_stiffness" in data:
+            scalings["stiffness of springs"] = ("spring_stiffness",), True
+        parameters |= dict.fromkeys(scalings, Parameter(1.0, 0.1, 3.0, 0.05, "×"))
+        scalings["load level"], parameters["load level"] = (_LOADS, True), Parameter(1.0, 0.0, 3.0, 0.05, "×")
+
+    def make(values: Values) -> Structure:
+        model = selected(data, {dim: int(np.clip(values[dim], 0, size - 1)) for dim, size in sizes.items()}, sizes)
+        for key, (variables, mask) in scalings.items():
+            if values[key] != 1 and isinstance(model, xr.Dataset):
+                factor = 1 + (values[key] - 1) * mask
+                model = model.assign({v: (model[v] * factor).assign_attrs(model[v].attrs) for v in variables if v in model})
+        return model
+
+    return Source(name, parameters, make)
+
+
+def of_function(function: Callable[..., Structure]) -> Source:
+    """Its arguments' defaults are the parameters: numbers, or dicts with a value, min and max."""
+    arguments = inspect.signature(function).parameters.values()
+    name = getattr(function, "__name__", "model").strip("<>")
+    given = {a.name: a.default for a in arguments if is_number(a.default) or isinstance(a.default, Mapping)}
+    bare = [a.name for a in arguments if a.default is a.empty and a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)]
+    if bare == ["parameters"] and not given:
+        return of_model(name, function({}))
+    if bare:
+        raise ModelError(f'{name}: give its argument "{bare[0]}" a default, for its slider to start from.')
+    if not given:
+        return of_model(name, function())
+    whole = {key for key, default in given.items() if isinstance(default, int)}
+    parameters = {key: _ranged(parameter) for key, parameter in declare(given).items()}
+    for key in whole:
+        own = parameters[key]
+        parameters[key] = replace(own, min=np.ceil(own.min or 0), step=1)
+    return Source(name, parameters, lambda values: function(**{k: round(v) if k in whole else v for k, v in values.items()}))
+
+
+def of_example(name: str) -> Source:
+    text = example_text(name)
+    return of_document(name, from_text(text, name), text)
+
+
+def of_anything(source: object) -> Source:
+    """What the owner of the process gives."""
+    if isinstance(source, xr.Dataset | xr.DataTree):
+        return of_model("your model", source)
+    if callable(source):
+        return of_function(source)
+    if not isinstance(source, str | os.PathLike):
+        raise ModelError(f"explore takes a file, an example's name, a Dataset or a function, not a {type(source).__name__}.")
+    if is_example(os.fspath(source)):
+        return of_example(os.fspath(source))
+    path = Path(source)
+    name = path.name if path.name not in example_names() else f"./{path.name}"
+    if path.suffix.lower() in SUFFIXES:
+        return of_model(name, load(path))
+    document = from_file(path)
+    return of_document(name, document, None if path.suffix.lower().startswith(".xls") else decode(path.read_bytes(), name))
+
+
+def of_upload(filename: str, data: bytes) -> Source:
+    """A visitor's file or text: within the limits, and naming no other file."""
+    name = filename.replace("\\", "/").rpartition("/")[2][-80:]
+    suffix = Path(name).suffix.lower()
+    with limited(VISITORS):
+        require_size(name, len(data))
+        if suffix in SUFFIXES:
+            with tempfile.TemporaryDirectory() as folder:
+                (path := Path(folder) / "upload.nc").write_bytes(data)
+                source = of_model(name, read_netcdf(path, name))
+        else:
+            source = of_document(name, from_bytes(data, name), None if suffix.startswith(".xls") else decode(data, name))
+    return replace(source, name=f"{name} " if name in example_names() else name, trusted=False)

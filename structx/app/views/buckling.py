@@ -1,0 +1,46 @@
+"""Buckling factors and shapes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import structx as sx
+from structx.app import markup
+from structx.app.views.base import Ask, Shown, State, View
+from structx.app.views.summaries import figure
+from structx.app.widgets import select
+from structx.plot.figures import state_title
+from structx.plot.scenes import Shape
+
+
+class Buckling(View):
+    title = "Buckling"
+
+    def build(self) -> Any:
+        self.controls = {"case": select("Case"), "mode": select("Mode", width=70), "count": select("Modes to find", [4, 10, 20], 100)}
+        return self.display("structure")
+
+    def compute(self, ask: Ask) -> Shown:
+        state = ask.state
+        case = ask.choose("case", state.labels("case"))
+
+        def solved(own: State) -> xr.Dataset:
+            return own.remember(("buckling", case, ask["count"]), lambda: sx.buckling(own.only(case), ask["count"]))  # type: ignore[arg-type]
+
+        result, before = solved(state), ask.before(lambda own: solved(own)["load_factor"].values[0])
+        factors = result["load_factor"].values[0]
+        count = int(np.isfinite(factors).sum())
+        mode = ask.choose("mode", list(range(1, max(count, 1) + 1)))
+        scope = markup.note("Flexural buckling only: torsional, lateral-torsional and local buckling are not found.")
+        if not count:
+            scene = state.stage.annotate(state.stage.structure(f"Case {case}: no buckling"), case)
+            card = markup.card("Lowest load factor", "none", "nothing is compressed that can move sideways")
+            return Shown(result, markup.cards([card]) + scope, {"structure": scene})
+        shape = Shape(state.stage, result.sel(case=case, mode=mode))
+        scene = state.stage.annotate(shape.deformed(state_title(shape.result), shape.fitting_scale()), case)
+        earlier = None if before is None or np.isnan(before[0]) else before[0]
+        card = figure("Lowest load factor", factors[0], earlier, detail="below 1: it buckles under this case" if factors[0] < 1 else "times this case")
+        table = pd.DataFrame({"mode": result["mode"].values, "load factor": factors} | ({} if before is None else {"baseline": before}))
+        return Shown(result, markup.cards([card]) + markup.table("Load factors", table[:count]) + scope, {"structure": scene})

@@ -1,0 +1,56 @@
+"""The model's TOML, beside a picture of what it describes."""
+
+from typing import Any
+
+import panel as pn
+
+from structx.app.views.base import Ask, Shown, View
+from structx.app.widgets import compact, select
+from structx.errors import StructxError
+
+LONGEST = 2_000_000  # characters
+_MONOSPACE = "textarea.bk-input { font: 12px/1.4 monospace; white-space: pre; height: 100%; resize: none; } .bk-input-container { height: 100%; }"
+
+
+class Editor(View):
+    title = "Model"
+
+    def build(self) -> Any:
+        self.text = pn.widgets.TextAreaInput(max_length=LONGEST, sizing_mode="stretch_both", margin=(0, 10, 0, 0), stylesheets=[_MONOSPACE], resizable=False)
+        self.apply = compact(pn.widgets.Button, "Apply the text", color="primary", align="end")
+        self._given = ""
+        self.controls = {
+            "case": select("Loads of case"),
+            "extras": compact(pn.widgets.CheckButtonGroup, options=["labels", "local axes"], value=["labels"], align="end"),
+        }
+        return None
+
+    def __init__(self, changed: Any) -> None:
+        super().__init__(changed)
+        self.panel[0].insert(0, self.apply)
+        self.panel[1][:] = [self.text, self.display("structure")]
+
+    @property
+    def typed(self) -> str:
+        return str(self.text.value_input or self.text.value)
+
+    def compute(self, ask: Ask) -> Shown:
+        state = ask.state
+        try:
+            text = state.source.text or state.source.toml(state.source.defaults)
+        except StructxError as error:
+            text = f"# {error}"
+        case = ask.choose("case", state.labels("case"))
+        scene = state.stage.annotate(state.stage.structure(f"Case {case}"), case, "labels" in ask["extras"], "local axes" in ask["extras"])
+        return Shown(None, text if len(text) <= LONGEST else "# This model is too long to edit here.", {"structure": scene})
+
+    def show(self, shown: Shown) -> None:
+        self.offer_text(shown.side)
+        super().show(Shown(None, "", shown.figures))
+
+    def offer_text(self, text: str) -> None:
+        """What the user has typed stays until the model itself is another."""
+        if text != self._given:
+            self._given = text
+            if text != self.typed:
+                self.text.param.update(value=text, value_input=text)

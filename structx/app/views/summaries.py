@@ -1,0 +1,52 @@
+"""Headline numbers and tables that several views show."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.app import markup
+from structx.io.tabular import denoised, supported, wide
+from structx.plot.scenes import Shape
+
+
+def amount(value: float, unit: str = "") -> str:
+    return f"{value + 0.0:.5g} {unit}".strip()
+
+
+def figure(label: str, now: float, before: float | None, unit: str = "", detail: str = "") -> str:
+    """A card, with the change from the baseline."""
+    change = f" ({now / before - 1:+.1%})" if before and np.isfinite(now / before) else ""
+    return markup.card(label, amount(now, unit), detail, None if before is None else amount(before, unit) + change)
+
+
+def largest_displacement(shape: Shape, before: Shape | None, label: str = "Largest displacement") -> str:
+    nodes, inside = (np.linalg.norm(a, axis=-1).max(axis=0) for a in (shape.nodes, shape.moves))
+    labels = shape.stage.problem.labels
+    where = f"at node {labels['node'][nodes.argmax()]}"
+    if inside.max(initial=0) > nodes.max() * (1 + 1e-9):
+        where = f"within element {labels['element'][inside.max(axis=1).argmax()]}"
+    return figure(label, shape.largest, before and before.largest, shape.stage.problem.units.length, where)
+
+
+def rows(array: xr.DataArray) -> pd.DataFrame:
+    """Of one state, without the columns that say which."""
+    return wide(denoised(array).drop_vars([name for name, coord in array.coords.items() if not coord.ndim]))
+
+
+def nodal_table(heading: str, array: xr.DataArray) -> str:
+    """The nodes in their order if all fit, and else those with the largest values."""
+    if array.name == "reaction":
+        array = supported(denoised(array))
+    if array.sizes["node"] > markup.MOST_ROWS:
+        array, heading = array.isel(node=np.argsort(-abs(array.values).max(axis=1), kind="stable")), f"{heading}, largest first"
+    return markup.table(heading, rows(array))
+
+
+def overlay(scene: Any, before: Shape | None, scale: float) -> Any:
+    """Add the baseline's shape at the same scale."""
+    if before is not None:
+        scene.draw("baseline", lines := before.lines(scale))
+        scene.include(lines)
+    return scene

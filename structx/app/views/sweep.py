@@ -1,0 +1,126 @@
+"""Any result against a parameter."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import structx as sx
+from structx._progress import progress
+from structx.app import markup
+from structx.app.views.base import Ask, Shown, State, View
+from structx.app.widgets import entry, select
+from structx.errors import ModelError, StructxError, collected_warnings, warn
+from structx.io.tabular import denoised, titled, unit_of
+from structx.model.schema import RESULTS, SECTION_FORCES
+from structx.plot.charts import chart
+from structx.recovery.diagrams import force_names
+
+POINTS = 21
+# The controls that each quantity needs.
+_NEEDS = {
+    "displacement": "case node dof",
+    "reaction": "case node dof",
+    **{f"largest {RESULTS[name][0]}": "case" for name in SECTION_FORCES},
+    "largest normal stress": "case",
+    "strain energy": "case",
+    "natural frequency": "mode",
+    "total mass": "",
+    "harmonic amplitude": "case node dof frequency",
+    "buckling factor": "case mode",
+}
+
+
+def _measure(name: str, case: str, node: str, dof: str, mode: int, frequency: float) -> Callable[[State], xr.DataArray]:
+    def measure(state: State) -> xr.DataArray:
+        model, at = state.only(case), {"case": case, "node": node, "dof": dof}
+        if name in ("natural frequency", "total mass"):
+            found = sx.modal(model, mode if name == "natural frequency" else 1)
+            return found["total_mass"] if name == "total mass" else found["natural_frequency"].reindex(mode=[mode])
+        if name == "harmonic amplitude":
+            amplitudes = sx.harmonic(model, frequency)["displacement"]
+            return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
+        if name == "buckling factor":
+            return sx.buckling(model, mode)["load_factor"].sel(mode=mode)  # type: ignore[arg-type]
+        result = sx.static(model)
+        if name in ("displacement", "reaction"):
+            return denoised(result[name]).sel(at)
+        result = result.sel(case=case)
+        if name == "strain energy":
+            return sx.energy(model, result)["strain_energy"]
+        force = next((force for force in SECTION_FORCES if name == f"largest {RESULTS[force][0]}"), "stress")
+        found = sx.diagrams(model, result, 21) if force == "stress" else sx.envelope(model, result)
+        high, low = found[f"{force}_max"], found[f"{force}_min"]
+        return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
+
+    return measure
+
+
+class Sweep(View):
+    title = "Sweep"
+    side_width = 300
+
+    def build(self) -> Any:
+        self.controls = {
+            "parameter": select("Parameter"),
+            "quantity": select("Quantity", width=190),
+            "case": select("Case", width=100),
+            "node": select("Node", width=90),
+            "dof": select("Dof", width=56),
+            "mode": select("Mode", range(1, 11), 60),
+            "frequency": entry("Frequency (Hz)", "1", 90),
+        }
+        return self.display("curve")
+
+    def compute(self, ask: Ask) -> Shown:
+        state, e = ask.state, ask.state.stage.frame.elements
+        if not state.source.parameters:
+            raise ModelError("This model has no parameters to sweep.")
+        key, case = ask.choose("parameter", list(state.source.parameters)), ask.choose("case", state.labels("case"))
+        absent = [f"largest {RESULTS[f][0]}" for f in SECTION_FORCES if not len(e) or f not in force_names(state.stage.problem.labels["dof"])]
+        absent += ["largest normal stress"] * (not len(e) or not e.section_height.all())
+        name = ask.choose("quantity", [name for name in _NEEDS if name not in absent])
+        ask.active = {control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")}
+        sizes = None
+        if ask["node"] is None and ask.active["node"]:
+            sizes = abs(state.remember("static", lambda: sx.static(state.model))["displacement"].sel(case=case))
+        choices = name, case, *ask.place(sizes), ask["mode"], ask.number("frequency", 1.0, zero=True)
+        measure, parameter = _measure(*choices), state.source.parameters[key]
+        low, high = float(parameter.min or 0), float(parameter.max or 0)
+        grid = np.linspace(low, high, POINTS)
+        if parameter.step is None and 0 < 1000 * low <= high:
+            grid = np.geomspace(low, high, POINTS)
+        grid = np.unique(grid.round() if parameter.step == 1 else grid)
+
+        def swept(own: State) -> Any:
+            def solve() -> Any:
+                values = np.full(len(grid), np.nan)
+                with progress("values", len(grid)) as advance:
+                    failures = []
+                    for index, value in enumerate(grid):
+                        try:
+                            with collected_warnings() as warnings:
+                                values[index] = measure(State(own.source, own.values | {key: float(value)})).item()
+                        except StructxError as error:
+                            failures.append(f"{key} = {value:.4g}: {error}")
+                        failures += [f"{key} = {value:.4g}: {message}" for message in warnings]
+                        advance(1)
+                for failure in failures[:1]:
+                    warn(failure + f" ({len(failures) - 1} more like this.)" * (len(failures) > 1))
+                return values
+
+            return own.remember(("sweep", key, grid.tobytes(), *choices), solve)
+
+        now = measure(state)
+        values, before = swept(state), ask.before(swept) if ask.baseline and key in ask.baseline.values else None
+        unit, along = unit_of(now), titled(key, parameter.units)
+        where = ", ".join(f"{control} {value}" for control, value in zip(ask.active, choices[1:], strict=True) if ask.active[control])
+        curves = {"model": (grid, values), "baseline": None if before is None else (grid, before)}
+        figure = chart(curves, (along, titled(name, unit)), title=where[:1].upper() + where[1:], cursor=state.values[key], dots=True)
+        table = pd.DataFrame({along: grid, titled("value", unit): values} | ({} if before is None else {"baseline": before}))
+        card = markup.card(name.capitalize(), "none" if np.isnan(now.item()) else f"{now.item():.5g} {unit.strip('1')}", f"at {key} = {state.values[key]:g}")
+        coord = xr.Variable("parameter", grid, {"long_name": key, "units": parameter.units})
+        result = xr.Dataset({name.replace(" ", "_"): ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})}, {"parameter": coord})
+        return Shown(result, markup.cards([card]) + markup.table("Values", table), {"curve": figure})

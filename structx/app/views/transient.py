@@ -1,0 +1,109 @@
+"""The response to a step, a pulse, a sine or an uploaded record."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import xarray as xr
+
+import structx as sx
+from structx._limits import limited
+from structx.analysis.defaults import SHAPES, elastic, shaped_history
+from structx.app import markup
+from structx.app.sources import VISITORS
+from structx.app.views.base import Ask, Shown, State, View
+from structx.app.views.harmonic import QUANTITIES
+from structx.app.views.summaries import amount, figure
+from structx.app.widgets import compact, entry, select
+from structx.errors import ModelError
+from structx.io.files import require_size
+from structx.io.records import read_series, require_ground
+from structx.io.tabular import NOISE, unit_of
+from structx.plot.charts import against, chart, quantity
+from structx.plot.figures import thinned
+from structx.plot.scenes import Shape
+
+MOST_SAMPLES = 20_000
+
+
+def uploaded(ask: Ask, dim: str, in_g: bool) -> xr.DataArray:
+    with limited(VISITORS):
+        require_size(ask["file name"], len(ask["file"]))
+        return read_series(ask["file"], ask["file name"], dim, ask.state.stage.problem.units, in_g)
+
+
+class Transient(View):
+    title = "Transient"
+    side_width = 250
+
+    def build(self) -> Any:
+        self.controls = {
+            "case": select("Case", width=100),
+            "history": select("History", [*SHAPES, "file", "file in g"], 80),
+            "file": compact(pn.widgets.FileInput, accept=".csv,.txt,.at2,.dat", width=190, align="end"),
+            "frequency": entry("Frequency (Hz)", width=90),
+            "duration": entry("Duration (s)", width=76),
+            "method": select("Method", ["newmark", "modal"], 90),
+            "step": entry("Step (s)", width=76),
+            "damping_ratio": entry("Damping ratio", "model's", 86),
+            "node": select("Node", width=90),
+            "dof": select("Dof", width=56),
+            "quantity": select("Quantity", QUANTITIES),
+        }
+        curves = pn.Column(self.display("response"), self.display("history", max_height=200), sizing_mode="stretch_both")
+        return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
+
+    def compute(self, ask: Ask) -> Shown:
+        state, kind, name = ask.state, ask["history"], ask["quantity"]
+        case, hints = ask.choose("case", state.labels("case")), {}
+        active = {"file": kind not in SHAPES, "frequency": kind in SHAPES[1:], "duration": kind in SHAPES}
+        active |= {"step": ask["method"] == "newmark", "damping_ratio": ask["method"] == "modal"}
+        ask.active = active
+        if kind in SHAPES:
+            own = self.hold("frequency", float(f"{elastic(state.natural())[0]:.3g}"))
+            hints["frequency"] = frequency = ask.number("frequency", own) if active["frequency"] else own
+            hints["duration"] = duration = ask.number("duration", float(f"{8 / frequency:.2g}"))
+            if (samples := max(400, round(100 * duration * frequency)) + 1) > MOST_SAMPLES:
+                raise ModelError(f"Duration: that is more than {MOST_SAMPLES // 100} periods, which is the limit here.")
+            history = shaped_history(kind, frequency, duration, samples)
+        elif not ask["file"]:
+            return Shown(None, markup.note("Choose a file: time and factor in two columns, or a PEER .AT2 record."))
+        else:
+            history = uploaded(ask, "time", kind == "file in g")
+            require_ground(state.model, history, ask["file name"])
+        times = history["time"].values
+        options: dict[str, Any] = {"method": ask["method"]}
+        if active["step"]:
+            hints["step"] = options["step"] = ask.number("step", np.diff(times).max())
+            if options["step"] * 10 * MOST_SAMPLES < np.ptp(times):
+                raise ModelError(f"Step: that is more than {10 * MOST_SAMPLES:,} steps, which is the limit here.")
+        elif (ratio := ask.number("damping_ratio", -1, zero=True)) >= 0:
+            options["damping_ratio"] = ratio
+
+        def solved(own: State) -> xr.Dataset:
+            def solve() -> xr.Dataset:
+                # Only this case's loads act, so that a settlement in another one does not stand in the way.
+                acting = own.stage.loading.weights[0, pd.Index(own.labels("case")).get_loc(case)] != 0
+                return sx.transient(own.only(case), history * xr.DataArray(acting, {"load_case": own.labels("load_case")}), **options)
+
+            return own.remember(("transient", case, times.tobytes(), history.values.tobytes(), *options.values()), solve)
+
+        result = solved(state)
+        node, dof = ask.place(abs(result["displacement"].sel(case=case)).max("time"))
+
+        def curve(own: State) -> xr.DataArray:
+            values = solved(own)[name].sel(case=case, node=node, dof=dof)
+            return values if abs(values).max() > NOISE * abs(solved(own)[name]).max() else values.copy(data=0 * values.values)
+
+        now, before = curve(state), ask.before(curve)
+        shape = Shape(state.stage, thinned(result.sel(case=case), int(np.clip(400_000 // state.stage.frame.size, 30, 240))))
+        scale = self.hold((case, kind), shape.fitting_scale() * (shape.largest > 0))
+        figures = {
+            "response": chart({"model": against(now, "time"), "baseline": against(before, "time")}, ("time (s)", quantity(now)), title=f"Node {node}, {dof}"),
+            "history": chart({"history": (times, history.values)}, ("time (s)", "load factor")),
+            "structure": shape.deformed(f"Case {case}", scale),
+        }
+        peak = now[int(abs(now.values).argmax())]
+        card = figure(f"Peak {name.replace('_', ' ')}", abs(peak.item()), None if before is None else abs(before.values).max(), unit_of(now), f"at {amount(peak['time'].item(), 's')}")
+        return Shown(result, markup.cards([card]) + markup.note(f"The case's loads are multiplied by the history, given at {len(times):,} times."), figures, hints)

@@ -1,0 +1,117 @@
+"""Small pieces of the page."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+import param
+from panel.reactive import ReactiveHTML
+
+from structx.app.markup import STYLE
+from structx.io.tabular import number
+from structx.model.expressions import plain_number
+from structx.model.parameters import Parameter
+from structx.plot.canvas import plain
+
+COMPACT = ":host { font-size: 12px; } .bk-input { font-size: 12px; min-height: 26px; padding: 0 6px; } .bk-btn { font-size: 12px; }"
+
+
+def html(text: str = "", **options: Any) -> Any:
+    return pn.pane.HTML(text, stylesheets=[STYLE], disable_math=True, **{"sizing_mode": "stretch_width", "margin": 0} | options)
+
+
+def compact(kind: Any, label: str = "", **options: Any) -> Any:
+    return kind(label=label, stylesheets=[COMPACT], **{"margin": (3, 5)} | options)
+
+
+def select(label: str, options: Any = (), width: int = 120) -> Any:
+    return compact(pn.widgets.Select, label, options=options if isinstance(options, dict) else list(options), width=width)
+
+
+def entry(label: str, placeholder: str = "auto", width: int = 90) -> Any:
+    """A number that may be left to the view."""
+    return compact(pn.widgets.TextInput, label, placeholder=placeholder, width=width)
+
+
+def typed(text: str) -> float | None:
+    value = plain_number(text.strip().replace(",", ".") if text.count(",") == 1 and len(text.strip().partition(",")[2]) != 3 else text.strip())
+    return value if value is not None and math.isfinite(value) else None
+
+
+class Slider:
+    """A parameter's slider, beside a box for its exact value."""
+
+    def __init__(self, name: str, parameter: Parameter, value: float, changed: Callable[[], None]) -> None:
+        assert parameter.min is not None and parameter.max is not None
+        self.value, self._changed, self._quiet = value, changed, False
+        low, high = min(parameter.min, value), max(parameter.max, value)
+        self._log = parameter.step is None and 0 < 1000 * low <= high
+        step = 0.1 if self._log else parameter.step or 10.0 ** math.floor(math.log10((high - low) / 50))
+        title = name + f" ({parameter.units})" * bool(parameter.units) + f", {parameter.description}" * bool(parameter.description)
+        own = {"start": self._place(low), "end": self._place(high), "value": self._place(value), "step": step}
+        self._slider = compact(pn.widgets.FloatSlider, plain(title), show_value=False, sizing_mode="stretch_width", **own)
+        self._box = compact(pn.widgets.TextInput, value=number(value), width=78, align="end", margin=(3, 0, 3, 5))
+        self._slider.param.watch(self._slid, "value")
+        self._box.param.watch(self._entered, "value")
+        self.panel = pn.Row(self._slider, self._box, sizing_mode="stretch_width", margin=0)
+
+    def _place(self, value: float) -> float:
+        return math.log10(max(value, 1e-300)) if self._log else value
+
+    def _slid(self, event: Any) -> None:
+        if not self._quiet:
+            self.set(float(f"{10**event.new:.2g}" if self._log else f"{event.new:.12g}"), move=False)
+            self._changed()
+
+    def _entered(self, event: Any) -> None:
+        if not self._quiet:
+            value = typed(event.new)
+            self.set(self.value if value is None else value)
+            self._changed()
+
+    def set(self, value: float, move: bool = True) -> None:
+        self.value, self._quiet = value, True
+        self._box.value = number(value, 9)
+        if move:
+            self._slider.value = min(max(self._place(value), self._slider.start), self._slider.end)
+        self._quiet = False
+
+
+class Display:
+    """A plot that is updated in place, so that its zoom and camera stay."""
+
+    def __init__(self, tapped: Callable[[float], None] | None = None, **options: Any) -> None:
+        self._pipe, self._tapped = hv.streams.Pipe(), tapped
+        self.panel = pn.pane.HoloViews(linked_axes=False, **{"sizing_mode": "stretch_both", "margin": 0} | options)
+
+    def show(self, figure: Any) -> None:
+        self._figure = figure
+        if self.panel.object is not None:
+            self._pipe.send(None)
+            return
+        live = hv.DynamicMap(lambda data: self._figure, streams=[self._pipe])
+        if (tapped := self._tapped) is not None:
+            self._tap = hv.streams.Tap(source=live, transient=True)
+            self._tap.add_subscriber(lambda x, y: None if x is None else tapped(x))
+        self.panel.object = live
+
+
+class UploadGuard(ReactiveHTML):
+    """Stops a file that is too large in the browser: sending it would close the connection without a word."""
+
+    limit = param.Integer()
+    refused = param.List()
+    _template = "<span id='guard'></span>"
+    _scripts = {  # noqa: RUF012
+        "render": """
+          document.addEventListener("input", (event) => {
+            const input = event.composedPath()[0], file = input.files?.[0]
+            if (file && file.size > data.limit) {
+              data.refused = [file.name, file.size, Date.now()]
+              input.value = ""
+            }
+          }, true)
+        """
+    }

@@ -1,0 +1,97 @@
+"""The loads of one case, as arrows."""
+
+import numpy as np
+
+from structx.linalg.stack import Array
+from structx.mechanics.frame import Frame
+from structx.mechanics.loading import Loading, Pieces
+from structx.model.units import Units
+from structx.plot.scene import RED, Scene, short
+from structx.plot.symbols import square_to, stamp, unit
+
+MOST_LABELS = 8
+_ARC = [(np.cos(t), np.sin(t)) for t in np.linspace(-1.5 * np.pi, 0, 20)]
+_TURNING = [*_ARC, (1.22, -0.42), (1, 0), (0.62, -0.32)]
+
+
+def _arrows(scene: Scene, tips: Array, vectors: Array, head: float) -> None:
+    size = np.minimum(head, 0.5 * np.linalg.norm(vectors, axis=-1, keepdims=True))
+    back, side = tips - size * unit(vectors), 0.35 * size * square_to(vectors, scene.plane)
+    scene.draw("loads", np.stack([tips - vectors, tips, back + side, tips, back - side], axis=1))
+    scene.include(tips - vectors)
+
+
+def _label(scene: Scene, places: Array, sizes: Array, unit_name: str) -> None:
+    """Each value once where there are many, the largest first."""
+    rows = np.arange(len(sizes)) if len(sizes) <= 4 else np.unique(-sizes.round(9), return_index=True)[1][:MOST_LABELS]
+    scene.texts += [(places[row], f"{short(sizes[row])} {unit_name}", RED) for row in rows]
+
+
+def _along(frame: Frame, pieces: Pieces, at: Array, values: Array, weights: Array) -> tuple[Array, Array]:
+    """Global places and (piece, 2, 3) forces and couples."""
+    e = frame.elements
+    axes = e.axes[0, pieces.element]
+    places = frame.xyz[0, e.ends[pieces.element, 0]] + at[0, :, None] * axes[:, 0]
+    return places, values[0].reshape(-1, 2, 3) @ axes * weights[pieces.case, None, None]
+
+
+def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: Units) -> None:
+    weights, extent = loading.weights[0, case], float(frame.extent[0])
+    head = 0.022 * extent
+    places, values = _along(frame, loading.points, loading.points.start, loading.points.at_start, weights)
+    places = np.concatenate([frame.xyz[0], places])
+    nodal = frame.padded((weights @ loading.nodal[0]).reshape(-1, frame.width))
+    forces, couples = np.moveaxis(np.concatenate([nodal.reshape(-1, 2, 3), values]), 1, 0)
+    if (rows := forces.any(axis=1)).any():
+        sizes = np.linalg.norm(forces[rows], axis=1)
+        vectors = unit(forces[rows]) * ((0.14 if rows.sum() < 30 else 0.04) * extent * np.maximum(sizes / sizes.max(), 0.4))[:, None]
+        _arrows(scene, places[rows], vectors, head)
+        _label(scene, places[rows] - vectors, sizes, units.force)
+    if (rows := couples.any(axis=1)).any():
+        first = 0.04 * extent * square_to(couples[rows], False)
+        scene.draw("loads", arcs := stamp(_TURNING, places[rows], first, np.cross(unit(couples[rows]), first)))
+        scene.include(arcs)
+        _label(scene, arcs[:, 0], np.linalg.norm(couples[rows], axis=1), f"{units.force} {units.length}")
+    _line_loads(scene, frame, loading.lines, weights, f"{units.force}/{units.length}")
+
+    if loading.settlement is not None:
+        moves = (weights @ loading.settlement[0]).reshape(-1, frame.width)
+        for node in np.flatnonzero(moves.any(axis=1))[:MOST_LABELS]:
+            given = (f"{dof} = {short(v)}" for dof, v in zip(frame.dof_names, moves[node], strict=True) if v)
+            scene.texts.append((frame.xyz[0, node], f"moved by {', '.join(given)}", RED))
+    # What acts on the whole structure stands above it.
+    up = np.eye(3)[1 if frame.plane else 2]
+    spot = np.where(up, scene.box[1], scene.box.mean(axis=0)) + 0.07 * extent * up
+    for name, accelerations in (("gravity", loading.gravity), ("ground acceleration", loading.ground)):
+        if (vector := weights @ accelerations[0]).any():
+            arrow = 0.07 * extent * unit(vector[None])
+            _arrows(scene, spot + arrow / 2, arrow, head)
+            size = f"{short(np.linalg.norm(vector))} {units.length}/s²"
+            scene.texts.append((spot + 0.035 * extent * up, f"{name} {size}", RED))
+            spot = spot + 0.11 * extent * up
+            scene.include(spot - 0.04 * extent * up)
+    if loading.thermal is not None and (heated := np.tensordot(weights, loading.thermal[0], 1).any(axis=1)).any():
+        scene.texts.append((spot, f"temperature on {heated.sum()} of {len(heated)} elements", RED))
+        scene.include(spot + 0.03 * extent * up)
+
+
+def _line_loads(scene: Scene, frame: Frame, lines: Pieces, weights: Array, unit_name: str) -> None:
+    (start, first), (end, last) = (_along(frame, lines, *pair, weights) for pair in ((lines.start, lines.at_start), (lines.end, lines.at_end)))
+    acting = first.any(axis=(1, 2)) | last.any(axis=(1, 2))
+    if not acting.any():
+        return
+    ends, q = np.stack([start, end], axis=1)[acting], np.stack([first[:, 0], last[:, 0]], axis=1)[acting]
+    extent, sizes = float(frame.extent[0]), np.linalg.norm(q, axis=-1)
+    vectors = q * 0.08 * extent / sizes.max()
+    scene.draw("loads", ends - vectors)
+    counts = np.maximum(1, np.rint(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / (0.045 * extent))).astype(int)
+    piece = np.repeat(np.arange(len(counts)), counts + 1)
+    share = ((np.arange(len(piece)) - (np.cumsum(counts + 1) - counts - 1)[piece]) / counts[piece])[:, None]
+    _arrows(scene, *((1 - share) * a[piece, 0] + share * a[piece, 1] for a in (ends, vectors)), head=0.014 * extent)
+    # One label for each member and load case, at the middle of its strongest pieces.
+    keys, tails = (frame.elements.member[lines.element] * len(weights) + lines.case)[acting], ends - vectors
+    labelled = []
+    for key in np.unique(keys)[:50]:
+        own = (keys == key)[:, None] & (sizes >= sizes[keys == key].max() * (1 - 1e-9))
+        labelled.append((tails[own].mean(axis=0), sizes[own].max()))
+    _label(scene, np.array([place for place, _ in labelled]), np.array([size for _, size in labelled]), unit_name)

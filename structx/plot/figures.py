@@ -1,0 +1,169 @@
+"""The public plots."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import xarray as xr
+
+from structx.analysis.arguments import reals
+from structx.analysis.matching import analysis_of, matched, rejoined, selected
+from structx.analysis.problem import Source, problem_of
+from structx.errors import ModelError, suggest
+from structx.io.tabular import number
+from structx.linalg.stack import Array
+from structx.model.table import as_label
+from structx.plot.canvas import picture
+from structx.plot.charts import against, bode, chart, quantity
+from structx.plot.scenes import Shape, Stage
+
+Choice = dict[str, int]
+"""A position along each spare dimension."""
+
+
+def _browsable(labels: Mapping[str, Array], draw: Callable[[Choice], Any]) -> Any:
+    """One picture, or a DynamicMap with a widget for each dimension that leaves a choice."""
+    first = draw(dict.fromkeys(labels, 0))  # now, so that a mistake is raised here and not when it is shown
+    spare = {dim: values.tolist() for dim, values in labels.items() if len(values) > 1}
+    if not spare:
+        return first
+
+    def callback(*chosen: Any) -> Any:
+        return draw(dict.fromkeys(labels, 0) | {dim: values.index(value) for (dim, values), value in zip(spare.items(), chosen, strict=True)})
+
+    dims = [hv.Dimension(dim, values=list(dict.fromkeys(values)), default=values[0]) for dim, values in spare.items()]
+    return hv.DynamicMap(callback, kdims=dims)
+
+
+def _spare(array: xr.DataArray, *own: str) -> dict[str, Array]:
+    return {str(dim): array[dim].values for dim in array.dims if dim not in own}
+
+
+def state_title(state: xr.Dataset | xr.DataArray) -> str:
+    """Which case, mode, frequency or variant a selection is."""
+    skipped = ("analysis", "mass_model", "damping_model", "motion_units", "force_units", "x", "y", "z")
+    words = [
+        f"{name} {number(coord.values[()], 5)} {coord.attrs.get('units', '')}".strip()
+        for name, coord in state.coords.items()
+        if not coord.ndim and name not in skipped
+    ]
+    for name, form in (("natural_frequency", "{:.5g} Hz"), ("load_factor", "load factor {:.5g}")):
+        if isinstance(state, xr.Dataset) and name in state and not state[name].ndim:
+            words.append(form.format(state[name].item()))
+    title = ", ".join(words) or "state"
+    return title[0].upper() + title[1:] if title.startswith(("case", "mode", "node", "state")) else title
+
+
+def structure(model: Source, case: str | None = None, labels: bool = False, axes: bool = False) -> Any:
+    """Members, supports, hinges, springs, masses, parts and a case's loads; on demand, names and local axes."""
+    problem = problem_of(model)
+    sweep = problem.sweep
+    spare = {dim: sweep.coords[dim].values if dim in sweep.coords else np.arange(size) for dim, size in sweep.sizes.items()}
+    spare["case"] = problem.labels["case"] if case is None else np.array([case], object)
+
+    def draw(choice: Choice) -> Any:
+        name, variant = spare["case"][choice["case"]], {dim: choice[dim] for dim in sweep.sizes}
+        stage = Stage(selected(model, variant, sweep.sizes))
+        words = [problem.title, *(f"{dim} {spare[dim][index]}" for dim, index in variant.items()), f"case {name}"]
+        return picture(stage.annotate(stage.structure(", ".join(filter(None, words))), name, labels, axes))
+
+    return _browsable(spare, draw)
+
+
+def _shapes(model: Source, result: xr.Dataset, *own: str) -> tuple[dict[str, Array], Callable[[Choice], Shape], list[str]]:
+    """The spare dimensions, the shape at a choice of them, and those along which one scale must hold."""
+    _, problem, result = matched(model, result, broadcast=analysis_of(result) is None if isinstance(result, xr.Dataset) else False)
+    if "displacement" not in result:
+        raise ModelError('The result lacks "displacement". Give the result of an analysis.')
+    spare = _spare(result["displacement"], "node", "dof", *own)
+
+    def shape(choice: Choice) -> Shape:
+        state = result.isel(choice)
+        return Shape(Stage(matched(model, state, broadcast=True)[0]), state)
+
+    return spare, shape, [dim for dim in spare if dim in problem.sweep.sizes or dim == "time"]
+
+
+def _steady(spare: dict[str, Array], steady: list[str], fit: Callable[[Choice], float]) -> Callable[[Choice], float]:
+    """A scale that holds along a sweep or through time, so that a softer variant visibly sags more."""
+    known: dict[tuple[int, ...], float] = {}
+
+    def scale(choice: Choice) -> float:
+        key = tuple(index for dim, index in choice.items() if dim not in steady)
+        if key not in known:
+            shares = np.linspace(0, 1, 12 if "time" in steady else 3 if steady else 1)
+            fits = [fit(choice | {dim: round(share * (len(spare[dim]) - 1)) for dim in steady}) for share in shares]
+            known[key] = min((value for value in fits if value), default=1.0)
+        return known[key]
+
+    return scale
+
+
+def deformed(model: Source, result: xr.Dataset, scale: float | None = None, color: str = "displacement", animate: bool | None = None) -> Any:
+    """The members as they bend, over their outline, coloured by "displacement" or "stress".
+
+    Modes and harmonic motion swing unless `animate` is False; a transient result plays if it is True.
+    """
+    playing = bool(animate) and isinstance(result, xr.Dataset) and "time" in result.dims
+    spare, shape, steady = _shapes(model, thinned(result) if playing else result, *["time"] * playing)
+    fitted = _steady(spare, steady, lambda choice: (one := shape(choice)).fitting_scale() * (one.largest > 0))
+    given = None if scale is None else float(reals("scale", scale, most_dims=0))
+
+    def draw(choice: Choice) -> Any:
+        one = shape(choice)
+        moving = one.analysis in ("modal", "harmonic") if animate is None else animate
+        return picture(one.deformed(state_title(one.result), fitted(choice) if given is None else given, color, moving))
+
+    return _browsable(spare, draw)
+
+
+def thinned(result: xr.Dataset, frames: int = 240) -> xr.Dataset:
+    return result.isel(time=np.unique(np.linspace(0, result.sizes["time"] - 1, frames).round().astype(int)))
+
+
+def diagram(model: Source, result: xr.Dataset, name: str = "moment_z") -> Any:
+    """A section force or a stress of `diagrams`, drawn on the members with its peak values."""
+    spare, shape, steady = _shapes(model, result)
+    fitted = _steady(spare, steady, lambda choice: shape(choice).diagram_scale(name))
+
+    def draw(choice: Choice) -> Any:
+        one = shape(choice)
+        return picture(one.diagram(state_title(one.result), name, fitted(choice)))
+
+    return _browsable(spare, draw)
+
+
+def response(result: xr.Dataset, node: Any, dof: str, name: str = "displacement", modes: xr.Dataset | None = None) -> Any:
+    """Magnitude and phase over frequency, or the history over time, of one variable at one node and dof.
+
+    Natural frequencies are marked from `modes`, a modal result, or from the result itself if one is merged in.
+    Without either, the peaks of the response are marked.
+    """
+    if not isinstance(result, xr.Dataset) or not {"frequency", "time"} & set(result.dims):
+        raise ModelError('response takes a harmonic or a transient result, with its "frequency" or "time" dimension.')
+    result = rejoined(result)
+    if name not in result.data_vars:
+        raise ModelError(f'The result has no variable "{name}".{suggest(name, result.data_vars)}')
+    values, along = result[name], "frequency" if "frequency" in result.dims else "time"
+    for dim, label in (("node", as_label(node)), ("dof", dof)):
+        if label not in (known := np.atleast_1d(values[dim].values).tolist()):
+            raise ModelError(f'The result has no {dim} "{label}".{suggest(label, known)}')
+        values = values.sel({dim: label}) if dim in values.dims else values
+    natural = (result if modes is None else modes).get("natural_frequency")
+    if modes is not None and natural is None:
+        raise ModelError("modes: expected a result of modal.")
+
+    def draw(choice: Choice) -> Any:
+        curve = values.isel(choice)
+        if along == "time":
+            return chart({"response": against(curve, "time")}, ("time (s)", quantity(curve)), title=state_title(curve), height=320)
+        if natural is None:
+            x, y = (np.asarray(a) for a in against(curve, "frequency", abs) or ())
+            marks, what = x[1:-1][(y[1:-1] > y[:-2]) & (y[1:-1] > y[2:])], "peaks"
+        else:
+            own = {str(dim): curve[dim].values for dim in natural.dims if dim != "mode" and dim in curve.coords}
+            marks, what = natural.sel(own).values.ravel(), "natural frequencies"
+        return hv.Layout(bode({"response": curve}, marks, f"{state_title(curve)}; {what} dotted", height=300)).cols(1).opts(title=" ", sizing_mode="stretch_width")
+
+    return _browsable(_spare(values, along), draw)

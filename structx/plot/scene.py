@@ -1,0 +1,75 @@
+"""What a picture of a structure holds, in the structure's own three dimensions."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from structx.linalg.stack import Array
+
+INK, GREY, BLUE, RED, GREEN, ORANGE, PURPLE = "#22303c", "#aab4bd", "#1f6fb2", "#c8372d", "#2a7f62", "#e08a1e", "#7b52ab"
+
+
+@dataclass
+class Members:
+    """The main lines: coloured, described on hover, and perhaps moving."""
+
+    points: Array
+    """(line, point, 3)."""
+    names: Array
+    values: Array
+    """(line, point)."""
+    quantity: str = ""
+    """What the values are, with their unit. Empty where they only choose a colour."""
+    palette: tuple[str, ...] = (INK,)
+    limits: tuple[float, float] = (0.0, 1.0)
+    colour_bar: bool = False
+
+
+@dataclass
+class Film:
+    """At each frame, points move by the weighted sum of their `motion` terms."""
+
+    weights: Array
+    """(frame, term)."""
+    seconds: float = 1.6
+    captions: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Scene:
+    plane: bool
+    length_unit: str
+    box: Array
+    """(2, 3): the corners of what must be in view."""
+    title: str = ""
+    members: Members | None = None
+    lines: dict[str, list[Array]] = field(default_factory=dict)
+    """By layer: (line, point, 3) arrays."""
+    marks: dict[str, tuple[Array, list[str]]] = field(default_factory=dict)
+    """By layer: (point, 3) places, and their descriptions."""
+    texts: list[tuple[Array, str, str]] = field(default_factory=list)
+    """Place, text and colour."""
+    film: Film | None = None
+    motion: dict[str, Array] = field(default_factory=dict)
+    """By layer: (term, ..., 3), where the dots are the shape of its one array."""
+
+    def draw(self, layer: str, lines: Array) -> None:
+        if lines.size:
+            self.lines.setdefault(layer, []).append(lines.reshape(-1, *lines.shape[-2:]))
+
+    def include(self, points: Array) -> None:
+        if points.size:
+            flat = points.reshape(-1, 3)
+            self.box = np.array([np.fmin(self.box[0], np.fmin.reduce(flat)), np.fmax(self.box[1], np.fmax.reduce(flat))])
+
+
+def swinging(frames: int = 96) -> Film:
+    """For a real and an imaginary term."""
+    angle = np.linspace(0, 2 * np.pi, frames, endpoint=False)
+    return Film(np.stack([np.cos(angle), -np.sin(angle)], axis=-1))
+
+
+def short(value: float) -> str:
+    """Four digits, with an exponent only where they need one."""
+    rounded = float(f"{value:.4g}") + 0.0
+    return f"{rounded:,.0f}".replace(",", "\u202f") if 1e4 <= abs(rounded) < 1e7 else f"{rounded:.4g}"

@@ -1,0 +1,277 @@
+"""Scenes of one variant of a model, and of one state of a result."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from bokeh.palettes import Category10, Viridis256
+
+from structx.analysis.matching import States, analysis_of, matched, positions_among
+from structx.analysis.problem import Source, problem_of
+from structx.errors import ModelError, suggest
+from structx.io.tabular import titled
+from structx.linalg.stack import Array
+from structx.mechanics.loading import Loading
+from structx.model.schema import RESULTS
+from structx.model.sweep import Block
+from structx.model.units import labels
+from structx.plot import symbols
+from structx.plot.arrows import draw_loads
+from structx.plot.scene import BLUE, INK, RED, Film, Members, Scene, short, swinging
+from structx.recovery.diagrams import diagrams, force_names
+from structx.recovery.envelope import envelope
+
+COLOURS = ("displacement", "stress")
+PALETTE = tuple(Viridis256[:232:4])  # without its last yellows, which are faint on white
+SWAY, DEPTH = 0.09, 0.1  # of the structure's size: the largest deflection, and the largest diagram
+# The local axis along which each force is drawn. Moments lie on the side that they stretch.
+_DRAWN = {"shear_z": (2, 1), "moment_y": (2, 1), "moment_z": (1, -1)}
+
+
+def round_scale(value: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return float(f"{power * min((1, 2, 5, 10), key=lambda step: abs(math.log(step * power / value))):.3g}")
+
+
+class Stage:
+    """One variant of a model or an assembly, ready to be drawn."""
+
+    def __init__(self, model: Source) -> None:
+        self.model, self.problem = model, problem_of(model)
+        self._block = Block({dim: np.zeros(1, int) for dim in self.problem.sweep.sizes}, np.zeros(1, int))
+        self.frame = self.problem.frame(self._block)
+        self.xyz, self.extent = self.frame.xyz[0], float(self.frame.extent[0])
+        self.stations = int(np.clip(8000 // max(1, len(self.frame.elements)), 4, 20)) // 2 * 2 + 1
+
+    @cached_property
+    def loading(self) -> Loading:
+        return self.problem.loading(self._block, self.frame)
+
+    @cached_property
+    def members(self) -> Array:
+        own = self.problem.own_coords("element")
+        return np.asarray(own["member"].values if "member" in own else self.problem.labels["element"])
+
+    def _parts(self) -> Array:
+        if isinstance(self.model, xr.Dataset):
+            return np.asarray(self.problem.model.common("part", self._block))
+        names = np.empty(len(self.frame.elements), object)
+        for name, place in zip(self.model.children, self.problem.places, strict=True):  # type: ignore[attr-defined]
+            names[place.elements] = name
+        return names
+
+    def along(self, stations: int) -> Array:
+        """(element, station, 3)."""
+        start, end = np.moveaxis(self.xyz[self.frame.elements.ends], 1, 0)[:, :, None]
+        return np.asarray(start + (end - start) * np.linspace(0, 1, stations)[:, None])
+
+    def empty(self, title: str) -> Scene:
+        margin = 0.03 * self.extent * np.array([[-1], [1]]) * [1, 1, not self.frame.plane]
+        box = np.array([self.xyz.min(axis=0), self.xyz.max(axis=0)]) + margin
+        scene = Scene(self.frame.plane, self.problem.units.length, box, title)
+        symbols.draw_supports(scene, self.frame)
+        if not self.frame.plane:
+            symbols.draw_global_axes(scene, self.frame)
+        return scene
+
+    def fittings(self, scene: Scene, xyz: Array, terms: Array | None = None, notes: list[str] | None = None) -> None:
+        """Nodes, masses and springs, with the nodes at `xyz` and moving by (term, node, 3) `terms`."""
+        frame, mass = self.frame, self.problem.units.format("{M}")
+        joints, heavy = symbols.joints_of(frame), np.flatnonzero(frame.node_mass[0] + np.trace(frame.node_inertia[0], 0, 1, 2))
+        scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
+        scene.marks["masses"] = xyz[heavy], [f"{short(frame.node_mass[0, n])} {mass} on node {frame.nodes[n]}" for n in heavy]
+        scene.draw("springs", springs := symbols.spring_lines(frame, xyz))
+        scene.include(springs)
+        if terms is not None:
+            moved = np.array([symbols.spring_lines(frame, xyz + term) - springs for term in terms])
+            scene.motion |= {"nodes": terms[:, joints], "masses": terms[:, heavy]} | ({"springs": moved} if len(springs) else {})
+
+    def annotate(self, scene: Scene, case: str | None = None, names: bool = False, axes: bool = False) -> Scene:
+        """Add the loads of a case, the labels, or the local axes."""
+        if case is not None:
+            index = int(positions_among(self.problem.labels["case"], labels([case]), "case", "plot")[0])
+            draw_loads(scene, self.frame, self.loading, index, self.problem.units)
+        if names:
+            symbols.draw_labels(scene, self.frame, self.members)
+        if axes:
+            symbols.draw_local_axes(scene, self.frame)
+        return scene
+
+    def structure(self, title: str) -> Scene:
+        scene, points, names = self.empty(title), self.along(2), self.problem.labels["element"]
+        part, parts = pd.factorize(self._parts())
+        scene.members = Members(points, names, np.repeat(part[:, None] % 10, 2, axis=1))
+        if len(parts) > 1:
+            scene.members.names = names + ", part " + parts[part]
+            scene.members.palette, scene.members.limits = tuple(Category10[10]), (-0.5, 9.5)
+            scene.texts += [(points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])]
+        self.fittings(scene, self.xyz)
+        scene.marks["hinges"] = symbols.hinge_marks(self.frame)
+        return scene
+
+    def mechanism(self, motion: Array) -> Scene:
+        scene = self.empty("It can move like this")
+        six = self.frame.padded(motion)
+        moves = six[:, :3] * SWAY * self.extent / max(abs(six[:, :3]).max(), 1e-6 * self.extent * abs(six[:, 3:]).max())
+        scene.draw("outline", self.along(2))
+        scene.members = Members(self.along(2), self.problem.labels["element"], np.zeros((len(self.frame.elements), 2)))
+        scene.film, scene.motion["members"] = swinging(), moves[None, self.frame.elements.ends]
+        self.fittings(scene, self.xyz, moves[None])
+        size = abs(motion * self.frame.lengths[0, : self.frame.width]).max(axis=1)
+        loose = np.flatnonzero(size > 0.9 * size.max())[:12]
+        scene.marks["chosen"], scene.motion["chosen"] = (self.xyz[loose], [""] * len(loose)), moves[None, loose]
+        scene.include(np.stack([self.xyz + moves, self.xyz - moves]))
+        return scene
+
+
+class Shape:
+    """One state of a result on its model; or, for a transient result, a run of times."""
+
+    def __init__(self, stage: Stage, result: xr.Dataset) -> None:
+        self.stage, self.analysis = stage, analysis_of(result)
+        _, _, self.result = matched(stage.model, result, broadcast=True)
+        states = States(stage.problem, self.result, ["displacement"])
+        self.timed = "time" in states.dims
+        values = np.nan_to_num(states.spread(self.result.variables["displacement"], ("node", "dof"))[1])
+        self.nodes = stage.frame.padded(values.reshape(states.count, len(stage.xyz), -1))[..., :3]
+        """(state, node, 3)."""
+
+    @cached_property
+    def along(self) -> xr.Dataset:
+        return diagrams(self.stage.model, self.result, self.stage.stations)
+
+    @cached_property
+    def moves(self) -> Array:
+        """(state, element, station, 3)."""
+        if self.analysis == "response_spectrum":  # peaks have no shape between the nodes
+            return np.asarray(self.nodes[:, self.stage.frame.elements.ends])
+        values = np.nan_to_num(self.along["deflection"].values)
+        return np.asarray(values.reshape(len(self.nodes), *values.shape[-3:]))
+
+    @cached_property
+    def largest(self) -> float:
+        return max(float(np.linalg.norm(a, axis=-1).max(initial=0.0)) for a in (self.moves, self.nodes))
+
+    def fitting_scale(self) -> float:
+        return round_scale(SWAY * self.stage.extent / self.largest) if self.largest > 0 else 1.0
+
+    def lines(self, scale: float) -> Array:
+        return np.asarray(self.stage.along(self.moves.shape[2]) + scale * self.moves[0].real)
+
+    def _colours(self, colour: str) -> tuple[Array, str]:
+        units = self.stage.problem.units
+        if colour not in COLOURS:
+            raise ModelError(f'color: there is no colouring by "{colour}".{suggest(colour, COLOURS)}')
+        if colour == "stress":
+            stress = np.maximum(abs(self.along["stress_max"]), abs(self.along["stress_min"])).values  # type: ignore[attr-defined]
+            return stress.reshape(self.moves.shape[:-1]).max(axis=0), units.format("largest normal stress ({F}/{L}²)")
+        sizes = np.linalg.norm(self.moves, axis=-1).max(axis=0)
+        if self.analysis in ("modal", "buckling"):
+            return sizes / (self.largest or 1), "share of the largest displacement"
+        return sizes, f"{'peak ' * (self.timed or self.moves.dtype.kind == 'c')}displacement ({units.length})"
+
+    def deformed(self, title: str, scale: float, colour: str = "displacement", animate: bool = False) -> Scene:
+        stage, (values, quantity) = self.stage, self._colours(colour)
+        known = values[np.isfinite(values)]
+        lacking = "; grey where a section has no dimensions" * (known.size < values.size)
+        scene = stage.empty(f"{title}, deformation × {short(scale)}{lacking}")
+        scene.draw("outline", stage.along(2))
+        points, nodes, terms = self.lines(scale), stage.xyz + scale * self.nodes[0].real, None
+        if self.timed or animate:
+            points, nodes = stage.along(points.shape[1]), stage.xyz
+            scene.film, scene.motion["members"], terms = self._film(scale)
+            for moves, rest in ((self.moves, points), (self.nodes, nodes)):
+                reach = scale * abs(moves).max(axis=0)
+                scene.include(np.stack([rest + reach, rest - reach]))
+        limits = (0.0, float(known.max(initial=0.0)) or 1.0)
+        scene.members = Members(points, stage.problem.labels["element"], values, quantity, PALETTE, limits, bool(known.size))
+        sizes, unit = np.linalg.norm(self.nodes, axis=-1).max(axis=0), stage.problem.units.length
+        notes = None if self.analysis in ("modal", "buckling") else [f" moves {short(size)} {unit}" for size in sizes]
+        stage.fittings(scene, nodes, terms, notes)
+        scene.include(points)
+        scene.include(nodes)
+        return scene
+
+    def _film(self, scale: float) -> tuple[Film, Array, Array]:
+        """The film, and the terms of the members' and the nodes' motion."""
+        if not self.timed:
+            members, nodes = (scale * np.concatenate([a.real, a.imag][: 1 + (a.dtype.kind == "c")]) for a in (self.moves, self.nodes))
+            return swinging(), members, nodes
+        # A few principal shapes carry the whole history to the browser.
+        flat = np.hstack([a.reshape(len(a), -1) for a in (self.moves, self.nodes)])
+        squares, weights = np.linalg.eigh(flat @ flat.T)
+        weights = weights[:, squares >= 1e-7 * squares[-1]][:, -12:]
+        members, nodes = (scale * np.tensordot(weights.T, a, 1) for a in (self.moves, self.nodes))
+        return Film(weights, 8.0, [f"t = {time:.4g} s" for time in self.result["time"].values]), members, nodes
+
+    def forces(self, name: str) -> Array:
+        """(element, station): a section force, or its amplitude."""
+        known = [*force_names(self.stage.problem.labels["dof"]), "stress_max", "stress_min"]
+        if name not in known:
+            raise ModelError(f'There is no diagram "{name}" for this model.{suggest(name, known)}')
+        values = self.along[name].values
+        return np.asarray(abs(values) if values.dtype.kind == "c" else values)
+
+    def diagram_scale(self, name: str) -> float:
+        """Length per force; 0 where the force is mere rounding beside the others."""
+        largest = float(np.nan_to_num(abs(self.forces(name))).max(initial=0.0))
+        arms = {n: self.stage.extent if i > 2 else 1.0 for n, i in force_names(self.stage.problem.labels["dof"]).items()}
+        others = max(float(np.nan_to_num(abs(self.forces(other))).max(initial=0.0)) / arm for other, arm in arms.items())
+        if not largest > 1e-9 * others * arms.get(name, 0):
+            return 0.0
+        return float(min(DEPTH * self.stage.extent, 0.25 * np.median(self.stage.frame.elements.span))) / largest
+
+    def _side(self, name: str) -> Array:
+        axis, sign = _DRAWN.get(name, (1, 1))
+        return np.asarray(sign * self.stage.frame.elements.axes[0, :, axis])
+
+    def diagram_lines(self, name: str, scale: float) -> Array:
+        """(element, point, 3), from the member out to its diagram and back."""
+        base = self.stage.along(self.stage.stations)
+        edge = base + scale * np.nan_to_num(self.forces(name))[..., None] * self._side(name)[:, None]
+        return np.concatenate([base[:, :1], edge, base[:, -1:]], axis=1)
+
+    def diagram(self, title: str, name: str, scale: float) -> Scene:
+        stage, values, lines = self.stage, self.forces(name), self.diagram_lines(name, scale)
+        long_name, template = RESULTS[name]
+        quantity = titled(long_name + " amplitude" * (self.analysis == "harmonic"), stage.problem.units.format(template or ""))
+        blank = not self.diagram_scale(name)
+        remark = ", on the tension side" * (name.startswith("moment") and self.analysis != "harmonic")
+        scene = stage.empty(f"{title}: {quantity}{(' is 0 throughout' if np.isfinite(values).any() else ' is unknown') if blank else remark}")
+        scene.draw("frame", stage.along(2))
+        scene.draw("fill", lines)
+        padded = np.pad(values, ((0, 0), (1, 1)), mode="edge")
+        scene.members = Members(lines, stage.problem.labels["element"], padded, quantity, (RED, BLUE), (-1.0, 1.0))
+        stage.fittings(scene, stage.xyz)
+        scene.marks["hinges"] = symbols.hinge_marks(stage.frame)
+        scene.include(lines)
+        if not blank:
+            self._peaks(scene, name, np.nan_to_num(values), scale)
+        return scene
+
+    def _peaks(self, scene: Scene, name: str, values: Array, scale: float) -> None:
+        """Each member's extremes, the largest first, as long as there is room."""
+        stage, e = self.stage, self.stage.frame.elements
+        first = np.flatnonzero(e.offset[0] == 0)
+        first = first[np.argsort(e.member[first])]
+        if self.analysis == "static" and not name.startswith("stress"):
+            exact = envelope(stage.model, self.result)
+            high, low, high_at, low_at = (exact[f"{name}_{key}"].values for key in ("max", "min", "max_at", "min_at"))
+        else:
+            at = e.offset[0, :, None] + e.length[0, :, None] * np.linspace(0, 1, values.shape[1])
+            grouped = pd.Series(values.ravel()).groupby(np.repeat(e.member, values.shape[1]))
+            high, low, high_at, low_at = (a.ravel()[best] for a in (values, at) for best in (grouped.idxmax(), grouped.idxmin()))
+        level = high - low <= 1e-6 * abs(high)
+        peaks, first = np.concatenate([high, low]), np.tile(first, 2)
+        at = np.where(np.tile(level, 2), e.span[0, first] / 2, np.concatenate([high_at, low_at]))
+        places = stage.xyz[e.ends[first, 0]] + at[:, None] * e.axes[0, first, 0] + scale * peaks[:, None] * self._side(name)[first]
+        taken: list[Array] = []
+        room = stage.extent * (np.array([0.085, 0.03, 1]) if scene.plane else np.array([0.25, 0.25, 0.08]))
+        for row in np.argsort(-abs(peaks), kind="stable")[:200]:
+            roomy = all((abs(places[row] - other) > room).any() for other in taken)
+            if roomy and len(taken) < (30 if scene.plane else 8) and abs(peaks[row]) > 0.02 * abs(peaks).max():
+                taken.append(places[row])
+                scene.texts.append((places[row], short(peaks[row]), INK))
