@@ -44,11 +44,15 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     options, agree = parser.parse_args(), True
     compileall.compile_dir(Path(find_spec("structx").origin).parent, quiet=1)  # as an install does
-    print("| job | program | seconds | ratio to the first | peak GB | difference |\n| --- | --- | ---: | ---: | ---: | ---: |"
+    print(
+        "| job | program | seconds | ratio to the first | peak GB | difference |\n| --- | --- | ---: | ---: | ---: "
+        "| ---: |"
     )
     for job in options.jobs or PLAN:
         programs, tolerance = PLAN[job]
-        programs = [program for program in programs if not program.endswith(("fast", "PARDISO")) or find_spec("pypardiso")]
+        programs = [
+            program for program in programs if not program.endswith(("fast", "PARDISO")) or find_spec("pypardiso")
+        ]
         rounds = [[run(job, program) for program in programs] for _ in range(options.rounds)]
         for index, program in enumerate(programs):
             seconds, peak = (median(runs[index][field] for runs in rounds) for field in (0, 1))

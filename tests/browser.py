@@ -23,7 +23,7 @@ def served(*arguments, python=sys.executable, **options):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    process = subprocess.Popen([python, "-m", *(str(a).format(port=port) for a in arguments), "--port", str(port)], **options)
+    process = subprocess.Popen([python, "-m", *map(str, arguments), "--port", str(port)], **options)
     try:
         for _ in range(600):
             with socket.socket() as probe:
@@ -56,12 +56,16 @@ class Visit:
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.route(lambda to: urlparse(to).hostname != "127.0.0.1", lambda route: (self.faults.append(route.request.url), route.abort()))
+        self.page.route(
+            lambda to: urlparse(to).hostname != "127.0.0.1",
+            lambda route: (self.faults.append(route.request.url), route.abort()),
+        )
         self.page.goto(url)
         self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
 
     def tab(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+        self.page.locator(f".view-{name}").wait_for()
 
     def control(self, label):
         return self.page.locator(f".bk-input-group:has(> label:text-is('{label}')) .bk-input").locator("visible=true")
@@ -76,14 +80,10 @@ class Visit:
     def slider(self, name):
         return self.page.locator(f".bk-input-group:has(.bk-slider-title:text-matches('^{name}\\\\b')) .noUi-handle")
 
-    def set(self, name, value):
-        """Type a parameter's value in the box beside its slider."""
-        box = self.page.locator(f".bk-panel-models-layout-Column > .bk-Row:has(.bk-slider-title:text-matches('^{name}\\\\b'))").last.locator("input.bk-input")
-        box.fill(str(value))
-        box.press("Enter")
-
     def card(self, label):
         return self.page.locator(f".card:has(> span:first-child:text-matches('^{label}'))")
 
     def upload(self, name, data, which=0):
-        self.page.locator("input[type=file]").nth(which).set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+        self.page.locator("input[type=file]").nth(which).set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": data}
+        )

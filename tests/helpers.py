@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from hypothesis import strategies as st
 
 import structx as sx
 
@@ -182,3 +183,17 @@ def divided(tables, divisions):
 def ramp(duration=0.05, samples=101):
     time = np.linspace(0, duration, samples)
     return xr.DataArray(np.sin(np.pi * time / duration) ** 2, {"time": time})
+
+
+def damaged(text):
+    edit = st.tuples(
+        st.integers(0, len(text)), st.integers(0, 12), st.text(',;\t"\n .-eD19=%#é', max_size=4) | st.text(max_size=2)
+    )
+
+    def apply(edits):
+        changed = text
+        for start, length, new in edits:
+            changed = changed[:start] + new + changed[start + length :]
+        return changed
+
+    return st.lists(edit, min_size=1, max_size=3).map(apply)

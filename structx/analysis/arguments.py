@@ -80,7 +80,8 @@ def series(name: str, given: Any, dim: str, also: str | None = None) -> tuple[Ar
     """The increasing labels along `dim` of a DataArray of finite numbers, and that array with `dim` first."""
     if not isinstance(given, xr.DataArray) or dim not in given.dims or dim not in given.coords:
         raise ModelError(
-            f'{name}: expected a DataArray with a labelled dimension "{dim}", as xr.DataArray(values, {{"{dim}": {dim}s}}).'
+            f'{name}: expected a DataArray with a labelled dimension "{dim}", as xr.DataArray(values, '
+            f'{{"{dim}": {dim}s}}).'
         )
     for other in set(given.dims) - {dim, also}:
         raise ModelError(
@@ -92,13 +93,15 @@ def series(name: str, given: Any, dim: str, also: str | None = None) -> tuple[Ar
         raise ModelError(f"{name}: it needs at least two samples.")
     for index in np.flatnonzero(np.diff(points) <= 0):
         raise ModelError(
-            f"{name}: each {dim} must increase on the one before, but sample {index + 2} has {points[index + 1]:g} after {points[index]:g}."
+            f"{name}: each {dim} must increase on the one before, but sample {index + 2} has {points[index + 1]:g} "
+            f"after {points[index]:g}."
         )
     if given.dtype.kind not in "iuf":
         raise ModelError(f"{name}: it must hold real numbers, but holds {given.dtype}.")
     values = given.values.reshape(len(points), -1)
     for index, column in np.argwhere(~np.isfinite(values)):
         raise ModelError(
-            f"{name}: sample {index + 1}, at the {dim} {points[index]:g}, is {values[index, column]}. NaN and inf are not allowed."
+            f"{name}: sample {index + 1}, at the {dim} {points[index]:g}, is {values[index, column]}. "
+            "NaN and inf are not allowed."
         )
     return points, given.astype(float)

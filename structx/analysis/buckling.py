@@ -21,13 +21,12 @@ COARSE = 0.3  # of an element's own Euler load: beyond it, cubic shapes are more
 
 
 @lazily
-def buckling(model: xr.Dataset, modes: int = 4, mass: str | None = None) -> xr.Dataset:
+def buckling(model: Source, modes: int = 4, mass: str | None = None) -> xr.Dataset:
     """The lowest positive factors on each case at which the model buckles in flexure, with their shapes.
 
     Where a case has fewer than `modes`, the others are NaN. Torsional and lateral-torsional buckling are not found.
     """
-    source: Source = model
-    if isinstance(source, xr.DataTree):
+    if isinstance(model, xr.DataTree):
         raise ModelError("buckling takes a model, not an assembly: reduced parts carry no geometric stiffness.")
     problem = problem_of(model)
     mass, count = problem.mass_model(mass), whole_number("modes", modes)
@@ -50,7 +49,7 @@ def buckling(model: xr.Dataset, modes: int = 4, mass: str | None = None) -> xr.D
             own = own * (abs(own).max(axis=-1, keepdims=True) > least)
             found, motions = _solve(system, own, pulls * (abs(pulls) > least), count)
             factors[at][: len(found)], shapes[at][: len(found)] = found, motions
-            _report_coarse(frame, members, -own[:, 0], found[0] if len(found) else np.inf, cases[at[1]])
+            _report_coarse(frame, members, -own[:, 0], found[0] if len(found) else np.inf, str(cases[at[1]]))
         return {"load_factor": factors, "displacement": variants.on_nodes(shapes)}
 
     arrays = problem.run(kernel, mass, len(cases) * count * (problem.size + 1), stack=False)
@@ -90,11 +89,13 @@ def _report_coarse(frame: Frame, members: Array, compression: Array, factor: flo
         share[pressed] = compression[pressed] * factor / euler[pressed]
     if (beams := ~e.bar & (share > COARSE)).any():
         warn(
-            f'In the case "{case}", the compressed members {quoted(dict.fromkeys(members[beams]))} have too few elements '
+            f'In the case "{case}", the compressed members {quoted(dict.fromkeys(members[beams]))} have too few '
+            "elements "
             "to show their own buckling, so the factor may be too high. Give them divisions = 4 or more."
         )
     if (bars := e.bar & (share > 1)).any():
         warn(
-            f'In the case "{case}", the compressed bars {quoted(dict.fromkeys(members[bars]))} may buckle between their ends '
+            f'In the case "{case}", the compressed bars {quoted(dict.fromkeys(members[bars]))} may buckle between '
+            "their ends "
             "first, which a bar cannot show. Check their Euler loads, or make them hinged beams with divisions."
         )

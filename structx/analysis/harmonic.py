@@ -130,6 +130,7 @@ def _by_modes(
         modal, omitted = modal_basis(system, moving, kept, ratios, loads, whole_sets=True)
     if top > 0.8 * omitted:
         warn(
-            f"The modes that are kept do not reach {top:.4g} Hz: the first one left out is at {omitted:.4g} Hz. Keep more."
+            f"The modes that are kept do not reach {top:.4g} Hz: the first one left out is at {omitted:.4g} Hz. "
+            "Keep more."
         )
     return modal.steady(excitation)

@@ -47,8 +47,8 @@ def _with_labels(data: xr.Dataset) -> xr.Dataset:
 
 
 def _deferred(function: Callable[..., xr.Dataset], arguments: dict[str, Any]) -> xr.Dataset:
-    import dask
     import dask.array
+    from dask.delayed import delayed
 
     first, *others = (name for name, value in arguments.items() if name == "model" or isinstance(value, xr.Dataset))
     sources = {name: each_dataset(arguments.pop(name), _with_labels) for name in (first, *others)}
@@ -56,7 +56,8 @@ def _deferred(function: Callable[..., xr.Dataset], arguments: dict[str, Any]) ->
         sources[first], _, sources[name] = matched(sources[first], sources[name], broadcast=True)
     problem = problem_of(sources[first])
     sweep = problem.sweep
-    sizes, chunks = sweep.sizes, {}
+    sizes = sweep.sizes
+    chunks: dict[Any, tuple[int, ...]] = {}
     for variable in (variable for source in sources.values() for variable in _variables(source)):
         for dim, lengths in variable.chunksizes.items():
             if dim in sizes and len(lengths) > len(chunks.get(dim, ())):
@@ -81,9 +82,7 @@ def _deferred(function: Callable[..., xr.Dataset], arguments: dict[str, Any]) ->
     for place in itertools.product(*(range(len(edges[dim]) - 1) for dim in sizes)):
         region = {dim: slice(*edges[dim][i : i + 2]) for dim, i in zip(sizes, place, strict=True)}
         pieces = {name: _packed(selected(source, region, sizes)) for name, source in sources.items()}
-        task = dask.delayed(_solve, name=function.__name__)(
-            function, pieces, _Opaque(arguments), template.sizes.get("mode")
-        )  # type: ignore[attr-defined]
+        task = delayed(_solve, name=function.__name__)(function, pieces, _Opaque(arguments), template.sizes.get("mode"))
         grid[place] = region, task
 
     def joined(name: str, variable: xr.Variable) -> xr.Variable:
@@ -93,12 +92,12 @@ def _deferred(function: Callable[..., xr.Dataset], arguments: dict[str, Any]) ->
                 shape = [
                     region[str(d)].stop - region[str(d)].start if d in sizes else n for d, n in variable.sizes.items()
                 ]
-                return dask.array.from_delayed(task[name], shape, variable.dtype)  # type: ignore[attr-defined,no-untyped-call]
+                return dask.array.from_delayed(task[name], shape, variable.dtype)
             dim = list(sizes)[len(place)]
             if dim not in variable.dims:
                 return along((*place, 0))
             parts = [along((*place, i)) for i in range(len(edges[dim]) - 1)]
-            return dask.array.concatenate(parts, axis=variable.dims.index(dim))  # type: ignore[attr-defined,no-untyped-call]
+            return dask.array.concatenate(parts, axis=variable.dims.index(dim))
 
         return xr.Variable(variable.dims, along(()), variable.attrs)
 

@@ -58,7 +58,11 @@ def without_results(data: xr.Dataset) -> xr.Dataset:
 def with_model(model: Source, result: xr.Dataset) -> xr.Dataset:
     """The two merged; or the result alone where they do not share their labels, as for an assembly."""
     shared = {str(dim): result[dim].values for dim in result.dims if dim in model.dims}
-    if isinstance(model, xr.DataTree) or "analysis" not in result.coords or result.sizes.get("node", np.inf) < model.sizes["node"]:
+    if (
+        isinstance(model, xr.DataTree)
+        or "analysis" not in result.coords
+        or result.sizes.get("node", np.inf) < model.sizes["node"]
+    ):
         return result
     if not all(np.isin(labels, model[dim].values).all() for dim, labels in shared.items()):
         return result
@@ -98,7 +102,8 @@ def matched(model: Source, result: object, broadcast: bool = False) -> tuple[Sou
                 raise ModelError(f'The result has no labels along "{dim}", so it cannot be matched with the model.')
         elif not broadcast:
             raise ModelError(
-                f'The model is swept over "{dim}", but the result does not say for which value it holds. Select without drop=True.'
+                f'The model is swept over "{dim}", but the result does not say for which value it holds. '
+                "Select without drop=True."
             )
     if indexers:
         model = selected(model, indexers, sweep.sizes)
@@ -159,7 +164,7 @@ class States:
         return np.argsort(found)
 
     def spread(self, variable: xr.Variable, own: tuple[str, ...] = ()) -> tuple[tuple[str, ...], Array]:
-        """The sweep dimensions that a variable has, and its values over those, the states, and `own` in the model's order."""
+        """A variable's sweep dimensions, and its values over those, the states, and `own` in the model's order."""
         swept = tuple(dim for dim in self.problem.sweep.sizes if dim in variable.dims)
         sizes = {dim: self.result.sizes[dim] for dim in (*swept, *self.dims, *own)}
         for dim in set(variable.dims) - set(sizes):

@@ -61,6 +61,10 @@ class Problem:
             name: data.variables[name].to_base_variable().copy() for name in names if dim in data.variables[name].dims
         }
 
+    def part_names(self, block: Block) -> Array:
+        """Each element's part."""
+        return self.model.common("part", block)
+
     def mass_model(self, mass: str | None) -> str:
         name = "consistent" if mass is None else str(mass).lower()
         if name not in MASS_MODELS:
@@ -121,8 +125,7 @@ class Problem:
         """A result, from each variable's own dimensions and its values over the sweep and those."""
         sweep = tuple(self.sweep.sizes)
         variables = {
-            name: ((*sweep, *dims), values, self.units.attrs(*RESULTS[name]))
-            for name, (dims, values) in arrays.items()
+            name: ((*sweep, *dims), values, self.units.attrs(*RESULTS[name])) for name, (dims, values) in arrays.items()
         }
         used = {dim for dims, _ in arrays.values() for dim in dims}
         known: dict[str, Any] = {dim: np.arange(size) for dim, size in self.sweep.sizes.items()} | self.sweep.coords

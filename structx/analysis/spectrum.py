@@ -83,7 +83,8 @@ def response_spectrum(
         for name, least in zip(loading.names[shaken], share.min(axis=0), strict=True):
             if least < ENOUGH_MASS:
                 warn(
-                    f'The modes capture only {least:.1%} of the mass that can move in the case "{name}", below 90 %. Keep more modes.'
+                    f'The modes capture only {least:.1%} of the mass that can move in the case "{name}", below 90 %. '
+                    "Keep more modes."
                 )
         return arrays | {"captured_mass": np.where(weights > 0, share[:, None], 1.0).min(axis=-1)}
 
@@ -111,12 +112,14 @@ def _ground_cases(problem: Problem) -> tuple[Array, Array]:
         )
     for name in names[shaken & loaded]:
         raise ModelError(
-            f'ground, case "{name}": it has other loads too, which a response spectrum cannot honour. Give them a case of their own.'
+            f'ground, case "{name}": it has other loads too, which a response spectrum cannot honour. '
+            "Give them a case of their own."
         )
     some, others = uses[:, shaken].any(axis=1), uses[:, ~shaken].any(axis=1)
     if (mixed := some & others).any():
         warn(
-            f"Left out of the response spectrum, since other loads are mixed with the ground motion: {quoted(problem.labels['case'][mixed])}."
+            "Left out of the response spectrum, since other loads are mixed with the ground motion: "
+            f"{quoted(problem.labels['case'][mixed])}."
         )
     return np.flatnonzero(shaken), np.flatnonzero(some & ~others)
 

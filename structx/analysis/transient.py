@@ -159,7 +159,8 @@ def _fitted(system: System, moving: Moving, motion: Array) -> Array:
     if share.max() > 1e-3:
         node = frame.nodes[share.argmax() // frame.width]
         warn(
-            f'The unknowns cannot take up all of the initial state: {share.max():.1%} of it is lost, most at node "{node}".'
+            "The unknowns cannot take up all of the initial state: "
+            f'{share.max():.1%} of it is lost, most at node "{node}".'
         )
     return np.asarray((unknowns if moving.basis is None else moving.basis.mT @ unknowns)[0])
 
@@ -217,6 +218,7 @@ def _by_modes(system: System, moving: Moving, run: History, count: int | None, r
         kept *= 2
     if missed > MISSED:
         warn(
-            f"The {len(modal.squares)} modes that are kept miss {missed:.0%} of a load or of the initial state. Keep more."
+            f"The {len(modal.squares)} modes that are kept miss {missed:.0%} of a load or of the initial state. "
+            "Keep more."
         )
     return modal.march(run)

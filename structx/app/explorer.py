@@ -24,7 +24,6 @@ from structx.app.views.editor import Editor
 from structx.app.widgets import Display, Slider, UploadGuard, compact, html, typed
 from structx.errors import MechanismError, ModelError, StructxError, collected_warnings
 from structx.io.models import example_names
-from structx.plot.canvas import picture
 
 FIRST = "jib_crane"
 MOST_SLIDERS = 60
@@ -33,7 +32,11 @@ MOST_SLIDERS = 60
 class Page(pn.Column):
     """A column that, when it serves itself, listens on this machine alone unless told otherwise."""
 
-    def show(self, title: str | None = None, port: int = 0, address: str | None = "127.0.0.1", *args: Any, **options: Any) -> Any:
+    _explorer: "Explorer"
+
+    def show(
+        self, title: str | None = None, port: int = 0, address: str | None = "127.0.0.1", *args: Any, **options: Any
+    ) -> Any:
         return super().show(title or "structx", port, address, *args, **options)
 
 
@@ -58,7 +61,9 @@ class Explorer:
     def _lay_out(self) -> None:
         wide = {"sizing_mode": "stretch_width"}
         self._banner, self._messages = html(margin=(0, 14), align="center"), html()
-        self._status = html(width=190, sizing_mode="fixed", align="center", styles={"color": "white", "text-align": "right"})
+        self._status = html(
+            width=190, height=20, sizing_mode="fixed", align="center", styles={"color": "white", "text-align": "right"}
+        )
         self._bar = pn.indicators.Progress(width=130, align="center", visible=False, max=100)
         self._choice = compact(pn.widgets.Select, "Model", **wide)
         self._upload = compact(pn.widgets.FileInput, accept=".toml,.xlsx,.nc", **wide)
@@ -69,9 +74,14 @@ class Explorer:
         reset = compact(pn.widgets.Button, "Reset sliders", on_click=self._reset, **wide)
         self._downloads = [
             compact(pn.widgets.FileDownload, label, callback=partial(self._download, make), filename=filename, **wide)
-            for label, make, filename in (("Results (.nc)", self._netcdf, "results.nc"), ("Model (.toml)", self._toml, "model.toml"))
+            for label, make, filename in (
+                ("Results (.nc)", self._netcdf, "results.nc"),
+                ("Model (.toml)", self._toml, "model.toml"),
+            )
         ]
-        self._tabs = pn.widgets.RadioButtonGroup(options=list(VIEWS), color="primary", variant="outline", margin=(8, 5, 2, 5))
+        self._tabs = pn.widgets.RadioButtonGroup(
+            options=list(VIEWS), color="primary", variant="outline", margin=(8, 5, 2, 5)
+        )
         self._stage = pn.Column(sizing_mode="stretch_both", styles={"min-height": "0"})
         self._alarm = pn.Row(self._messages, margin=(0, 5), **wide)
         self._mechanism: Display | None = None
@@ -81,17 +91,42 @@ class Explorer:
         self._pin.param.watch(self._toggle_baseline, "value")
         self._tabs.param.watch(lambda _: self.refresh(), "value")
 
-        hint = html(markup.note(f"Or upload a TOML, xlsx or netCDF model, up to {in_units(VISITORS.file_bytes)}:"), margin=(0, 5))
+        hint = html(
+            markup.note(f"Or upload a TOML, xlsx or netCDF model, up to {in_units(VISITORS.file_bytes)}:"),
+            margin=(0, 5),
+        )
         side = pn.Column(
-            self._choice, hint, self._upload, self._guard, self._slider_box,
-            pn.Row(reset, self._pin, **wide), self._pinned, pn.Row(*self._downloads, **wide),
-            width=290, sizing_mode="stretch_height", scroll="y-auto", styles={"background": "#f7f9fb", "padding": "6px 8px"},
-        )  # fmt: skip
-        main = pn.Column(self._tabs, self._alarm, self._stage, sizing_mode="stretch_both", margin=(0, 10, 6, 8), styles={"min-width": "0"})
+            self._choice,
+            hint,
+            self._upload,
+            self._guard,
+            self._slider_box,
+            pn.Row(reset, self._pin, **wide),
+            self._pinned,
+            pn.Row(*self._downloads, **wide),
+            width=290,
+            sizing_mode="stretch_height",
+            scroll="y-auto",
+            styles={"background": "#f7f9fb", "padding": "6px 8px"},
+        )
+        main = pn.Column(
+            self._tabs,
+            self._alarm,
+            self._stage,
+            sizing_mode="stretch_both",
+            margin=(0, 10, 6, 8),
+            styles={"min-width": "0"},
+        )
         top = pn.Row(self._banner, self._status, self._bar, height=42, styles={"background": "#14395b"}, **wide)
         body = pn.Row(side, main, sizing_mode="stretch_both", styles={"min-height": "0"})
-        self.page = Page(top, body, sizing_mode="stretch_both", min_height=640, styles={"max-height": "100vh", "font-family": "system-ui, sans-serif"})
-        self.page._explorer = self  # type: ignore[attr-defined]
+        self.page = Page(
+            top,
+            body,
+            sizing_mode="stretch_both",
+            min_height=640,
+            styles={"max-height": "100vh", "font-family": "system-ui, sans-serif"},
+        )
+        self.page._explorer = self  # which must live as long as its page
 
     def _open(self, source: Source, values: dict[str, float], first: bool = False, keep_views: bool = False) -> None:
         self._source, self._quiet = source, True
@@ -128,17 +163,23 @@ class Explorer:
             with ask.state.source.guarded():
                 return view.compute(ask)
 
-        self._runner.submit(work, lambda outcome: self._show(view, ask, outcome), now)
+        def show(outcome: Outcome) -> None:
+            with pn.io.hold():  # one message to the browser, and one redraw
+                self._show(view, ask, outcome)
 
-    @pn.io.hold()  # type: ignore[untyped-decorator]
+        self._runner.submit(work, show, now)
+
     def _show(self, view: View, ask: Ask, outcome: Outcome) -> None:
         view.offer(ask)
         if outcome.error is None:
             view.show(outcome.value)
             self._good = ask.state, outcome.value
             problem = ask.state.stage.problem
-            facts = f"{problem.count('node'):,} nodes, {problem.count('element'):,} elements, {'plane' if ask.state.stage.frame.plane else 'space'}"
-            self._banner.object = markup.banner(problem.title or self._source.name, f"{facts}; {problem.units.force} and {problem.units.length}")
+            kind = "plane" if ask.state.stage.frame.plane else "space"
+            facts = f"{problem.count('node'):,} nodes, {problem.count('element'):,} elements, {kind}"
+            self._banner.object = markup.banner(
+                problem.title or self._source.name, f"{facts}; {problem.units.force} and {problem.units.length}"
+            )
         elif self._good is None:
             self._banner.object = markup.banner(self._source.name, "")
         if isinstance(view, Editor) and outcome.error is not None and self._source.text:
@@ -148,26 +189,39 @@ class Explorer:
         self._downloads[0].disabled = self._good is None or self._good[1].result is None
         self._tell(outcome, ask.state, stale=view.has_result)
         if pn.state.location is not None and self._runner.served:
-            changed = {name: repr(value) for name, value in ask.state.values.items() if value != self._source.defaults[name]}
+            changed = {
+                name: repr(value) for name, value in ask.state.values.items() if value != self._source.defaults[name]
+            }
             example = self._source.name in example_names()
             pn.state.location.search = f"?{urlencode({'example': self._source.name} | changed)}" if example else ""
 
     def _tell(self, outcome: Outcome, state: State | None = None, stale: bool = False) -> None:
         error, text = outcome.error, ""
         if error is not None:
-            words = str(error) if isinstance(error, StructxError) else f"Something went wrong ({type(error).__name__}: {error})."
+            words = (
+                str(error)
+                if isinstance(error, StructxError)
+                else f"Something went wrong ({type(error).__name__}: {error})."
+            )
             text = markup.message(words + " What is shown below is the last good result." * stale, "error")
         self._messages.object = text + "".join(markup.message(warning, "warning") for warning in outcome.warnings[:3])
-        if isinstance(error, MechanismError) and error.motion is not None and state is not None and len(error.motion) == len(state.stage.xyz):
+        if (
+            isinstance(error, MechanismError)
+            and error.motion is not None
+            and state is not None
+            and len(error.motion) == len(state.stage.xyz)
+        ):
             self._mechanism = Display(width=420, height=250, sizing_mode="fixed")
-            self._mechanism.show(picture(state.stage.mechanism(error.motion), None))
+            self._mechanism.show(state.stage.mechanism(error.motion))
             self._alarm[:] = [self._messages, self._mechanism.panel]
         elif self._mechanism is not None:
             self._alarm[:], self._mechanism = [self._messages], None
 
     def _announce(self, what: str | None, share: float | None) -> None:
         self._status.object = "" if what is None else f"{what}…"
-        self._bar.param.update(visible=what is not None, active=share is None, value=-1 if share is None else round(100 * share))
+        self._bar.param.update(
+            visible=what is not None, active=share is None, value=-1 if share is None else round(100 * share)
+        )
 
     def _load(self, read: Callable[[], Source], edited: bool = False) -> None:
         """Open another source, but only once it has been built: until then, all that is shown stays."""
@@ -186,7 +240,11 @@ class Explorer:
             same = edited and self._good is not None and self._good[0].stage.frame.plane == state.stage.frame.plane
             # Sliders that the user has moved stay, unless the text now gives them another value.
             old, new = self._source.defaults, state.source.defaults
-            self._open(state.source, {n: v for n, v in self._values().items() if edited and new.get(n) == old[n]}, keep_views=same)
+            self._open(
+                state.source,
+                {n: v for n, v in self._values().items() if edited and new.get(n) == old[n]},
+                keep_views=same,
+            )
 
         self._runner.submit(work, show)
 
@@ -202,7 +260,13 @@ class Explorer:
 
     def _too_large(self, event: Any) -> None:
         name, size, _ = event.new
-        self._tell(Outcome(None, ModelError(f"{name}: the file is {in_units(size)}, and the limit is {in_units(VISITORS.file_bytes)}."), []))
+        self._tell(
+            Outcome(
+                None,
+                ModelError(f"{name}: the file is {in_units(size)}, and the limit is {in_units(VISITORS.file_bytes)}."),
+                [],
+            )
+        )
 
     def _edited(self, editor: Editor) -> None:
         name, text = self._source.name.removesuffix(" (edited)") + " (edited)", editor.typed
@@ -216,7 +280,11 @@ class Explorer:
     def _toggle_baseline(self, event: Any) -> None:
         self._baseline = (self._good[0] if self._good else self._state) if event.new else None
         self._pin.label = "Unpin baseline" if event.new else "Pin as baseline"
-        values = "" if self._baseline is None else ", ".join(f"{name} = {value:g}" for name, value in self._baseline.values.items())
+        values = (
+            ""
+            if self._baseline is None
+            else ", ".join(f"{name} = {value:g}" for name, value in self._baseline.values.items())
+        )
         self._pinned.object = markup.note(f"Baseline, dashed in orange: {values}") if event.new else ""
         self.refresh()
 

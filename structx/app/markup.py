@@ -37,7 +37,8 @@ th { color: #5b6875; font-weight: 600; }
 
 def card(label: str, value: str, detail: str = "", baseline: str | None = None) -> str:
     before = "" if baseline is None else f"<i>baseline {escape(baseline)}</i>"
-    return f'<div class="card"><span>{escape(label)}</span><b>{escape(value)}</b><span>{escape(detail)}</span>{before}</div>'
+    own = f"<span>{escape(label)}</span><b>{escape(value)}</b><span>{escape(detail)}</span>"
+    return f'<div class="card">{own}{before}</div>'
 
 
 def cards(each: Iterable[str]) -> str:
@@ -53,7 +54,8 @@ def message(text: str, kind: str) -> str:
 
 
 def banner(title: str, facts: str) -> str:
-    return f'<div class="banner"><b>structx</b><span class="title">{escape(title)}</span><span class="facts">{escape(facts)}</span></div>'
+    own = f'<span class="title">{escape(title)}</span><span class="facts">{escape(facts)}</span>'
+    return f'<div class="banner"><b>structx</b>{own}</div>'
 
 
 def table(heading: str, rows: pd.DataFrame, totals: int = 0, digits: int = 5, held: Iterable[str] = ()) -> str:
@@ -62,11 +64,15 @@ def table(heading: str, rows: pd.DataFrame, totals: int = 0, digits: int = 5, he
     if cut > 0:
         rows = pd.concat([rows.iloc[:MOST_ROWS], rows.iloc[len(rows) - totals :]])
     texts = [dtype.kind not in "fi" for dtype in rows.dtypes]
-    head = "".join(f'<th class="{"text" * text}">{escape(str(name))}</th>' for name, text in zip(rows, texts, strict=True))
+    head = "".join(
+        f'<th class="{"text" * text}">{escape(str(name))}</th>' for name, text in zip(rows, texts, strict=True)
+    )
     lines = []
     for index, row in enumerate(rows.itertuples(index=False)):
         cells = (
-            f'<td class="{"text" if text else "zero" * (cell == 0)}{" held" * (name in shaded or row[0] in shaded)}">{escape(number(cell, digits))}</td>'
+            "<td "
+            f'class="{"text" if text else "zero" * (cell == 0)}{" held" * (name in shaded or row[0] in shaded)}">'
+            f"{escape(number(cell, digits))}</td>"
             for name, cell, text in zip(rows, row, texts, strict=True)
         )
         lines.append(f'<tr class="{"total" * (index >= len(rows) - totals)}">{"".join(cells)}</tr>')

@@ -35,19 +35,18 @@ class Runner:
         self._lock, self._ticket, self._running = threading.Lock(), 0, False
         self._waiting: tuple[int, Callable[[], Any], Callable[[Outcome], None]] | None = None
         if self.served:
-            pn.state.on_session_destroyed(lambda _: self._advance())
+            pn.state.on_session_destroyed(self._supersede)
 
     @property
     def served(self) -> bool:
         return self._document is not None and self._document.session_context is not None
 
-    def _advance(self) -> int:
+    def _supersede(self, _session: object) -> None:
         self._ticket += 1
-        return self._ticket
 
     def submit(self, work: Callable[[], Any], show: Callable[[Outcome], None], now: bool = False) -> None:
         """In a notebook, whose kernel serves one user, the work is done at once."""
-        ticket = self._advance()
+        self._ticket = ticket = self._ticket + 1
         if now or not self.served:
             show(self._attempt(ticket, work))
             return
@@ -71,8 +70,10 @@ class Runner:
             self._post(ticket, partial(self._finish, show, outcome))
 
     def _finish(self, show: Callable[[Outcome], None], outcome: Outcome) -> None:
-        self._announce(None, None)
-        show(outcome)
+        try:
+            show(outcome)
+        finally:
+            self._announce(None, None)
 
     def _attempt(self, ticket: int, work: Callable[[], Any]) -> Outcome:
         told = time.monotonic()

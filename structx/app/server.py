@@ -14,9 +14,20 @@ def serve(model: str | None, address: str, port: int, origins: Sequence[str], sh
         source = of_anything(model)
         source.make(source.defaults)
     try:
-        server = pn.serve(lambda: explore(model), port=port, address=address, title="structx", start=False, show=False, verbose=False, websocket_origin=[f"{address}:{port}", f"localhost:{port}", *origins])
+        server = pn.serve(
+            lambda: explore(model),
+            port=port,
+            address=address,
+            title="structx",
+            start=False,
+            show=False,
+            verbose=False,
+            websocket_origin=[f"{address}:{port}", f"localhost:{port}", *origins],
+        )
     except OSError as error:
-        raise ModelError(f"The dashboard cannot listen on {address}:{port}: {error.strerror}. Choose another --port or --address.") from None
+        raise ModelError(
+            f"The dashboard cannot listen on {address}:{port}: {error.strerror}. Choose another --port or --address."
+        ) from None
     print(f"The dashboard is at http://{address}:{port}/ (Ctrl+C stops it).", flush=True)
     server.start()
     if show:

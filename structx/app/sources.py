@@ -27,14 +27,31 @@ from structx.model.schema import VARIABLES
 
 Values = Mapping[str, float]
 
-VISITORS = Limits(file_bytes=10_000_000, unpacked_bytes=50_000_000, rows=50_000, divisions=1_000, elements=20_000, memory_bytes=1_000_000_000)
+VISITORS = Limits(
+    file_bytes=10_000_000,
+    unpacked_bytes=50_000_000,
+    rows=50_000,
+    divisions=1_000,
+    elements=20_000,
+    memory_bytes=1_000_000_000,
+)
 """For what a visitor uploads or types."""
 
-_LOADS = ("nodal_load", "line_force", "point_force", "gravity_acceleration", "ground_acceleration", "support_motion")
+_LOADS: tuple[str, ...] = (
+    "nodal_load",
+    "line_force",
+    "point_force",
+    "gravity_acceleration",
+    "ground_acceleration",
+    "support_motion",
+)
 _LOADS += tuple(name for name in VARIABLES if name.startswith("temperature_"))
-_SCALED = {
+_SCALED: dict[str, dict[str, tuple[str, ...]]] = {
     "material_name": {"E": ("young_modulus", "shear_modulus"), "density": ("density",)},
-    "section_name": {"area": ("area", "shear_area_y", "shear_area_z"), "inertia": ("inertia_y", "inertia_z", "torsion_constant")},
+    "section_name": {
+        "area": ("area", "shear_area_y", "shear_area_z"),
+        "inertia": ("inertia_y", "inertia_z", "torsion_constant"),
+    },
 }
 MOST_GROUPS = 6
 
@@ -100,20 +117,25 @@ def of_document(name: str, document: Document, text: str | None) -> Source:
 def of_model(name: str, data: Structure) -> Source:
     """Sliders for its sweeps, and factors on its materials, its sections and its loads."""
     if isinstance(data, xr.Dataset):
-        if "basis" in data.variables:
-            data = xr.DataTree.from_dict({"part": data})
-        else:
-            data = without_results(data)
+        data = xr.DataTree.from_dict({"part": data}) if "basis" in data.variables else without_results(data)
     problem = problem_of(data)
     if max(problem.count("element"), problem.count("node")) > limits().elements:
         raise ModelError(f"{name}: it has more than {limits().elements:,} nodes or elements, which is the limit.")
     sizes = problem.sweep.sizes
-    parameters = {dim: Parameter(0, 0, max(size - 1, 1), 1, description="position in the sweep") for dim, size in sizes.items()}
+    parameters = {
+        dim: Parameter(0, 0, max(size - 1, 1), 1, description="position in the sweep") for dim, size in sizes.items()
+    }
     scalings: dict[str, tuple[tuple[str, ...], Any]] = {}
     if isinstance(data, xr.Dataset):
         for coord, properties in _SCALED.items():
-            names = data[coord].values if coord in data.coords and data[coord].dims == ("element",) else np.full(problem.count("element"), "all")
-            names = names if len(set(names)) <= MOST_GROUPS else np.full(len(names), f"all {coord.removesuffix('_name')}s")
+            names = (
+                data[coord].values
+                if coord in data.coords and data[coord].dims == ("element",)
+                else np.full(problem.count("element"), "all")
+            )
+            names = (
+                names if len(set(names)) <= MOST_GROUPS else np.full(len(names), f"all {coord.removesuffix('_name')}s")
+            )
             for group in pd.unique(names):
                 mask = xr.Variable("element", names == group)
                 for what, variables in properties.items():
@@ -129,7 +151,9 @@ def of_model(name: str, data: Structure) -> Source:
         for key, (variables, mask) in scalings.items():
             if values[key] != 1 and isinstance(model, xr.Dataset):
                 factor = 1 + (values[key] - 1) * mask
-                model = model.assign({v: (model[v] * factor).assign_attrs(model[v].attrs) for v in variables if v in model})
+                model = model.assign(
+                    {v: (model[v] * factor).assign_attrs(model[v].attrs) for v in variables if v in model}
+                )
         return model
 
     return Source(name, parameters, make)
@@ -152,7 +176,9 @@ def of_function(function: Callable[..., Structure]) -> Source:
     for key in whole:
         own = parameters[key]
         parameters[key] = replace(own, min=np.ceil(own.min or 0), step=1)
-    return Source(name, parameters, lambda values: function(**{k: round(v) if k in whole else v for k, v in values.items()}))
+    return Source(
+        name, parameters, lambda values: function(**{k: round(v) if k in whole else v for k, v in values.items()})
+    )
 
 
 def of_example(name: str) -> Source:
@@ -167,7 +193,9 @@ def of_anything(source: object) -> Source:
     if callable(source):
         return of_function(source)
     if not isinstance(source, str | os.PathLike):
-        raise ModelError(f"explore takes a file, an example's name, a Dataset or a function, not a {type(source).__name__}.")
+        raise ModelError(
+            f"explore takes a file, an example's name, a Dataset or a function, not a {type(source).__name__}."
+        )
     if is_example(os.fspath(source)):
         return of_example(os.fspath(source))
     path = Path(source)
@@ -175,7 +203,9 @@ def of_anything(source: object) -> Source:
     if path.suffix.lower() in SUFFIXES:
         return of_model(name, load(path))
     document = from_file(path)
-    return of_document(name, document, None if path.suffix.lower().startswith(".xls") else decode(path.read_bytes(), name))
+    return of_document(
+        name, document, None if path.suffix.lower().startswith(".xls") else decode(path.read_bytes(), name)
+    )
 
 
 def of_upload(filename: str, data: bytes) -> Source:
@@ -189,5 +219,7 @@ def of_upload(filename: str, data: bytes) -> Source:
                 (path := Path(folder) / "upload.nc").write_bytes(data)
                 source = of_model(name, read_netcdf(path, name))
         else:
-            source = of_document(name, from_bytes(data, name), None if suffix.startswith(".xls") else decode(data, name))
+            source = of_document(
+                name, from_bytes(data, name), None if suffix.startswith(".xls") else decode(data, name)
+            )
     return replace(source, name=f"{name} " if name in example_names() else name, trusted=False)

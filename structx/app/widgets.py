@@ -11,15 +11,21 @@ from panel.reactive import ReactiveHTML
 
 from structx.app.markup import STYLE
 from structx.io.tabular import number
-from structx.model.expressions import plain_number
+from structx.model.expressions import Easel, picture, plain
 from structx.model.parameters import Parameter
-from structx.plot.canvas import plain
+from structx.plot.canvas import Easel, picture, plain
+from structx.plot.scene import Scene
 
-COMPACT = ":host { font-size: 12px; } .bk-input { font-size: 12px; min-height: 26px; padding: 0 6px; } .bk-btn { font-size: 12px; }"
+COMPACT = """
+:host, .bk-btn { font-size: 12px; }
+.bk-input { font-size: 12px; min-height: 26px; padding: 0 6px; }
+"""
 
 
 def html(text: str = "", **options: Any) -> Any:
-    return pn.pane.HTML(text, stylesheets=[STYLE], disable_math=True, **{"sizing_mode": "stretch_width", "margin": 0} | options)
+    return pn.pane.HTML(
+        text, stylesheets=[STYLE], disable_math=True, **{"sizing_mode": "stretch_width", "margin": 0} | options
+    )
 
 
 def compact(kind: Any, label: str = "", **options: Any) -> Any:
@@ -27,7 +33,9 @@ def compact(kind: Any, label: str = "", **options: Any) -> Any:
 
 
 def select(label: str, options: Any = (), width: int = 120) -> Any:
-    return compact(pn.widgets.Select, label, options=options if isinstance(options, dict) else list(options), width=width)
+    return compact(
+        pn.widgets.Select, label, options=options if isinstance(options, dict) else list(options), width=width
+    )
 
 
 def entry(label: str, placeholder: str = "auto", width: int = 90) -> Any:
@@ -36,7 +44,11 @@ def entry(label: str, placeholder: str = "auto", width: int = 90) -> Any:
 
 
 def typed(text: str) -> float | None:
-    value = plain_number(text.strip().replace(",", ".") if text.count(",") == 1 and len(text.strip().partition(",")[2]) != 3 else text.strip())
+    value = plain_number(
+        text.strip().replace(",", ".")
+        if text.count(",") == 1 and len(text.strip().partition(",")[2]) != 3
+        else text.strip()
+    )
     return value if value is not None and math.isfinite(value) else None
 
 
@@ -49,9 +61,15 @@ class Slider:
         low, high = min(parameter.min, value), max(parameter.max, value)
         self._log = parameter.step is None and 0 < 1000 * low <= high
         step = 0.1 if self._log else parameter.step or 10.0 ** math.floor(math.log10((high - low) / 50))
-        title = name + f" ({parameter.units})" * bool(parameter.units) + f", {parameter.description}" * bool(parameter.description)
+        title = (
+            name
+            + f" ({parameter.units})" * bool(parameter.units)
+            + f", {parameter.description}" * bool(parameter.description)
+        )
         own = {"start": self._place(low), "end": self._place(high), "value": self._place(value), "step": step}
-        self._slider = compact(pn.widgets.FloatSlider, plain(title), show_value=False, sizing_mode="stretch_width", **own)
+        self._slider = compact(
+            pn.widgets.FloatSlider, plain(title), show_value=False, sizing_mode="stretch_width", **own
+        )
         self._box = compact(pn.widgets.TextInput, value=number(value), width=78, align="end", margin=(3, 0, 3, 5))
         self._slider.param.watch(self._slid, "value")
         self._box.param.watch(self._entered, "value")
@@ -84,18 +102,26 @@ class Display:
 
     def __init__(self, tapped: Callable[[float], None] | None = None, **options: Any) -> None:
         self._pipe, self._tapped = hv.streams.Pipe(), tapped
+        self._easel: Easel | None = None
         self.panel = pn.pane.HoloViews(linked_axes=False, **{"sizing_mode": "stretch_both", "margin": 0} | options)
 
     def show(self, figure: Any) -> None:
+        if isinstance(figure, Scene):
+            if self._easel is None:
+                self._easel = Easel(figure)
+                self.panel.object = picture(figure, self._easel)
+            else:
+                self._easel.show(figure)
+            return
         self._figure = figure
         if self.panel.object is not None:
             self._pipe.send(None)
             return
-        live = hv.DynamicMap(lambda data: self._figure, streams=[self._pipe])
+        streams = [self._pipe]
         if (tapped := self._tapped) is not None:
-            self._tap = hv.streams.Tap(source=live, transient=True)
-            self._tap.add_subscriber(lambda x, y: None if x is None else tapped(x))
-        self.panel.object = live
+            streams.append(hv.streams.Tap())
+            streams[1].add_subscriber(lambda x, y: None if x is None else tapped(x), precedence=0.5)
+        self.panel.object = hv.DynamicMap(lambda **_: self._figure, streams=streams)
 
 
 class UploadGuard(ReactiveHTML):

@@ -197,7 +197,7 @@ def spectrum(job: Job, path: Path, in_g: bool, **options: Any) -> xr.Dataset:
 @click.option("--modes", default=4, show_default=True)
 def buckling(job: Job, modes: int) -> xr.Dataset:
     """The load factors at which the model buckles in flexure."""
-    result = sx.buckling(job.solved, modes, job.mass)  # type: ignore[arg-type]
+    result = sx.buckling(job.solved, modes, job.mass)
     job.report.columns("Flexural buckling (- where there is none)", {"load factor": result["load_factor"]})
     return result
 

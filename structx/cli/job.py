@@ -14,13 +14,12 @@ import structx as sx
 from structx.analysis.matching import with_model, without_results
 from structx.analysis.problem import Source
 from structx.cli.report import Report
-from structx.errors import ModelError, listing, suggest
+from structx.errors import ModelError, listing
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
 from structx.io.models import is_example
 from structx.io.netcdf import SUFFIXES as NETCDF
 from structx.model.expressions import plain_number
-from structx.model.schema import RESULT_DIMS, RESULTS
 
 MOST_VALUES = 1_000_000
 

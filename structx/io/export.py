@@ -12,8 +12,8 @@ from structx.analysis.matching import States, matched, positions_among
 from structx.analysis.problem import Problem, Source
 from structx.errors import ModelError, listing
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
+from structx.io.sheets import LAST_ROW, write_sheets
 from structx.io.tabular import keys, real_parts, unit_of, wide
-from structx.io.workbook import LAST_ROW, write_sheets
 from structx.linalg.stack import Array
 from structx.model.boundary import strings
 from structx.model.schema import VARIABLES
@@ -101,7 +101,7 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
     springs = frame.springs.ends[~frame.springs.grounded]
     fields: dict[str, dict[str, Array]] = {"node": {}, "element": {}}
     for name, array in result.data_vars.items():
-        if (owner := next((dim for dim in fields if dim in array.dims), None)) is None:
+        if (owner := next((dim for dim in fields if dim in array.dims), None)) is None or not array.size:
             continue
         own = (owner, *(dim for dim in ("dof", "axis") if dim in array.dims))
         array = array.isel({dim: States(problem, result, []).order(dim) for dim in own}).transpose(..., *own)

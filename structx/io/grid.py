@@ -56,7 +56,8 @@ def columns(rows: list[Row], known: Collection[str], source: str) -> tuple[list[
     if not score:
         first = next(cell for cell in rows[0][1] if cell != "")
         raise ModelError(
-            f'{source}: no header names its columns, such as {listing(known, 5)}. It begins with "{first!s:.40}".{suggest(first, known)}'
+            f"{source}: no header names its columns, such as {listing(known, 5)}. "
+            f'It begins with "{first!s:.40}".{suggest(first, known)}'
         )
     header = rows[position][1]
     named = [index for index, cell in enumerate(header) if cell != ""]
@@ -104,7 +105,7 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
         table.cells[column] = [values.get(cell, cell) for cell in cells]
     if name == "nodes" and numeric:
         bare = np.flatnonzero(~np.any([table.given(column) for column in numeric], axis=0))
-        for row in (row for row in bare if " " in str(table.cells.get("name", [""] * len(table))[row])):
+        for row in (row for row in bare.tolist() if " " in str(table.cells.get("name", [""] * len(table))[row])):
             warn(
                 f"{table.place(row)}: it has no coordinates, so it is a node at the origin. Remove it if it is a note."
             )

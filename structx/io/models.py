@@ -102,7 +102,8 @@ def read_model(path: PathLike, parameters: Mapping[str, Any] | None = None) -> x
     model = load(file)
     if not isinstance(model, xr.Dataset) or "fixed" not in model:
         raise ModelError(
-            f"{file.name}: it holds {'a result' if isinstance(model, xr.Dataset) else 'an assembly'}, not a model. Use load."
+            f"{file.name}: it holds {'a result' if isinstance(model, xr.Dataset) else 'an assembly'}, not a model. "
+            "Use load."
         )
     return model
 

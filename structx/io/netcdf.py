@@ -67,8 +67,8 @@ def _encoded(data: xr.Dataset) -> xr.Dataset:
 
 def _stream(data: xr.Dataset, path: Path, group: str) -> None:
     """Workers compute and this process writes, so that they need share no disk and no lock."""
-    import dask
     import h5netcdf
+    from dask.base import compute
 
     data = data.reset_coords(drop=True).unify_chunks()
     edges = {dim: np.cumsum([0, *chunks]).tolist() for dim, chunks in data.chunksizes.items() if len(chunks) > 1}
@@ -91,7 +91,7 @@ def _stream(data: xr.Dataset, path: Path, group: str) -> None:
                 for name, variable in data.data_vars.items()
                 if all(span.start == 0 for dim, span in region.items() if dim not in variable.dims)
             ]
-            values = dask.compute(*(data.variables[name].data[index] for name, index in pieces))  # type: ignore[attr-defined,no-untyped-call]
+            values = compute(*(data.variables[name].data[index] for name, index in pieces))
             for (name, index), value in zip(pieces, values, strict=True):
                 target.variables[name][index] = value
             advance(len(regions[start : start + batch]))
@@ -101,7 +101,7 @@ def _workers() -> int:
     try:
         from distributed import default_client
 
-        return max(1, sum(default_client().nthreads().values()))  # type: ignore[no-untyped-call]
+        return max(1, sum(default_client().nthreads().values()))
     except (ImportError, ValueError):
         return os.cpu_count() or 1
 
@@ -162,7 +162,8 @@ def _check(groups: dict[str, xr.Dataset], name: str) -> None:
     version = groups["/"].attrs.get(VERSION)
     if version is not None and not (isinstance(version, int | np.integer) and version <= FORMAT):
         raise ModelError(
-            f"{name}: it has the format version {version}, which is newer than the {FORMAT} that this structx reads. Upgrade structx."
+            f"{name}: it has the format version {version}, which is newer than the {FORMAT} that this structx reads. "
+            "Upgrade structx."
         )
     known = [
         g

@@ -10,7 +10,8 @@ _EXPONENT = r"(?:[eEdD][+-]?[0-9]+)?"
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(rf"[+-]?[0-9]*([.,])[0-9]+{_EXPONENT}")
 _GROUPED = re.compile(
-    rf"([+-]?[1-9][0-9]{{0,2}}([.,' \u00a0\u202f\u2019])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:(?!\2)([.,])([0-9]+))?({_EXPONENT})"
+    rf"([+-]?[1-9][0-9]{{0,2}}([.,' \u00a0\u202f\u2019])[0-9]{{3}}(?:\2[0-9]{{3}})*)"
+    rf"(?:(?!\2)([.,])([0-9]+))?({_EXPONENT})"
 )
 _COMMA_IN_NUMBER = re.compile(r"(?<=[0-9]),(?=[0-9])")
 
@@ -19,7 +20,8 @@ class Convention:
     """What the decimal mark of one file is, judged by its numbers that can be read in one way only."""
 
     def __init__(self, texts: Iterable[str], delimiter: str = "") -> None:
-        self._marks, self._semicolons = set(), delimiter == ";"
+        self._marks: set[str] = set()
+        self._semicolons = delimiter == ";"
         for text in texts:
             if ("," in text and "," not in self._marks) or ("." in text and "." not in self._marks):
                 text = text.replace("−", "-")
@@ -39,17 +41,18 @@ class Convention:
             if not (self._comma if match[1] == "," else self._point):
                 whole = text.replace(match[1], "")
                 raise ModelError(
-                    f'"{text}" is ambiguous: "{match[1]}" may be a decimal mark or a thousands separator. Write {text}0 or {whole}.'
+                    f'"{text}" is ambiguous: "{match[1]}" may be a decimal mark or a thousands separator. '
+                    f"Write {text}0 or {whole}."
                 )
-        elif match := _GROUPED.fullmatch(text):
-            if not _DECIMAL.fullmatch(text):
-                text = f"{match[1].replace(match[2], '')}.{match[4] or 0}{match[5]}"
+        elif (match := _GROUPED.fullmatch(text)) and not _DECIMAL.fullmatch(text):
+            text = f"{match[1].replace(match[2], '')}.{match[4] or 0}{match[5]}"
         if (number := plain_number(text.replace(",", "."))) is not None:
             return number
         if not self._point and _COMMA_IN_NUMBER.search(text):
             if re.search(r"\b(min|max)\b", text):
                 raise ModelError(
-                    f'"{text}" is ambiguous: a comma may be a decimal mark or part two arguments. Use decimal points, and a space after each comma.'
+                    f'"{text}" is ambiguous: a comma may be a decimal mark or part two arguments. '
+                    "Use decimal points, and a space after each comma."
                 )
             return _COMMA_IN_NUMBER.sub(".", text)
         return text

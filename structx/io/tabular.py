@@ -41,14 +41,15 @@ def real_parts(values: Array, name: str) -> dict[str, Array]:
 def wide(array: xr.DataArray) -> pd.DataFrame:
     """The keys, and a column for each dof or axis, with its unit."""
     across = next((dim for dim in ("dof", "axis") if dim in array.dims), None)
-    parts = {str(array.name): array}
-    if across is not None:
-        parts = {str(label): array.sel({across: label}, drop=True) for label in array[across].values}
-    table = keys(next(iter(parts.values())))
-    for name, part in parts.items():
-        for title, values in real_parts(part.values.ravel(), name).items():
-            table[titled(title, unit_of(array, name if across == "dof" else None))] = values
-    return table
+    names = [str(array.name)] if across is None else [str(label) for label in array[across].values]
+    table = keys(array if across is None else array.isel({across: 0}, drop=True))
+    columns = (array if across is None else array.variable.transpose(..., across)).values.reshape(-1, len(names)).T
+    parts = {
+        titled(title, unit_of(array, name if across == "dof" else None)): values
+        for name, column in zip(names, columns, strict=True)
+        for title, values in real_parts(column, name).items()
+    }
+    return pd.concat([table, pd.DataFrame(parts)], axis=1)
 
 
 def denoised(array: xr.DataArray) -> xr.DataArray:
@@ -56,8 +57,9 @@ def denoised(array: xr.DataArray) -> xr.DataArray:
     own = [dim for dim in ("node", "element", "side", "dof", "axis", "station", "member_name") if dim in array.dims]
     if array.dtype.kind not in "fc" or not own or not array.size:
         return array
-    size = abs(array).fillna(0)
-    return array.copy(data=np.where((size < NOISE * size.max(own)).values, 0, array.values))
+    size = np.nan_to_num(abs(array.values))
+    noise = NOISE * size.max(axis=tuple(map(array.dims.index, own)), keepdims=True)
+    return array.copy(deep=False, data=np.where(size < noise, 0, array.values))
 
 
 def supported(reaction: xr.DataArray) -> xr.DataArray:

@@ -48,7 +48,11 @@ def dumps(entries: Mapping[str, Any]) -> str:
 
 def written(description: Description, values: Mapping[str, float]) -> dict[str, Any]:
     """The tables as they were given, with CSV files written out and the parameters at these `values`."""
-    entries: dict[str, Any] = {"title": description.title, "plane": description.plane, "units": asdict(description.units)}
+    entries: dict[str, Any] = {
+        "title": description.title,
+        "plane": description.plane,
+        "units": asdict(description.units),
+    }
     for name, table in description.tables.items():
         entries[name] = [dict(zip(table.cells, row, strict=True)) for row in zip(*table.cells.values(), strict=True)]
     parameters = description.parameters.items()
@@ -70,17 +74,33 @@ def tabulated(data: xr.Dataset) -> dict[str, Any]:
         return {column: value for column, value in zip(columns, values, strict=True) if value}
 
     def rows(name: str, *columns: str) -> list[Row]:
-        found = [get(f"{name}_{column}") for column in columns] if model.size(VARIABLES[f"{name}_{columns[0]}"].dims[0]) else []
+        found = (
+            [get(f"{name}_{column}") for column in columns]
+            if model.size(VARIABLES[f"{name}_{columns[0]}"].dims[0])
+            else []
+        )
         return [dict(zip(columns, row, strict=True)) for row in zip(*found, strict=True)]
 
-    first, last = (np.flatnonzero(mask) for mask in (e.offset[0] == 0, e.offset[0] + e.length[0] > e.span[0] * (1 - 1e-9)))
-    first, last, inner = first[np.argsort(e.member[first])], last[np.argsort(e.member[last])], e.ends[e.offset[0] > 0, 0]
+    first, last = (
+        np.flatnonzero(mask) for mask in (e.offset[0] == 0, e.offset[0] + e.length[0] > e.span[0] * (1 - 1e-9))
+    )
+    first, last, inner = (
+        first[np.argsort(e.member[first])],
+        last[np.argsort(e.member[last])],
+        e.ends[e.offset[0] > 0, 0],
+    )
     members, cases = get("member")[first], model.labels["load_case"]
     entries: dict[str, Any] = {"title": model.title, "plane": model.plane, "units": asdict(model.units)}
     xyz = np.stack([get(axis) for axis in "xyz"], axis=-1)
     entries["nodes"] = [{"name": model.nodes[n]} | named("xyz", xyz[n]) for n in np.delete(np.arange(len(xyz)), inner)]
     entries["elements"] = [
-        {"name": name, "kind": get("element_kind")[a], "start": get("start")[a], "end": get("end")[b], "part": get("part")[a]}
+        {
+            "name": name,
+            "kind": get("element_kind")[a],
+            "start": get("start")[a],
+            "end": get("end")[b],
+            "part": get("part")[a],
+        }
         | named(("divisions", "roll"), (count * (count > 1), get("roll_angle")[a]))
         | {"release_start": " ".join(dofs[get("released")[a, 0]]), "release_end": " ".join(dofs[get("released")[b, 1]])}
         for name, a, b, count in zip(members, first, last, np.bincount(e.member), strict=True)
@@ -88,38 +108,69 @@ def tabulated(data: xr.Dataset) -> dict[str, Any]:
     for kind in ("material", "section"):
         own = {v.column: get(n)[first] for n, v in VARIABLES.items() if v.table == f"{kind}s" and not v.is_label}
         if kind == "section":
-            own |= {"diameter": own["height"] * e.round[first]} | {n: own[n] * ~e.round[first] for n in ("height", "width")}
+            own |= {"diameter": own["height"] * e.round[first]} | {
+                n: own[n] * ~e.round[first] for n in ("height", "width")
+            }
         known: dict[tuple[Any, ...], str] = {}
-        for element, key in zip(entries["elements"], zip(get(f"{kind}_name")[first], *own.values(), strict=True), strict=True):
+        for element, key in zip(
+            entries["elements"], zip(get(f"{kind}_name")[first], *own.values(), strict=True), strict=True
+        ):
             name = key[0] or kind
             element[kind] = known.setdefault(key, f"{name} {len(known) + 1}" if name in known.values() else name)
         entries[f"{kind}s"] = [{"name": name} | named(own, key[1:]) for key, name in known.items()]
 
-    entries["supports"] = [{"node": n, "fix": " ".join(dofs[held])} for n, held in zip(model.nodes, get("fixed"), strict=True) if held.any()]
+    entries["supports"] = [
+        {"node": n, "fix": " ".join(dofs[held])}
+        for n, held in zip(model.nodes, get("fixed"), strict=True)
+        if held.any()
+    ]
     masses = np.column_stack([get("nodal_mass"), get("nodal_inertia")])
-    entries["masses"] = [{"node": model.nodes[n]} | named(("mass", "Ixx", "Iyy", "Izz"), masses[n]) for n in np.flatnonzero(masses.any(axis=1))]
+    entries["masses"] = [
+        {"node": model.nodes[n]} | named(("mass", "Ixx", "Iyy", "Izz"), masses[n])
+        for n in np.flatnonzero(masses.any(axis=1))
+    ]
     springs = rows("spring", "start", "end", "dof", "stiffness", "damping", "loss_factor")
     entries["springs"] = [{"name": name} | row for name, row in zip(model.labels["spring"], springs, strict=False)]
-    heat = np.stack([get(f"temperature_{column}")[:, first] for column in ("change", "gradient_y", "gradient_z")], axis=-1)
+    heat = np.stack(
+        [get(f"temperature_{column}")[:, first] for column in ("change", "gradient_y", "gradient_z")], axis=-1
+    )
     for table, owner, names, columns, values in (
         ("loads", "node", model.nodes, forces, get("nodal_load")),
         ("settlements", "node", model.nodes, dofs, get("support_motion")),
         ("temperatures", "element", members, ("change", "gradient_y", "gradient_z"), heat),
     ):
-        entries[table] = [{"case": cases[c], owner: names[n]} | named(columns, values[c, n]) for c, n in np.argwhere(values.any(axis=-1))]
+        entries[table] = [
+            {"case": cases[c], owner: names[n]} | named(columns, values[c, n])
+            for c, n in np.argwhere(values.any(axis=-1))
+        ]
     for table in ("gravity", "ground"):
         values = get(f"{table}_acceleration")
-        entries[table] = [{"case": cases[c]} | named(list(TABLES[table])[1:], values[c]) for c in np.flatnonzero(values.any(axis=1))]
-    entries["line_loads"], entries["point_loads"] = rows("line", "case", "member", "axes", "start_at", "end_at", "force"), rows("point", "case", "member", "axes", "at", "force")
+        entries[table] = [
+            {"case": cases[c]} | named(list(TABLES[table])[1:], values[c]) for c in np.flatnonzero(values.any(axis=1))
+        ]
+    entries["line_loads"], entries["point_loads"] = (
+        rows("line", "case", "member", "axes", "start_at", "end_at", "force"),
+        rows("point", "case", "member", "axes", "at", "force"),
+    )
     for row in entries["line_loads"]:
         q = row.pop("force").T
         row |= {"element": row.pop("member"), "end_at": row["end_at"] if np.isfinite(row["end_at"]) else None}
-        row |= {f"q{axis}{end}": q[i, j] for i, axis in enumerate("xyz") if q[i].any() for j, end in enumerate(("", "_end"))}
+        row |= {
+            f"q{axis}{end}": q[i, j] for i, axis in enumerate("xyz") if q[i].any() for j, end in enumerate(("", "_end"))
+        }
     for row in entries["point_loads"]:
         row |= {"element": row.pop("member")} | named(forces, row.pop("force"))
-    entries["combinations"] = [row for row in rows("combination", "name", "case", "factor") if row["name"] in model.labels["case"]]
+    entries["combinations"] = [
+        row for row in rows("combination", "name", "case", "factor") if row["name"] in model.labels["case"]
+    ]
     # A load case that is all zeros still needs a row to exist.
-    present = {row["case"] for table, listed in entries.items() if table in TABLES and table != "combinations" for row in listed if "case" in row}
+    present = {
+        row["case"]
+        for table, listed in entries.items()
+        if table in TABLES and table != "combinations"
+        for row in listed
+        if "case" in row
+    }
     entries["loads"] += [{"case": case, "node": model.nodes[0]} for case in cases if case not in present]
     _verify(model, entries)
     return entries
@@ -129,9 +180,16 @@ def _verify(model: Model, entries: dict[str, Any]) -> None:
     with collected_warnings():
         again = Description.of(entries).build()
     for name, declared in VARIABLES.items():
-        if name in again.variables and model.has(name) and isinstance(declared.default, float | bool) and {"node", "element"} & set(declared.dims):
+        if (
+            name in again.variables
+            and model.has(name)
+            and isinstance(declared.default, float | bool)
+            and {"node", "element"} & set(declared.dims)
+        ):
             own = model.data[name]
             found = again[name].reindex({dim: pd.Index(own[dim].values) for dim in own.dims})
             given, built = (array.values * 1.0 for array in xr.broadcast(own, found))
             if not np.allclose(given, built, rtol=1e-9, atol=1e-12 * abs(given).max(initial=0)):
-                raise ModelError(f"This model cannot be written as TOML: its {name} varies in a way that tables cannot give.")
+                raise ModelError(
+                    f"This model cannot be written as TOML: its {name} varies in a way that tables cannot give."
+                )

@@ -66,9 +66,13 @@ def stacked(solve: Inverse, is_complex: bool) -> Inverse:
 
 
 def _definite(matrix: Any, nodes: Array) -> Inverse:
-    size = matrix.shape[0]
     if not (matrix.diagonal() > 0).all():
         raise np.linalg.LinAlgError("a diagonal entry is not positive")
+    return _sparse_cholesky(matrix, nodes)
+
+
+def _sparse_cholesky(matrix: Any, nodes: Array) -> Inverse:
+    size = matrix.shape[0]
     order, reach = narrow(matrix)
     width = int(reach.max()) + 1
     work = float(size) * width**2

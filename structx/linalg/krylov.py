@@ -121,12 +121,12 @@ def _window(space: _Space, solver: Solver, judge: Solver | None, pending: Array,
     chunk = max(1, 2_000_000 // loads.size)
 
     def passing(x: Array, residual: Array, errors: Array) -> Array:
-        good = (errors < TOLERANCE).all(axis=1)
+        good = np.asarray((errors < TOLERANCE).all(axis=1))
         if judge is not None and good.any():
             motion, left = (a[:, good].reshape(len(a), -1) for a in (x, residual))
             implied = peak(judge.solve(left[None], tolerance=1e-3)[0] * lengths)
             good[good] = (implied <= 1e-9 * peak(motion * lengths)).reshape(good.sum(), -1).all(axis=1)
-        return np.asarray(good)
+        return good
 
     while len(pending):
         grown = space.grow(solver, loads, max(24, space.size // 5))

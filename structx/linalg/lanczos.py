@@ -19,7 +19,9 @@ RANGE = 1e-7  # eigenvalues further apart than this are found in separate search
 MOST_STEPS = 3_000
 
 
-def largest(operator: Callable[[Array], Product], metric: Product, sizes: Array, count: int, floor: float = 0.0) -> tuple[Array, Array]:
+def largest(
+    operator: Callable[[Array], Product], metric: Product, sizes: Array, count: int, floor: float = 0.0
+) -> tuple[Array, Array]:
     """Up to `count` eigenvalues above `floor`, descending, with vectors that are orthonormal in the metric.
 
     `operator(known)` gives the product with the known vectors taken out, and `sizes` a typical vector's entries.
@@ -31,7 +33,9 @@ def largest(operator: Callable[[Array], Product], metric: Product, sizes: Array,
         checking = len(values) >= count
         lowest = np.sort(values)[-count] * (1 + 1e-8) if checking else floor
         start = sizes[:, None] * probe(len(sizes), min(block, count), seed=len(values) + 1)[0]
-        more, found = _search(operator(vectors), metric, start, start.shape[1] if checking else count - len(values), lowest, 1e4 * floor)
+        more, found = _search(
+            operator(vectors), metric, start, start.shape[1] if checking else count - len(values), lowest, 1e4 * floor
+        )
         new = more > max(lowest, RANGE * more.max(initial=0.0))
         if not new.any():
             order = np.argsort(-values, kind="stable")[:count]
@@ -40,7 +44,9 @@ def largest(operator: Callable[[Array], Product], metric: Product, sizes: Array,
         block *= 1 + checking
 
 
-def _search(product: Product, metric: Product, start: Array, count: int, lowest: float, slack: float) -> tuple[Array, Array]:
+def _search(
+    product: Product, metric: Product, start: Array, count: int, lowest: float, slack: float
+) -> tuple[Array, Array]:
     """Block Lanczos with full reorthogonalisation and thick restarts. Values under `lowest` are left rough."""
     rows, block = start.shape
     capacity = min(rows, max(3 * count + 16 * block, 60)) + block

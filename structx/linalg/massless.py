@@ -79,4 +79,4 @@ def orthonormal(pencil: Pencil, term: Term, vectors: Array, known: Array) -> Arr
         values, turn = np.linalg.eigh(pencil.project(term, vectors[None])[0])
         kept = values > max(least, 1e-15 * values.max(initial=0.0))
         vectors = vectors @ (turn[:, kept] / np.sqrt(values[kept]))
-    return vectors
+    return np.asarray(vectors)

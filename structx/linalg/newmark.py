@@ -104,7 +104,8 @@ def newmark(pencil: Pencil, history: History, longest: float, precise: bool) -> 
     roughness = np.sqrt(abs(ratio(jolt, reach))).max(initial=0.0)
     if roughness > COARSE and counts.sum() > 4:
         warn(
-            f"The time step of {sizes.max():.3g} s is too coarse for the modes that this load excites: Newmark's method "
+            f"The time step of {sizes.max():.3g} s is too coarse for the modes that this load excites: "
+            "Newmark's method "
             'stretches periods shorter than about 20 steps. Give a smaller step=, or use method="modal".'
         )
 
@@ -120,6 +121,7 @@ def _report_creep(massless: Massless, unbalanced: Array, step: float) -> None:
     ).max(axis=0)
     if (direct & (loss < step / 10 * energy)).any():
         warn(
-            f"The time step of {step:.3g} s is too coarse for the damped dofs without mass that this load meets at once: "
+            f"The time step of {step:.3g} s is too coarse for the damped dofs without mass that this load meets at "
+            "once: "
             'their motion will ring. Ramp the load, give a smaller step=, or use method="modal".'
         )

@@ -31,7 +31,7 @@ class Pencil:
         self.strain = strain
         self.rates = rates
         self.groups = groups
-        """Coordinates of one group, such as a node's translations, share their units. Groups 2n and 2n + 1 are one node's."""
+        """A group, such as a node's translations, shares its units. Groups 2n and 2n + 1 are one node's."""
         self.lengths = lengths
         """(variant, coordinate): what turns each coordinate into a length."""
         self.size: int = strain.shape[-1]

@@ -108,7 +108,7 @@ class Solver:
         The forces are refined beside x. Recomputed from it, those of a stiff link would be mostly rounding.
         """
         strain, lengths = self.pencil.strain, self.pencil.lengths[..., None]
-        x = np.zeros(np.broadcast_shapes(load.shape, self._weights.shape))
+        x: Array = np.zeros(np.broadcast_shapes(load.shape, self._weights.shape))
         initial = np.zeros((*x.shape[:-2], strain.shape[-2], x.shape[-1])) if prestrain is None else prestrain
         forces = self._rates * initial if self._inverse is not None else np.zeros_like(initial)
         change, largest = np.inf, np.zeros(1)

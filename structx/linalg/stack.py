@@ -42,8 +42,8 @@ class Sparse:
     def __matmul__(self, other: "Matrix") -> "Matrix":
         if isinstance(other, Sparse):
             return Sparse((self.matrix @ other.matrix).tocsr())
-        (columns,) = other
-        return real_times(self.matrix, columns)[None]
+        alone(other)
+        return real_times(self.matrix, other[0])[None]
 
     def __add__(self, other: "Sparse") -> "Sparse":
         return Sparse(self.matrix + other.matrix)

@@ -54,7 +54,7 @@ class Rod:
         return self.length if self.dof == 3 else np.ones_like(self.length)
 
     def strains(self) -> Array:
-        return self._arm[..., None, None] * np.array([[-1.0, 1.0]])
+        return np.asarray(self._arm[..., None, None] * np.array([[-1.0, 1.0]]))
 
     def stiffnesses(self) -> Array:
         return np.asarray(self.rigidity / (self.length * self._arm**2) * ~self.released.any(axis=-1))[..., None]

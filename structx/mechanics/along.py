@@ -98,7 +98,9 @@ class Along:
         e, order = self.frame.elements, np.arange(orders)
         factorials = np.array([factorial(k) for k in range(orders + 4)], float)
         start = self.frame.padded(self.end_force[..., : self.frame.width])
-        total = start[:, :, :, None, :, None] * (x[..., None] ** order / factorials[:orders])[:, None, :, :, None]
+        total: Array = (
+            start[:, :, :, None, :, None] * (x[..., None] ** order / factorials[:orders])[:, None, :, :, None]
+        )
 
         def spread(coefficient: Array, power: int) -> Array:
             """Of a load `coefficient (s / L)^power` over the whole element."""

@@ -58,7 +58,7 @@ def assemble(elements: ElementSet, dense: bool) -> Pencil:
 
 def dof_groups(frame: Frame) -> Array:
     """One group for each node's translations, and one for its rotations."""
-    return np.add.outer(2 * np.arange(len(frame.nodes)), frame.dofs // 3).ravel()
+    return np.asarray(np.add.outer(2 * np.arange(len(frame.nodes)), frame.dofs // 3).ravel())
 
 
 def spring_strains(frame: Frame) -> Array:

@@ -135,7 +135,7 @@ class Frame:
     def numbers(self, nodes: Array) -> Array:
         """The numbers of the dofs of (..., k) nodes, as (..., k * width)."""
         numbers = nodes[..., None] * self.width + np.arange(self.width)
-        return numbers.reshape(*nodes.shape[:-1], nodes.shape[-1] * self.width)
+        return np.asarray(numbers.reshape(*nodes.shape[:-1], nodes.shape[-1] * self.width))
 
     def padded(self, values: Array) -> Array:
         """Values over a node's dofs, on all six."""

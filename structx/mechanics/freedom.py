@@ -24,7 +24,7 @@ class Freedom:
         """(dof of the structure, unknown), with orthonormal columns."""
         frame = self.frame
         column = np.cumsum(self.free).reshape(self.free.shape) - 1
-        row = np.zeros((len(frame.nodes), 6), int)
+        row: Array = np.zeros((len(frame.nodes), 6), int)
         row[:, frame.dofs] = np.arange(frame.size).reshape(-1, frame.width)
         row = row.reshape(self.free.shape)
         straight = self.free.copy()
@@ -98,7 +98,7 @@ def _resistance(frame: Frame, dashpots: bool) -> tuple[Array, Array]:
     e, springs = frame.elements, frame.springs
     resists = ~e.released[..., 3:] & ~e.bar[:, None, None]
     if e.released.any():
-        resists[..., 0] &= ~e.released[..., 3].any(axis=-1)[:, None] & ~(
+        resists[..., 0] &= ~e.released[..., 3].any(axis=-1, keepdims=True) & ~(
             idle_spindles(frame)[:, None] & outer_ends(frame)
         )
         for deflection, turning in ((1, 5), (2, 4)):
@@ -117,7 +117,7 @@ def _resistance(frame: Frame, dashpots: bool) -> tuple[Array, Array]:
     element, side = np.nonzero(resists.any(axis=-1) & ~rigid[e.ends])
     if len(element):
         total = add(e.axes[:, element] * resists[element, side, :, None], e.ends[element, side])
-    spring, side = np.nonzero(springs.direction[0, :, 3:].any(axis=-1)[:, None] & ~rigid[springs.ends])
+    spring, side = np.nonzero(springs.direction[0, :, 3:].any(axis=-1, keepdims=True) & ~rigid[springs.ends])
     if len(spring):
         live = agreed((springs.stiffness + dashpots * springs.damping)[:, spring] > 0)
         total = add((springs.direction[:, spring, 3:] * live[:, None])[:, :, None], springs.ends[spring, side])

@@ -36,7 +36,7 @@ def _blocks(elements: ElementSet, products: Array) -> Array:
 
 
 def geometric_stiffness(elements: ElementSet, products: Array, spring_force: Array) -> Any:
-    """A SciPy matrix over all dofs, from the (element, 3, 3) means of N (x/L)^(i + j). An axial spring acts like a bar."""
+    """A SciPy matrix over all dofs, from (element, 3, 3) means of N (x/L)^(i + j). Axial springs act like bars."""
     frame, springs, blocks = elements.frame, elements.frame.springs, _blocks(elements, products)
     ends, axis = springs.ends[springs.axial], springs.direction[0, springs.axial, :3]
     length = np.linalg.norm(frame.xyz[0, ends[:, 1]] - frame.xyz[0, ends[:, 0]], axis=-1)

@@ -13,7 +13,7 @@ SNAP = 1e-9  # positions closer than this share of the member's length coincide
 
 @dataclass(frozen=True)
 class Pieces:
-    """Loads along elements, in local axes. Numbers are (variant, piece, ...); distances count from the element's start."""
+    """Loads in local axes, at distances from their element's start. Numbers are (variant, piece, ...)."""
 
     element: Array
     case: Array

@@ -36,7 +36,7 @@ def _on_nodes(draft: Draft, table: Table, case: Array, nodes: Names) -> None:
     rows, node = nodes.many(table, "node")
     sizes, place = (len(draft.labels["load_case"]), len(nodes.index)), case[rows] * len(nodes.index) + node
     vectors = draft.vectors(table, FORCES if table.name == "loads" else DOFS)[..., rows, :][..., draft.dofs]
-    acts = vectors.reshape(-1, len(rows), len(draft.dofs)).any(axis=0)
+    acts = np.asarray(vectors.reshape(-1, len(rows), len(draft.dofs)).any(axis=0))
     draft.values["nodal_load" if table.name == "loads" else "support_motion"] = draft.summed(vectors, place, *sizes)
     draft.origins[table.name] = lambda at: (
         table,

@@ -161,7 +161,7 @@ def _add_supports(draft: Draft, nodes: Names) -> None:
     if len(supports):
         rows, node = nodes.many(supports, "node")
         held = supports.parsed("fix", lambda text: dof_mask(text, draft.plane, ("all", "pin")))
-        supports.refuse(~held.any(axis=1), "fix", "it names no dof.")
+        supports.refuse(held.sum(axis=1) == 0, "fix", "it names no dof.")
         np.logical_or.at(fixed, node, held[rows])
     draft.values["nodal_mass"] = np.zeros((*draft.scope.shape, len(nodes.index)))
     if len(masses):

@@ -28,4 +28,7 @@ def dataset(variables: Mapping[str, Any], coords: Mapping[str, Any], attrs: Mapp
 
 
 def _variable(given: Any) -> xr.Variable:
-    return given.copy(deep=False) if isinstance(given, xr.Variable) else xr.Variable(*given, fastpath=True)  # type: ignore[misc]
+    if isinstance(given, xr.Variable):
+        return given.copy(deep=False)
+    dims, values, *attrs = given
+    return xr.Variable(dims, values, attrs[0] if attrs else None, fastpath=True)

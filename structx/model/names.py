@@ -79,7 +79,9 @@ class Names:
             special |= index_of(given).isin(list(self.groups))
         if not special.any():
             return np.arange(len(table)), found
-        lists = {row: self._group(table, row, column, given[row], found[row]) for row in np.flatnonzero(special)}
+        lists = {
+            row: self._group(table, row, column, given[row], found[row]) for row in np.flatnonzero(special).tolist()
+        }
         counts = np.ones(len(table), int)
         counts[special] = [len(members) for members in lists.values()]
         if counts.sum() > limits().elements:
@@ -112,4 +114,4 @@ class Names:
             table.fail(row, column, f'"{name}" is both a {self.what} and a group of the mesh. Rename one of them.')
         if (members < 0).any() or not len(members):
             table.fail(row, column, f'the group "{name}" is empty, or holds cells that no row of elements takes up.')
-        return members
+        return np.asarray(members)

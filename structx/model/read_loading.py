@@ -78,7 +78,8 @@ def case_weights(combined: dict[str, Array], load_cases: Array, cases: Array) ->
             weights[:, index] = combined[case]
         else:
             raise ModelError(
-                f'The case "{case}" is neither a load case nor a combination. Relabel or select "case" with "load_case".'
+                f'The case "{case}" is neither a load case nor a combination. '
+                'Relabel or select "case" with "load_case".'
             )
     return weights
 

@@ -136,7 +136,7 @@ class Table:
                 values.append(parse(text))
             except ModelError as error:
                 self.fail(np.argmax(codes == code), column, str(error))
-        return np.array(values, dtype=object if not values or isinstance(values[0], str) else None)[codes]
+        return np.asarray(np.array(values, dtype=object if not values or isinstance(values[0], str) else None)[codes])
 
     def words(self, column: str, choices: Sequence[str], default: str) -> Array:
         """Keywords, in any letter case."""

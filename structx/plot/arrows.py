@@ -44,7 +44,10 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
     forces, couples = np.moveaxis(np.concatenate([nodal.reshape(-1, 2, 3), values]), 1, 0)
     if (rows := forces.any(axis=1)).any():
         sizes = np.linalg.norm(forces[rows], axis=1)
-        vectors = unit(forces[rows]) * ((0.14 if rows.sum() < 30 else 0.04) * extent * np.maximum(sizes / sizes.max(), 0.4))[:, None]
+        vectors = (
+            unit(forces[rows])
+            * ((0.14 if rows.sum() < 30 else 0.04) * extent * np.maximum(sizes / sizes.max(), 0.4))[:, None]
+        )
         _arrows(scene, places[rows], vectors, head)
         _label(scene, places[rows] - vectors, sizes, units.force)
     if (rows := couples.any(axis=1)).any():
@@ -66,17 +69,19 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         if (vector := weights @ accelerations[0]).any():
             arrow = 0.07 * extent * unit(vector[None])
             _arrows(scene, spot + arrow / 2, arrow, head)
-            size = f"{short(np.linalg.norm(vector))} {units.length}/s²"
+            size = f"{short(float(np.linalg.norm(vector)))} {units.length}/s²"
             scene.texts.append((spot + 0.035 * extent * up, f"{name} {size}", RED))
             spot = spot + 0.11 * extent * up
             scene.include(spot - 0.04 * extent * up)
     if loading.thermal is not None and (heated := np.tensordot(weights, loading.thermal[0], 1).any(axis=1)).any():
-        scene.texts.append((spot, f"temperature on {heated.sum()} of {len(heated)} elements", RED))
+        scene.texts.append((spot, f"temperature on {heated.sum()} of {heated.size} elements", RED))
         scene.include(spot + 0.03 * extent * up)
 
 
 def _line_loads(scene: Scene, frame: Frame, lines: Pieces, weights: Array, unit_name: str) -> None:
-    (start, first), (end, last) = (_along(frame, lines, *pair, weights) for pair in ((lines.start, lines.at_start), (lines.end, lines.at_end)))
+    (start, first), (end, last) = (
+        _along(frame, lines, *pair, weights) for pair in ((lines.start, lines.at_start), (lines.end, lines.at_end))
+    )
     acting = first.any(axis=(1, 2)) | last.any(axis=(1, 2))
     if not acting.any():
         return
@@ -87,7 +92,8 @@ def _line_loads(scene: Scene, frame: Frame, lines: Pieces, weights: Array, unit_
     counts = np.maximum(1, np.rint(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / (0.045 * extent))).astype(int)
     piece = np.repeat(np.arange(len(counts)), counts + 1)
     share = ((np.arange(len(piece)) - (np.cumsum(counts + 1) - counts - 1)[piece]) / counts[piece])[:, None]
-    _arrows(scene, *((1 - share) * a[piece, 0] + share * a[piece, 1] for a in (ends, vectors)), head=0.014 * extent)
+    tips, shafts = ((1 - share) * a[piece, 0] + share * a[piece, 1] for a in (ends, vectors))
+    _arrows(scene, tips, shafts, 0.014 * extent)
     # One label for each member and load case, at the middle of its strongest pieces.
     keys, tails = (frame.elements.member[lines.element] * len(weights) + lines.case)[acting], ends - vectors
     labelled = []

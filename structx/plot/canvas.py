@@ -11,6 +11,8 @@ import numpy as np
 from bokeh import events
 from bokeh import models as bm
 from bokeh.core.properties import expr, field
+from bokeh.models.annotations.labels import Label, Title
+from bokeh.models.annotations.legends import ColorBar
 
 from structx.linalg.stack import Array
 from structx.plot.scene import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Scene
@@ -40,11 +42,13 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 _PROJECT = """
 const {data} = this, count = data.x.length, out = new Float64Array(count).fill(NaN)
-const [plane, cx, cy, cz] = view.data.settings, {azimuth = AZIMUTH, elevation = ELEVATION, weights = []} = view.live ?? {}
+const [plane, cx, cy, cz] = view.data.settings
+const {azimuth = AZIMUTH, elevation = ELEVATION, weights = []} = view.live ?? {}
 const s = Math.sin(azimuth), c = Math.cos(azimuth), up = Math.sin(elevation)
 const row = plane ? [1 - axis, axis, 0] : axis ? [-s * up, c * up, Math.cos(elevation)] : [c, s, 0]
 const origin = plane ? 0 : row[0] * cx + row[1] * cy + row[2] * cz
-for (let i = shift; i < count; i++) out[i - shift] = row[0] * data.x[i] + row[1] * data.y[i] + row[2] * data.z[i] - origin
+for (let i = shift; i < count; i++)
+  out[i - shift] = row[0] * data.x[i] + row[1] * data.y[i] + row[2] * data.z[i] - origin
 weights.forEach((weight, term) => {
   const [x, y, z] = [data["x" + term], data["y" + term], data["z" + term]]
   if (x) for (let i = shift; i < count; i++) out[i - shift] += weight * (row[0] * x[i] + row[1] * y[i] + row[2] * z[i])
@@ -57,10 +61,15 @@ _PLAY = """
 const live = (view.live ??= {})
 if (!live.playing) {
   live.playing = true
+  let missing = 0
   const tick = (now) => {
-    const {weights, captions} = film.data, shown = Bokeh.index.find_one_by_id(figure.id)?.el.checkVisibility()
-    if (!view.document || !weights.length) { live.playing = false; live.weights = []; caption.setv({text: ""}, {sync: false}); return }
-    if (shown) {
+    const {weights, captions} = film.data, element = Bokeh.index.find_one_by_id(figure.id)?.el
+    missing = element?.isConnected ? 0 : missing + 1
+    if (missing > 600 || !weights.length) {
+      Object.assign(live, {playing: false, weights: []})
+      return caption.setv({text: ""}, {sync: false})
+    }
+    if (element?.offsetWidth) {
       const frame = Math.floor((now / 1000 / view.data.settings[4]) % 1 * weights.length)
       live.weights = weights[frame]
       caption.setv({text: captions[frame]}, {sync: false})
@@ -77,7 +86,8 @@ const live = (view.live ??= {{}})
 if (cb_obj.event_name == "reset") Object.assign(live, {{azimuth: {AZIMUTH}, elevation: {ELEVATION}}})
 else if (cb_obj.event_name == "pan" && live.from && !figure.toolbar.gestures.pan.active) {{
   live.azimuth = (live.azimuth ?? {AZIMUTH}) - (cb_obj.sx - live.from[0]) / 150
-  live.elevation = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, (live.elevation ?? {ELEVATION}) + (cb_obj.sy - live.from[1]) / 150))
+  const elevation = (live.elevation ?? {ELEVATION}) + (cb_obj.sy - live.from[1]) / 150
+  live.elevation = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, elevation))
 }}
 live.from = [cb_obj.sx, cb_obj.sy]
 for (const source of sources) source.change.emit()
@@ -104,30 +114,54 @@ class _Canvas:
         self.figure = figure
         self.view = bm.ColumnDataSource({"settings": [1, 0, 0, 0, 1]}, name="view")
         self.film = bm.ColumnDataSource({"weights": [], "captions": []}, name="film")
-        self.sources = {name: bm.ColumnDataSource(name=name) for name in ("fill", *_LINES, "members", *_MARKS, "texts")}
+        self.sources = {
+            name: bm.ColumnDataSource(name=name) for name in ("fill", *_LINES, "members", *_MARKS, "texts", "names")
+        }
         self.bounds = bm.ColumnDataSource({"x": [], "y": []}, name="bounds")
         self.mapper = bm.LinearColorMapper(palette=[INK], low=0, high=1, nan_color=GREY)
-        self.caption = bm.Label(x=10, y=8, x_units="screen", y_units="screen", text="", text_font_size="12px", syncable=False)
-        self.bar = bm.ColorBar(color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6, formatter=ticks())
+        self.caption = Label(
+            x=10, y=8, x_units="screen", y_units="screen", text="", text_font_size="12px", syncable=False
+        )
+        self.bar = ColorBar(
+            color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6, formatter=ticks()
+        )
         self.hover = bm.HoverTool(line_policy="interp", visible=False, limit=1)
         self._fill(scene)
 
         shared = {"view": self.view, "film": self.film, "sources": list(self.sources.values()), "figure": figure}
-        x, y, x1, y1 = (expr(bm.CustomJSExpr(args={"view": self.view, "axis": a, "shift": s}, code=_PROJECT)) for s in (0, 1) for a in (0, 1))
+        x, y, x1, y1 = (
+            expr(bm.CustomJSExpr(args={"view": self.view, "axis": a, "shift": s}, code=_PROJECT))
+            for s in (0, 1)
+            for a in (0, 1)
+        )
         figure.patch(x, y, source=self.sources["fill"], fill_color=BLUE, fill_alpha=0.16, line_color=None)
         for name, style in _LINES.items():
             figure.line(x, y, source=self.sources[name], line_join="round", **style)
         colour = field("value", self.mapper)
-        self.members = figure.segment(x, y, x1, y1, source=self.sources["members"], line_color=colour, line_width=3.5, line_cap="round")
+        self.members = figure.segment(
+            x, y, x1, y1, source=self.sources["members"], line_color=colour, line_width=3.5, line_cap="round"
+        )
         marks = [figure.scatter(x, y, source=self.sources[name], **style) for name, style in _MARKS.items()]
-        figure.text(x, y, source=self.sources["texts"], text="text", text_color="colour", text_font_size="11px", anchor="bottom_center", y_offset=-4, background_fill_color="white", background_fill_alpha=0.7)
+        style = {
+            "text_font_size": "11px",
+            "y_offset": -4,
+            "background_fill_color": "white",
+            "background_fill_alpha": 0.7,
+        }
+        for name, anchor, shift in (("texts", "bottom_center", 0), ("names", "bottom_left", 5)):
+            figure.text(
+                x, y, "text", source=self.sources[name], text_color="colour", anchor=anchor, x_offset=shift, **style
+            )
         # Ranges follow these two corners alone, so that they hold still while the structure moves.
         play = bm.CustomJSExpr(args=shared | {"caption": self.caption}, code=_PLAY + "return this.data.x")
         bounds = figure.scatter(expr(play), "y", source=self.bounds, alpha=0)
         figure.x_range, figure.y_range = (bm.DataRange1d(renderers=[bounds], range_padding=0.12) for _ in "xy")
         self.film.js_on_change("data", bm.CustomJS(args=shared | {"caption": self.caption}, code=_PLAY))
         self.hover.renderers = [self.members]
-        figure.add_tools(self.hover, bm.HoverTool(renderers=marks[:-1], tooltips=[("", "@text")], visible=False, limit=1, attachment="above"))
+        figure.add_tools(
+            self.hover,
+            bm.HoverTool(renderers=marks[:-1], tooltips=[("", "@text")], visible=False, limit=1, attachment="above"),
+        )
         figure.add_layout(self.bar, "right")
         figure.add_layout(self.caption)
         figure.output_backend = "canvas"
@@ -135,6 +169,11 @@ class _Canvas:
         figure.select_one(bm.WheelZoomTool).zoom_on_axis = False  # which would distort it
         if not scene.plane:
             figure.toolbar.active_drag = None
+            hint = "drag to turn, scroll to zoom"
+            figure.add_layout(
+                Title(text=hint, align="right", text_font_size="11px", text_font_style="normal", text_color="#6b7885"),
+                "below",
+            )
             for event in (events.PanStart, events.Pan, events.Reset):
                 figure.js_on_event(event, bm.CustomJS(args=shared, code=_TURN))
 
@@ -158,15 +197,18 @@ class _Canvas:
         for name in _MARKS:
             points, texts = scene.marks.get(name, (np.zeros((0, 3)), []))
             layers[name] = _columns(points) | {"text": texts}
-        places = np.array([place for place, _, _ in scene.texts]).reshape(-1, 3)
-        layers["texts"] = _columns(places) | {"text": [t[1] for t in scene.texts], "colour": [t[2] for t in scene.texts]}
+        for name, entries in (("texts", scene.texts), ("names", scene.names)):
+            places, words, colours = ([entry[index] for entry in entries] for index in range(3))
+            layers[name] = _columns(np.array(places).reshape(-1, 3)) | {"text": words, "colour": colours}
         for name, terms in scene.motion.items():
             for index, term in enumerate(terms):
                 layers[name] |= _columns((broken([term]) if term.ndim == 3 else term).astype(np.float32), index)
         film = scene.film
         self._set(self.view, {"settings": [int(scene.plane), *centre.tolist(), film.seconds if film else 1]})
         frames = film.weights.round(5).tolist() if film else []
-        self._set(self.film, {"weights": frames, "captions": film.captions if film and film.captions else [""] * len(frames)})
+        self._set(
+            self.film, {"weights": frames, "captions": film.captions if film and film.captions else [""] * len(frames)}
+        )
         for name, data in layers.items():
             self._set(self.sources[name], data)
         corners = scene.box[:, :2]
@@ -180,14 +222,16 @@ class _Canvas:
         figure, main = self.figure, scene.members
         self._fill(scene)
         figure.match_aspect = True  # HoloViews resets it on every update
-        figure.title.update(text=plain(scene.title + ("" if scene.plane else "   (drag to turn)")), text_font_size="13px", text_font_style="normal")
+        figure.title.update(text=plain(scene.title), text_font_size="13px", text_font_style="normal")
         figure.xaxis.axis_label, figure.yaxis.axis_label = (plain(f"{axis} ({scene.length_unit})") for axis in "xy")
         for guide in (*figure.axis, *figure.grid):
             guide.visible = scene.plane
         figure.grid.grid_line_color, figure.axis.axis_label_text_font_style = "#eef1f4", "normal"
         self.bar.visible = main is not None and main.colour_bar
         if main is not None:
-            self.mapper.update(palette=list(main.palette), low=main.limits[0], high=max(main.limits[1], main.limits[0] + 1e-300))
+            self.mapper.update(
+                palette=list(main.palette), low=main.limits[0], high=max(main.limits[1], main.limits[0] + 1e-300)
+            )
             self.bar.title = plain(main.quantity)
             self.members.glyph.line_width = 3.5 if len(main.points) < 300 and "fill" not in scene.lines else 2
             self.hover.tooltips = [("element", "@name"), *[(main.quantity, "@value{%.5g}")] * bool(main.quantity)]
@@ -195,23 +239,39 @@ class _Canvas:
 
 
 def ticks() -> Any:
-    code = "const v = Number(tick.toPrecision(6)), a = Math.abs(v); return v && (a < 1e-3 || a >= 1e6) ? v.toExponential() : `${v}`"
+    code = "const v = Number(tick.toPrecision(6)), a = Math.abs(v);"
+    code += "return v && (a < 1e-3 || a >= 1e6) ? v.toExponential() : `${v}`"
     return bm.CustomJSTickFormatter(code=code)
 
 
-def picture(scene: Scene, height: int | None = 480) -> Any:
-    """The element's own data is the main line. Without a `height`, it fills its container and carries none."""
+class Easel:
+    """Holds a scene, and the canvas on which it was last rendered."""
 
-    def paint(plot: Any, _: Any) -> None:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._canvas: _Canvas | None = None
+
+    def paint(self, plot: Any, _: Any) -> None:
+        """A HoloViews hook."""
         if "canvas" not in plot.handles:
-            plot.handles["canvas"] = _Canvas(plot.state, scene)
-        plot.handles["canvas"].show(scene)
+            plot.handles["canvas"] = _Canvas(plot.state, self._scene)
+        self._canvas = plot.handles["canvas"]
+        self.show(self._scene)
 
-    points = broken([scene.members.points] if scene.members and height else [])
-    size = {"height": height} if height else {"min_height": 200}
+    def show(self, scene: Scene) -> None:
+        """Redraw in place, in a fraction of the time that an update through HoloViews takes."""
+        self._scene = scene
+        if self._canvas is not None:
+            self._canvas.show(scene)
+
+
+def picture(scene: Scene, easel: Easel | None = None) -> Any:
+    """The element's own data is the main line. With an `easel` to redraw it, it has none and fills its container."""
+    points = broken([scene.members.points] if scene.members and not easel else [])
+    size = {"min_height": 200} if easel else {"height": 480}
     return hv.Path([points], ["x", "y"], ["z"]).opts(
         backend="bokeh",
-        hooks=[paint],
+        hooks=[(easel or Easel(scene)).paint],
         visible=False,
         apply_ranges=False,
         shared_axes=False,

@@ -16,7 +16,23 @@ from structx.plot.scene import BLUE, GREEN, ORANGE, RED
 Series = Mapping[str, tuple[Any, Any] | None]
 """Abscissae and ordinates by name. A chart that is updated keeps its names, and gives None for an absent one."""
 
-_STYLES: list[dict[str, Any]] = [{"color": BLUE}, {"color": ORANGE, "line_dash": "dashed"}, {"color": GREEN, "line_dash": "dotdash"}]
+_STYLES: list[dict[str, Any]] = [
+    {"color": BLUE},
+    {"color": ORANGE, "line_dash": "dashed"},
+    {"color": GREEN, "line_dash": "dotdash"},
+]
+
+
+# Bokeh's own turn linear on less than two decades.
+_LOG_TICKS = """
+const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), span = high - low, ticks = []
+if (!Number.isFinite(span)) return ticks
+const digits = 2 + Math.max(0, Math.ceil(-Math.log10(4 * span)))
+if (span < 0.9) return [1, 3, 5, 7, 9].map((tenth) => Number((10 ** (low + tenth * span / 10)).toPrecision(digits)))
+for (let power = Math.floor(low); power <= high; power += Math.ceil(span / 8))
+  for (const first of span < 3 ? [1, 2, 5] : [1]) ticks.push(first * 10 ** power)
+return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
+"""
 
 
 def chart(
@@ -35,19 +51,34 @@ def chart(
     layers = []
     for (name, points), style in zip(series.items(), _STYLES, strict=False):
         x, y = (np.asarray(values, float) for values in points or ((), ()))
-        x, y = (np.where(values > 0, values, np.nan) if logged else values for values, logged in zip((x, y), log, strict=True))
-        layers.append(hv.Curve((x, y), "abscissa", "ordinate", label=name).opts(line_width=2, apply_ranges=False, **style))
+        x, y = (
+            np.where(values > 0, values, np.nan) if logged else values
+            for values, logged in zip((x, y), log, strict=True)
+        )
+        layers.append(
+            hv.Curve((x, y), "abscissa", "ordinate", label=name).opts(line_width=2, apply_ranges=False, **style)
+        )
     x, y = (layers[0].dimension_values(index) for index in (0, 1))
     dotted = slice(None if dots or len(x) < 30 else 0)
-    layers.append(hv.Scatter((x[dotted], y[dotted]), "abscissa", "ordinate").opts(color=BLUE, size=5, apply_ranges=False))
-    for places, style in ((marks, {"color": "#7d8a96", "line_dash": "dotted", "line_width": 1}), ([] if cursor is None else [cursor], {"color": RED, "line_width": 1.5})):
+    layers.append(
+        hv.Scatter((x[dotted], y[dotted]), "abscissa", "ordinate").opts(color=BLUE, size=5, apply_ranges=False)
+    )
+    for places, style in (
+        (marks, {"color": "#7d8a96", "line_dash": "dotted", "line_width": 1}),
+        ([] if cursor is None else [cursor], {"color": RED, "line_width": 1.5}),
+    ):
         layers.append(hv.VLines({"abscissa": np.asarray(places, float)}, "abscissa").opts(apply_ranges=False, **style))
 
     def finish(plot: Any, _: Any) -> None:
         figure, curves = plot.state, plot.state.renderers[: len(series)]
         if "readout" not in plot.handles:
-            figure.x_range, figure.y_range = (bm.DataRange1d(renderers=curves, range_padding=pad) for pad in (0.02, 0.12))
-            plot.handles["readout"] = hover = bm.HoverTool(renderers=curves[:1], mode="vline", visible=False, limit=1, line_policy="nearest")
+            figure.x_range, figure.y_range = (
+                bm.DataRange1d(renderers=curves, range_padding=pad) for pad in (0.02, 0.12)
+            )
+            plot.handles.update(x_range=figure.x_range, y_range=figure.y_range)  # taps are checked against these
+            plot.handles["readout"] = hover = bm.HoverTool(
+                renderers=curves[:1], mode="vline", visible=False, limit=1, line_policy="nearest"
+            )
             hover.formatters = {"@abscissa": "printf", "@ordinate": "printf"}
             figure.add_tools(hover)
             figure.toolbar.update(logo=None, autohide=True)
@@ -55,20 +86,38 @@ def chart(
             for axis, logged in zip((figure.xaxis, figure.yaxis), log, strict=True):
                 axis.formatter = ticks()
                 if logged:
-                    axis.ticker.mantissas = [1, 2, 5]
+                    axis.ticker = bm.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
         plot.handles["readout"].tooltips = [(labels[0], "@abscissa{%.5g}"), (labels[1], "@ordinate{%.5g}")]
         figure.title.update(text=plain(title), text_font_size="13px", text_font_style="normal", visible=bool(title))
         figure.xaxis.axis_label, figure.yaxis.axis_label = map(plain, labels)
         figure.axis.axis_label_text_font_style, figure.grid.grid_line_color = "normal", "#eef1f4"
         for legend in figure.legend:
-            legend.update(visible=sum(points is not None for points in series.values()) > 1, label_text_font_size="11px", padding=4, spacing=0)
+            legend.update(
+                visible=sum(points is not None for points in series.values()) > 1,
+                label_text_font_size="11px",
+                padding=4,
+                spacing=0,
+            )
             for item, points in zip(legend.items, series.values(), strict=False):
                 item.visible = points is not None
 
     size = {"height": height} if height else {"min_height": 140}
     tools = ["pan", "wheel_zoom", "box_zoom", "save", "reset"]
     return hv.Overlay(layers).opts(
-        hv.opts.Overlay(hooks=[finish], logx=log[0], logy=log[1], responsive=True, show_grid=True, title=" ", apply_ranges=False, shared_axes=False, default_tools=tools, active_tools=["pan"], **size, **options),
+        hv.opts.Overlay(
+            hooks=[finish],
+            logx=log[0],
+            logy=log[1],
+            responsive=True,
+            show_grid=True,
+            title=" ",
+            apply_ranges=False,
+            shared_axes=False,
+            default_tools=tools,
+            active_tools=["pan"],
+            **size,
+            **options,
+        ),
         hv.opts.Curve(default_tools=tools),
         hv.opts.Scatter(default_tools=[]),
         hv.opts.VLines(default_tools=[]),
@@ -86,12 +135,22 @@ def quantity(values: xr.DataArray) -> str:
     return titled(values.attrs.get("long_name", values.name), unit_of(values))
 
 
-def bode(curves: Mapping[str, xr.DataArray | None], natural: Array, title: str, cursor: float | None = None, height: int | None = None, logx: bool = False) -> tuple[Any, Any]:
+def bode(
+    curves: Mapping[str, xr.DataArray | None],
+    natural: Array,
+    title: str,
+    cursor: float | None = None,
+    height: int | None = None,
+    logx: bool = False,
+) -> tuple[Any, Any]:
     """Magnitude and phase of complex amplitudes over frequency."""
     first = next(iter(curves.values()))
     assert first is not None
     frequencies = first["frequency"].values
-    common: dict[str, Any] = {"marks": natural[(natural >= frequencies.min()) & (natural <= frequencies.max())], "cursor": cursor}
+    common: dict[str, Any] = {
+        "marks": natural[(natural >= frequencies.min()) & (natural <= frequencies.max())],
+        "cursor": cursor,
+    }
 
     def degrees(values: Array) -> Array:
         """Rounding must not flip an undamped response between 180 and -180."""
@@ -103,5 +162,13 @@ def bode(curves: Mapping[str, xr.DataArray | None], natural: Array, title: str, 
     title += "" if first.values.any() else ": 0 at every frequency"
     return (
         chart(magnitude, ("frequency (Hz)", quantity(first)), title=title, log=(logx, True), height=height, **common),
-        chart(phase, ("frequency (Hz)", "phase (degrees)"), log=(logx, False), height=height and height * 2 // 3, show_legend=False, yticks=[-180, -90, 0, 90, 180], **common),
+        chart(
+            phase,
+            ("frequency (Hz)", "phase (degrees)"),
+            log=(logx, False),
+            height=height and height * 2 // 3,
+            show_legend=False,
+            yticks=[-180, -90, 0, 90, 180],
+            **common,
+        ),
     )

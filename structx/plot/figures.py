@@ -30,7 +30,10 @@ def _browsable(labels: Mapping[str, Array], draw: Callable[[Choice], Any]) -> An
         return first
 
     def callback(*chosen: Any) -> Any:
-        return draw(dict.fromkeys(labels, 0) | {dim: values.index(value) for (dim, values), value in zip(spare.items(), chosen, strict=True)})
+        return draw(
+            dict.fromkeys(labels, 0)
+            | {dim: values.index(value) for (dim, values), value in zip(spare.items(), chosen, strict=True)}
+        )
 
     dims = [hv.Dimension(dim, values=list(dict.fromkeys(values)), default=values[0]) for dim, values in spare.items()]
     return hv.DynamicMap(callback, kdims=dims)
@@ -59,7 +62,9 @@ def structure(model: Source, case: str | None = None, labels: bool = False, axes
     """Members, supports, hinges, springs, masses, parts and a case's loads; on demand, names and local axes."""
     problem = problem_of(model)
     sweep = problem.sweep
-    spare = {dim: sweep.coords[dim].values if dim in sweep.coords else np.arange(size) for dim, size in sweep.sizes.items()}
+    spare = {
+        dim: sweep.coords[dim].values if dim in sweep.coords else np.arange(size) for dim, size in sweep.sizes.items()
+    }
     spare["case"] = problem.labels["case"] if case is None else np.array([case], object)
 
     def draw(choice: Choice) -> Any:
@@ -71,9 +76,13 @@ def structure(model: Source, case: str | None = None, labels: bool = False, axes
     return _browsable(spare, draw)
 
 
-def _shapes(model: Source, result: xr.Dataset, *own: str) -> tuple[dict[str, Array], Callable[[Choice], Shape], list[str]]:
+def _shapes(
+    model: Source, result: xr.Dataset, *own: str
+) -> tuple[dict[str, Array], Callable[[Choice], Shape], list[str]]:
     """The spare dimensions, the shape at a choice of them, and those along which one scale must hold."""
-    _, problem, result = matched(model, result, broadcast=analysis_of(result) is None if isinstance(result, xr.Dataset) else False)
+    _, problem, result = matched(
+        model, result, broadcast=analysis_of(result) is None if isinstance(result, xr.Dataset) else False
+    )
     if "displacement" not in result:
         raise ModelError('The result lacks "displacement". Give the result of an analysis.')
     spare = _spare(result["displacement"], "node", "dof", *own)
@@ -100,7 +109,13 @@ def _steady(spare: dict[str, Array], steady: list[str], fit: Callable[[Choice], 
     return scale
 
 
-def deformed(model: Source, result: xr.Dataset, scale: float | None = None, color: str = "displacement", animate: bool | None = None) -> Any:
+def deformed(
+    model: Source,
+    result: xr.Dataset,
+    scale: float | None = None,
+    color: str = "displacement",
+    animate: bool | None = None,
+) -> Any:
     """The members as they bend, over their outline, coloured by "displacement" or "stress".
 
     Modes and harmonic motion swing unless `animate` is False; a transient result plays if it is True.
@@ -134,7 +149,9 @@ def diagram(model: Source, result: xr.Dataset, name: str = "moment_z") -> Any:
     return _browsable(spare, draw)
 
 
-def response(result: xr.Dataset, node: Any, dof: str, name: str = "displacement", modes: xr.Dataset | None = None) -> Any:
+def response(
+    result: xr.Dataset, node: Any, dof: str, name: str = "displacement", modes: xr.Dataset | None = None
+) -> Any:
     """Magnitude and phase over frequency, or the history over time, of one variable at one node and dof.
 
     Natural frequencies are marked from `modes`, a modal result, or from the result itself if one is merged in.
@@ -157,13 +174,22 @@ def response(result: xr.Dataset, node: Any, dof: str, name: str = "displacement"
     def draw(choice: Choice) -> Any:
         curve = values.isel(choice)
         if along == "time":
-            return chart({"response": against(curve, "time")}, ("time (s)", quantity(curve)), title=state_title(curve), height=320)
+            return chart(
+                {"response": against(curve, "time")},
+                ("time (s)", quantity(curve)),
+                title=state_title(curve),
+                height=320,
+            )
         if natural is None:
             x, y = (np.asarray(a) for a in against(curve, "frequency", abs) or ())
             marks, what = x[1:-1][(y[1:-1] > y[:-2]) & (y[1:-1] > y[2:])], "peaks"
         else:
             own = {str(dim): curve[dim].values for dim in natural.dims if dim != "mode" and dim in curve.coords}
             marks, what = natural.sel(own).values.ravel(), "natural frequencies"
-        return hv.Layout(bode({"response": curve}, marks, f"{state_title(curve)}; {what} dotted", height=300)).cols(1).opts(title=" ", sizing_mode="stretch_width")
+        return (
+            hv.Layout(bode({"response": curve}, marks, f"{state_title(curve)}; {what} dotted", height=300))
+            .cols(1)
+            .opts(title=" ", sizing_mode="stretch_width")
+        )
 
     return _browsable(_spare(values, along), draw)

@@ -6,7 +6,15 @@ import numpy as np
 
 from structx.linalg.stack import Array
 
-INK, GREY, BLUE, RED, GREEN, ORANGE, PURPLE = "#22303c", "#aab4bd", "#1f6fb2", "#c8372d", "#2a7f62", "#e08a1e", "#7b52ab"
+INK, GREY, BLUE, RED, GREEN, ORANGE, PURPLE = (
+    "#22303c",
+    "#aab4bd",
+    "#1f6fb2",
+    "#c8372d",
+    "#2a7f62",
+    "#e08a1e",
+    "#7b52ab",
+)
 
 
 @dataclass
@@ -48,7 +56,9 @@ class Scene:
     marks: dict[str, tuple[Array, list[str]]] = field(default_factory=dict)
     """By layer: (point, 3) places, and their descriptions."""
     texts: list[tuple[Array, str, str]] = field(default_factory=list)
-    """Place, text and colour."""
+    """Place, text and colour of values, which are centred on their place."""
+    names: list[tuple[Array, str, str]] = field(default_factory=list)
+    """The same for names, which stand beside it."""
     film: Film | None = None
     motion: dict[str, Array] = field(default_factory=dict)
     """By layer: (term, ..., 3), where the dots are the shape of its one array."""
@@ -60,7 +70,9 @@ class Scene:
     def include(self, points: Array) -> None:
         if points.size:
             flat = points.reshape(-1, 3)
-            self.box = np.array([np.fmin(self.box[0], np.fmin.reduce(flat)), np.fmax(self.box[1], np.fmax.reduce(flat))])
+            self.box = np.array(
+                [np.fmin(self.box[0], np.fmin.reduce(flat)), np.fmax(self.box[1], np.fmax.reduce(flat))]
+            )
 
 
 def swinging(frames: int = 96) -> Film:

@@ -55,14 +55,6 @@ class Stage:
         own = self.problem.own_coords("element")
         return np.asarray(own["member"].values if "member" in own else self.problem.labels["element"])
 
-    def _parts(self) -> Array:
-        if isinstance(self.model, xr.Dataset):
-            return np.asarray(self.problem.model.common("part", self._block))
-        names = np.empty(len(self.frame.elements), object)
-        for name, place in zip(self.model.children, self.problem.places, strict=True):  # type: ignore[attr-defined]
-            names[place.elements] = name
-        return names
-
     def along(self, stations: int) -> Array:
         """(element, station, 3)."""
         start, end = np.moveaxis(self.xyz[self.frame.elements.ends], 1, 0)[:, :, None]
@@ -80,14 +72,22 @@ class Stage:
     def fittings(self, scene: Scene, xyz: Array, terms: Array | None = None, notes: list[str] | None = None) -> None:
         """Nodes, masses and springs, with the nodes at `xyz` and moving by (term, node, 3) `terms`."""
         frame, mass = self.frame, self.problem.units.format("{M}")
-        joints, heavy = symbols.joints_of(frame), np.flatnonzero(frame.node_mass[0] + np.trace(frame.node_inertia[0], 0, 1, 2))
+        joints, heavy = (
+            symbols.joints_of(frame),
+            np.flatnonzero(frame.node_mass[0] + np.trace(frame.node_inertia[0], 0, 1, 2)),
+        )
         scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
-        scene.marks["masses"] = xyz[heavy], [f"{short(frame.node_mass[0, n])} {mass} on node {frame.nodes[n]}" for n in heavy]
+        scene.marks["masses"] = (
+            xyz[heavy],
+            [f"{short(frame.node_mass[0, n])} {mass} on node {frame.nodes[n]}" for n in heavy],
+        )
         scene.draw("springs", springs := symbols.spring_lines(frame, xyz))
         scene.include(springs)
         if terms is not None:
             moved = np.array([symbols.spring_lines(frame, xyz + term) - springs for term in terms])
-            scene.motion |= {"nodes": terms[:, joints], "masses": terms[:, heavy]} | ({"springs": moved} if len(springs) else {})
+            scene.motion |= {"nodes": terms[:, joints], "masses": terms[:, heavy]} | (
+                {"springs": moved} if len(springs) else {}
+            )
 
     def annotate(self, scene: Scene, case: str | None = None, names: bool = False, axes: bool = False) -> Scene:
         """Add the loads of a case, the labels, or the local axes."""
@@ -102,12 +102,14 @@ class Stage:
 
     def structure(self, title: str) -> Scene:
         scene, points, names = self.empty(title), self.along(2), self.problem.labels["element"]
-        part, parts = pd.factorize(self._parts())
+        part, parts = pd.factorize(self.problem.part_names(self._block))
         scene.members = Members(points, names, np.repeat(part[:, None] % 10, 2, axis=1))
         if len(parts) > 1:
             scene.members.names = names + ", part " + parts[part]
             scene.members.palette, scene.members.limits = tuple(Category10[10]), (-0.5, 9.5)
-            scene.texts += [(points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])]
+            scene.texts += [
+                (points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])
+            ]
         self.fittings(scene, self.xyz)
         scene.marks["hinges"] = symbols.hinge_marks(self.frame)
         return scene
@@ -166,7 +168,7 @@ class Shape:
         if colour not in COLOURS:
             raise ModelError(f'color: there is no colouring by "{colour}".{suggest(colour, COLOURS)}')
         if colour == "stress":
-            stress = np.maximum(abs(self.along["stress_max"]), abs(self.along["stress_min"])).values  # type: ignore[attr-defined]
+            stress = np.maximum(self.along["stress_max"].values, -self.along["stress_min"].values)
             return stress.reshape(self.moves.shape[:-1]).max(axis=0), units.format("largest normal stress ({F}/{L}²)")
         sizes = np.linalg.norm(self.moves, axis=-1).max(axis=0)
         if self.analysis in ("modal", "buckling"):
@@ -187,7 +189,9 @@ class Shape:
                 reach = scale * abs(moves).max(axis=0)
                 scene.include(np.stack([rest + reach, rest - reach]))
         limits = (0.0, float(known.max(initial=0.0)) or 1.0)
-        scene.members = Members(points, stage.problem.labels["element"], values, quantity, PALETTE, limits, bool(known.size))
+        scene.members = Members(
+            points, stage.problem.labels["element"], values, quantity, PALETTE, limits, bool(known.size)
+        )
         sizes, unit = np.linalg.norm(self.nodes, axis=-1).max(axis=0), stage.problem.units.length
         notes = None if self.analysis in ("modal", "buckling") else [f" moves {short(size)} {unit}" for size in sizes]
         stage.fittings(scene, nodes, terms, notes)
@@ -198,7 +202,9 @@ class Shape:
     def _film(self, scale: float) -> tuple[Film, Array, Array]:
         """The film, and the terms of the members' and the nodes' motion."""
         if not self.timed:
-            members, nodes = (scale * np.concatenate([a.real, a.imag][: 1 + (a.dtype.kind == "c")]) for a in (self.moves, self.nodes))
+            members, nodes = (
+                scale * np.concatenate([a.real, a.imag][: 1 + (a.dtype.kind == "c")]) for a in (self.moves, self.nodes)
+            )
             return swinging(), members, nodes
         # A few principal shapes carry the whole history to the browser.
         flat = np.hstack([a.reshape(len(a), -1) for a in (self.moves, self.nodes)])
@@ -218,8 +224,12 @@ class Shape:
     def diagram_scale(self, name: str) -> float:
         """Length per force; 0 where the force is mere rounding beside the others."""
         largest = float(np.nan_to_num(abs(self.forces(name))).max(initial=0.0))
-        arms = {n: self.stage.extent if i > 2 else 1.0 for n, i in force_names(self.stage.problem.labels["dof"]).items()}
-        others = max(float(np.nan_to_num(abs(self.forces(other))).max(initial=0.0)) / arm for other, arm in arms.items())
+        arms = {
+            n: self.stage.extent if i > 2 else 1.0 for n, i in force_names(self.stage.problem.labels["dof"]).items()
+        }
+        others = max(
+            float(np.nan_to_num(abs(self.forces(other))).max(initial=0.0)) / arm for other, arm in arms.items()
+        )
         if not largest > 1e-9 * others * arms.get(name, 0):
             return 0.0
         return float(min(DEPTH * self.stage.extent, 0.25 * np.median(self.stage.frame.elements.span))) / largest
@@ -237,10 +247,15 @@ class Shape:
     def diagram(self, title: str, name: str, scale: float) -> Scene:
         stage, values, lines = self.stage, self.forces(name), self.diagram_lines(name, scale)
         long_name, template = RESULTS[name]
-        quantity = titled(long_name + " amplitude" * (self.analysis == "harmonic"), stage.problem.units.format(template or ""))
+        quantity = titled(
+            long_name + " amplitude" * (self.analysis == "harmonic"), stage.problem.units.format(template or "")
+        )
         blank = not self.diagram_scale(name)
         remark = ", on the tension side" * (name.startswith("moment") and self.analysis != "harmonic")
-        scene = stage.empty(f"{title}: {quantity}{(' is 0 throughout' if np.isfinite(values).any() else ' is unknown') if blank else remark}")
+        scene = stage.empty(
+            f"{title}: "
+            f"{quantity}{(' is 0 throughout' if np.isfinite(values).any() else ' is unknown') if blank else remark}"
+        )
         scene.draw("frame", stage.along(2))
         scene.draw("fill", lines)
         padded = np.pad(values, ((0, 0), (1, 1)), mode="edge")
@@ -263,11 +278,17 @@ class Shape:
         else:
             at = e.offset[0, :, None] + e.length[0, :, None] * np.linspace(0, 1, values.shape[1])
             grouped = pd.Series(values.ravel()).groupby(np.repeat(e.member, values.shape[1]))
-            high, low, high_at, low_at = (a.ravel()[best] for a in (values, at) for best in (grouped.idxmax(), grouped.idxmin()))
+            high, low, high_at, low_at = (
+                a.ravel()[best] for a in (values, at) for best in (grouped.idxmax(), grouped.idxmin())
+            )
         level = high - low <= 1e-6 * abs(high)
         peaks, first = np.concatenate([high, low]), np.tile(first, 2)
         at = np.where(np.tile(level, 2), e.span[0, first] / 2, np.concatenate([high_at, low_at]))
-        places = stage.xyz[e.ends[first, 0]] + at[:, None] * e.axes[0, first, 0] + scale * peaks[:, None] * self._side(name)[first]
+        places = (
+            stage.xyz[e.ends[first, 0]]
+            + at[:, None] * e.axes[0, first, 0]
+            + scale * peaks[:, None] * self._side(name)[first]
+        )
         taken: list[Array] = []
         room = stage.extent * (np.array([0.085, 0.03, 1]) if scene.plane else np.array([0.25, 0.25, 0.08]))
         for row in np.argsort(-abs(peaks), kind="stable")[:200]:

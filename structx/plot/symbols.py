@@ -20,9 +20,26 @@ _CLAMP, _PIN, _ROLLER = _ground(0), _TRIANGLE + _ground(1), _TRIANGLE + _ground(
 _LINK = [(0, 0), (0.7, -0.3), (0.7, 0.3), (0, 0), _GAP, (0.9, -0.45), (0.9, 0.45)]
 _LOCK = [(-0.3, -0.3), (0.3, -0.3), (0.3, 0.3), (-0.3, 0.3), (-0.3, -0.3)]
 _COIL = [(0, 0), (0.25, 0), *((0.29 + 0.07 * i, 0.4 * (-1) ** i) for i in range(7)), (0.75, 0), (1, 0)]
-_DASHPOT = [(0, 0), (0.47, 0), (0.47, -0.22), (0.47, 0.22), _GAP, (0.35, -0.35), (0.62, -0.35), (0.62, 0.35), (0.35, 0.35), _GAP, (0.62, 0), (1, 0)]
+_DASHPOT = [
+    (0, 0),
+    (0.47, 0),
+    (0.47, -0.22),
+    (0.47, 0.22),
+    _GAP,
+    (0.35, -0.35),
+    (0.62, -0.35),
+    (0.62, 0.35),
+    (0.35, 0.35),
+    _GAP,
+    (0.62, 0),
+    (1, 0),
+]
 _BOTH = [(0, 0), (0.15, 0), _GAP, (0.85, 0), (1, 0), _GAP, (0.15, -0.6), (0.15, 0.6), _GAP, (0.85, -0.6), (0.85, 0.6)]
-_BOTH += [point for shape, side in ((_COIL, -0.6), (_DASHPOT, 0.6)) for point in (_GAP, *((0.15 + 0.7 * a, b + side) for a, b in shape))]
+_BOTH += [
+    point
+    for shape, side in ((_COIL, -0.6), (_DASHPOT, 0.6))
+    for point in (_GAP, *((0.15 + 0.7 * a, b + side) for a, b in shape))
+]
 _SPIRAL = [(t / 12 * np.cos(t), t / 12 * np.sin(t)) for t in np.linspace(0, 4 * np.pi, 40)]
 
 
@@ -77,7 +94,7 @@ def draw_supports(scene: Scene, frame: Frame) -> None:
 def spring_lines(frame: Frame, xyz: Array) -> Array:
     """(spring, point, 3), with the nodes at `xyz`. It is linear in those, so it can be animated."""
     springs, size, rest = frame.springs, symbol_size(frame), frame.xyz[0]
-    turning = springs.direction[0, :, 3:].any(axis=-1)
+    turning = np.asarray(springs.direction[0, :, 3:].any(axis=-1))
     direction = springs.direction[0, :, :3] + springs.direction[0, :, 3:]
     chord = rest[springs.ends[:, 1]] - rest[springs.ends[:, 0]]
     apart = np.linalg.norm(chord, axis=-1, keepdims=True) > size / 10
@@ -120,10 +137,10 @@ def joints_of(frame: Frame) -> Array:
 
 def draw_labels(scene: Scene, frame: Frame, members: Array, most: int = 400) -> None:
     e, xyz = frame.elements, frame.xyz[0]
-    scene.texts += [(xyz[node], str(frame.nodes[node]), INK) for node in joints_of(frame)[:most]]
+    scene.names += [(xyz[node], str(frame.nodes[node]), INK) for node in joints_of(frame)[:most]]
     first = np.flatnonzero(e.offset[0] == 0)[:most]
     middles = xyz[e.ends[first, 0]] + 0.42 * e.span[0, first, None] * e.axes[0, first, 0]
-    scene.texts += [(place, str(name), BLUE) for place, name in zip(middles, members[first], strict=True)]
+    scene.names += [(place, str(name), BLUE) for place, name in zip(middles, members[first], strict=True)]
 
 
 def draw_local_axes(scene: Scene, frame: Frame) -> None:
@@ -134,7 +151,7 @@ def draw_local_axes(scene: Scene, frame: Frame) -> None:
     for index, name in enumerate("xy" if frame.plane else "xyz"):
         tips = middles + size * e.axes[0, first, index]
         scene.draw(f"local {name}", np.stack([middles, tips], axis=1))
-        scene.texts += [(tip, name, GREY) for tip in tips[: 20 if len(first) <= 20 else 0]]
+        scene.names += [(tip, name, GREY) for tip in tips[: 20 if len(first) <= 20 else 0]]
 
 
 def draw_global_axes(scene: Scene, frame: Frame) -> None:
@@ -146,7 +163,12 @@ def draw_global_axes(scene: Scene, frame: Frame) -> None:
     tips = starts + np.diag(np.maximum(high - low, margin))
     scene.draw("axes", np.stack([starts, tips], axis=1))
     for index, (name, start, tip) in enumerate(zip("XYZ", starts, tips, strict=True)):
-        scene.draw("axes", stamp([(-1, 0.35), (0, 0), (-1, -0.35)], tip[None], *(margin / 4 * np.eye(3)[[[index], [int(index == 0)]]])))
+        scene.draw(
+            "axes",
+            stamp(
+                [(-1, 0.35), (0, 0), (-1, -0.35)], tip[None], *(margin / 4 * np.eye(3)[[[index], [int(index == 0)]]])
+            ),
+        )
         size = f": {short(high[index] - low[index])} {scene.length_unit}" * bool(high[index] > low[index])
         place = tip if name == "Z" else (start + tip) / 2 + margin * np.array([index, index - 1, -0.4])
         scene.texts.append((place, name + size, "#6b7885"))

@@ -53,7 +53,8 @@ def assemble(model: xr.Dataset, mass: str | None = None) -> Assembled:
     if problem.structure_dims:
         dims = sorted(problem.structure_dims)
         raise ModelError(
-            f"Sparse matrices cannot carry the sweep over {listing(dims)}. Select one variant, as with model.isel({dims[0]}=0), or use matrices."
+            f"Sparse matrices cannot carry the sweep over {listing(dims)}. "
+            f"Select one variant, as with model.isel({dims[0]}=0), or use matrices."
         )
     found: list[Assembled] = []
 
@@ -69,7 +70,7 @@ def assemble(model: xr.Dataset, mass: str | None = None) -> Assembled:
 
 
 @lazily
-def matrices(model: xr.Dataset, mass: str | None = None) -> xr.Dataset:
+def matrices(model: Source, mass: str | None = None) -> xr.Dataset:
     """Every matrix of the stiffness method, dense and labelled, for a small model.
 
     The flexibility is the inverse of the stiffness on the free dofs and 0 elsewhere. A mechanism has none.

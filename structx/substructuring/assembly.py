@@ -99,8 +99,14 @@ class Assembly(Problem):
             own = [part.data.variables[axis].to_base_variable() for part in self.parts]
             sizes = {dim: size for dim, size in self.sweep.sizes.items() if any(dim in v.dims for v in own)}
             spread = [v.set_dims(sizes | {"node": len(part.nodes)}) for v, part in zip(own, self.parts, strict=True)]
-            coords[axis] = xr.Variable.concat(spread, "node").isel(node=first)  # type: ignore[no-untyped-call]
+            coords[axis] = xr.Variable.concat(spread, "node").isel(node=first)
         return coords
+
+    def part_names(self, block: Block) -> Array:
+        names = np.empty(self.count("element"), object)
+        for name, place in zip(self.names, self.places, strict=True):
+            names[place.elements] = name
+        return names
 
     def mass_model(self, mass: str | None) -> str:
         own = self._masses[0] if len(set(self._masses)) == 1 else "mixed"
@@ -136,7 +142,8 @@ class Assembly(Problem):
 
     def weights(self, block: Block) -> Array:
         """Combinations join by name, each with every load case that any part lists in it."""
-        names, combined = self.labels["load_case"], {}
+        names = self.labels["load_case"]
+        combined: dict[str, Array] = {}
         for part, place in zip(self.parts, self.places, strict=True):
             for name, factors in combinations(part, block).items():
                 own = np.zeros((len(factors), len(names)))
@@ -168,7 +175,8 @@ class Assembly(Problem):
         )
         if not same or not np.array_equal(part.data["reduced"].values, part.data["reduced_j"].values):
             raise ModelError(
-                f'The part "{self.names[index]}" has been edited since it was reduced. Edit its model, and reduce that again.'
+                f'The part "{self.names[index]}" has been edited since it was reduced. '
+                "Edit its model, and reduce that again."
             )
         settlement = None
         if part.has("settlement_shape"):

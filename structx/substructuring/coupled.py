@@ -112,7 +112,7 @@ class Coupled(System):
             own[:, :split] = sum_into(own[:, :split], groups[:split], 2 * len(self._joints))[:, groups[:split]]
             # A floor, so that an entry that is mere rounding does not pass for a real one.
             if term != "stiffness":
-                return np.maximum(own, 1e-9 * (own / lengths**2).max(initial=0.0) * lengths**2)
+                return np.asarray(np.maximum(own, 1e-9 * (own / lengths**2).max(initial=0.0) * lengths**2))
             for link in self._links:
                 own[0, link.coordinates] += link.part.floor @ link.to_part**2
             return np.asarray(own)

@@ -42,7 +42,7 @@ def couple(parts: Mapping[str, xr.Dataset]) -> xr.DataTree:
 
 
 def substructure(
-    model: xr.Dataset,
+    model: xr.Dataset | xr.DataTree,
     modes: int | Mapping[str, int],
     frequency: float = 0.0,
     residual: bool = True,

@@ -34,7 +34,8 @@ def find_joints(names: list[str], nodes: Array, xyz: Array, part: Array, on_inte
     for a, b in pairs[part[pairs[:, 0]] == part[pairs[:, 1]]]:
         if len(set(part[joint == joint[a]])) > 1:
             raise ModelError(
-                f'The interface nodes "{nodes[a]}" and "{nodes[b]}" coincide, so it is unclear which one another part joins.'
+                f'The interface nodes "{nodes[a]}" and "{nodes[b]}" coincide, so it is unclear which one another '
+                "part joins."
             )
         counts[[a, b]] = 1
     alias = np.where(counts > 1, np.unique(joint, return_index=True)[1][joint], alias)
@@ -64,7 +65,8 @@ def find_joints(names: list[str], nodes: Array, xyz: Array, part: Array, on_inte
         for a, b in zip(lonely[nearest[np.isfinite(gaps)]], inner[np.isfinite(gaps)], strict=True):
             if part[a] != part[b]:
                 warn(
-                    f'The interface node "{nodes[a]}" lies on "{nodes[b]}", which is not on its part\'s interface. They are not joined.'
+                    f'The interface node "{nodes[a]}" lies on "{nodes[b]}", which is not on its part\'s interface. '
+                    "They are not joined."
                 )
     return alias
 

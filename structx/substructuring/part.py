@@ -129,7 +129,9 @@ def place(part: xr.Dataset, translate: Any = (0, 0, 0), rotate: Any = (0, 0, 0))
     turn = rotation(angles)
     if part.sizes["dof"] == 3:
         if (abs(turn[..., 2, :2]) > 1e-12).any():
-            raise ModelError("rotate: a plane part must stay in its plane. Turn it about Z, or flip it by 180 degrees about X or Y.")
+            raise ModelError(
+                "rotate: a plane part must stay in its plane. Turn it about Z, or flip it by 180 degrees about X or Y."
+            )
         if shift[..., 2].any():
             raise ModelError("translate: a plane part must stay in its plane, so it cannot move along Z.")
 

@@ -78,7 +78,7 @@ def reduce(
 
 
 def _symmetric(matrix: Array) -> Array:
-    return (matrix + matrix.mT) / 2
+    return np.asarray((matrix + matrix.mT) / 2)
 
 
 def _fixed_interface_modes(inner: System, count: int) -> tuple[Array, Array, float]:

@@ -133,6 +133,7 @@ def _settlement(
             abs((held @ total[0][at][..., None])[..., 0] - own).max(axis=-1) > 1e-9 * abs(own).max(axis=-1)
         ):
             raise ModelError(
-                f'settlements, case "{names[at[0][row]]}": the parts move the joint "{skeleton.nodes[at[1][row]]}" differently.'
+                f'settlements, case "{names[at[0][row]]}": '
+                f'the parts move the joint "{skeleton.nodes[at[1][row]]}" differently.'
             )
     return total.reshape(1, len(names), skeleton.size)

@@ -127,11 +127,11 @@ def test_a_shallow_truss_is_sound():
 
 
 def test_other_mechanisms_name_what_moves():
-    with pytest.raises(sx.MechanismError, match="nodes A and B can turn about rx"):
+    with pytest.raises(sx.MechanismError, match=r"nodes A and B can turn about rx"):
         sx.static(beam(fix=("pin", "pin"), plane=False))
     with pytest.raises(sx.MechanismError, match="node C can move along ux, uy"):
         sx.static(frame({"A": (0,), "B": (1,), "C": (2,)}, [member("A", "B")], supports=[{"node": "A", "fix": "all"}]))
-    with pytest.raises(sx.MechanismError, match="In the variant k=0.0: .* can move along uy"):
+    with pytest.raises(sx.MechanismError, match=r"In the variant k=0.0: .* can move along uy"):
         sx.static(
             beam(
                 fix=("pin", None),
@@ -180,7 +180,7 @@ def test_a_skew_hinge_carries_a_torque_along_its_member_only():
 
     close(twisted(5 * axis).displacement.sel(case="load", node="B")[3:], 15 * axis / (STEEL["G"] * SECTION["J"]))
     for error in (sx.MechanismError, sx.ModelError):
-        with pytest.raises(error, match='loads row 2, .*node "B"'):
+        with pytest.raises(error, match=r'loads row 2, .*node "B"'):
             twisted([0, 0, 5])
 
 

@@ -107,7 +107,7 @@ def test_errors_and_warnings_name_the_variant():
     with pytest.raises(sx.ModelError, match=r"In the variant E=-1.0: .*materials row 1"):
         sx.example("jib_crane", {"E": [2e11, -1.0], "L": [1.0, 2.0]})
     model = sx.example("jib_crane", {"M": np.arange(500.0)})
-    with pytest.raises(sx.ModelError, match='In the variant M=321.0: area at element "1"'):
+    with pytest.raises(sx.ModelError, match=r'In the variant M=321.0: area at element "1"'):
         sx.static(model.assign(area=model.area.where(model.M != 321)))
     with pytest.raises(sx.ModelError, match="Select one variant"):
         sx.assemble(sx.example("jib_crane", {"L": [1.0, 2.0]}))
@@ -136,7 +136,7 @@ def test_a_lazy_result_streams_to_disk_from_a_cluster(tmp_path):
     with LocalCluster(**options) as cluster, Client(cluster):
         sx.save(sx.harmonic(model.chunk(sample=12), [1.0, 5.0], nodes=["4"]), tmp_path / "lazy.nc")
         broken = model.assign(area=model.area.where(model.L < 2.9, 0)).chunk(sample=12)
-        with pytest.raises(sx.ModelError, match="In the variant .*sample=47"):
+        with pytest.raises(sx.ModelError, match=r"In the variant .*sample=47"):
             sx.save(sx.static(broken), tmp_path / "lazy.nc")
     xr.testing.assert_allclose(
         sx.load(tmp_path / "lazy.nc"), sx.harmonic(model, [1.0, 5.0], nodes=["4"]), rtol=1e-9, atol=1e-15

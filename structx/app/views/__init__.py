@@ -11,4 +11,6 @@ from structx.app.views.statics import Statics
 from structx.app.views.sweep import Sweep
 from structx.app.views.transient import Transient
 
-VIEWS: dict[str, type[View]] = {view.title: view for view in (Statics, Modes, Harmonic, Transient, Spectrum, Buckling, Sweep, Method, Editor)}
+VIEWS: dict[str, type[View]] = {
+    view.title: view for view in (Statics, Modes, Harmonic, Transient, Spectrum, Buckling, Sweep, Method, Editor)
+}

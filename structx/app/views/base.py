@@ -15,8 +15,6 @@ from structx.analysis.problem import problem_of
 from structx.app.sources import Source
 from structx.app.widgets import Display, html, typed
 from structx.errors import ModelError, StructxError, collected_warnings, warn
-from structx.plot.canvas import picture
-from structx.plot.scene import Scene, short
 from structx.plot.scenes import Stage
 
 T = TypeVar("T")
@@ -49,7 +47,9 @@ class State:
     @cached_property
     def stage(self) -> Stage:
         if swept := problem_of(self.model).sweep.sizes:
-            raise ModelError(f'The model is swept over "{next(iter(swept))}", and the explorer shows one variant at a time.')
+            raise ModelError(
+                f'The model is swept over "{next(iter(swept))}", and the explorer shows one variant at a time.'
+            )
         return Stage(self.model)
 
     def labels(self, dim: str) -> list[str]:
@@ -81,10 +81,10 @@ class Ask:
 
     def choose(self, name: str, options: Sequence[T], default: T | None = None) -> T:
         """Give a menu its options. Its value stays if it is still one of them."""
-        value = self.values[name] if self.values[name] in options else options[0] if default is None else default
+        value: T = self.values[name] if self.values[name] in options else options[0] if default is None else default
         shown = list(options[:MOST_OPTIONS])
         self.menus[name] = shown if value in shown else [*shown, value], value
-        return value  # type: ignore[no-any-return]
+        return value
 
     def number(self, name: str, default: float, zero: bool = False) -> float:
         """What has been typed in a box, or `default` while it is empty."""
@@ -129,11 +129,13 @@ class Shown:
 
 class View:
     title: ClassVar[str]
-    side_width: ClassVar[int] = 390
+    side_width: ClassVar[int | None] = 410
+    """Of the numbers beside the plots. With None they stand above."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self._changed, self._quiet, self.has_result = changed, False, False
         self.controls: dict[str, Any] = {}
+        self.buttons: list[Any] = []
         self.displays: dict[str, Display] = {}
         self.held: dict[Any, float] = {}
         """Scales that stay while the sliders move."""
@@ -141,12 +143,23 @@ class View:
         plots = self.build()
         for control in self.controls.values():
             control.param.watch(self.change, "value")
-        bar = pn.FlexBox(*self.controls.values(), align_items="flex-end", sizing_mode="stretch_width", margin=(2, 0, 6, 0))
-        side = pn.Column(self.side, scroll="y-auto", margin=(0, 0, 0, 10), sizing_mode="stretch_height", width=self.side_width, styles={"min-width": "24%"})
+        bar = pn.FlexBox(
+            *self.buttons,
+            *self.controls.values(),
+            align_items="flex-end",
+            sizing_mode="stretch_width",
+            margin=(2, 0, 6, 0),
+        )
+        tight = {"sizing_mode": "stretch_both", "styles": {"min-height": "0"}}
+        body: Any
         if plots is None:
-            side.param.update(sizing_mode="stretch_both", width=None, margin=0)
-        body = pn.Row(*([] if plots is None else [plots]), side, sizing_mode="stretch_both", styles={"min-height": "0"})
-        self.panel = pn.Column(bar, body, sizing_mode="stretch_both", styles={"min-height": "0"})
+            body = pn.Column(self.side, scroll="y-auto", margin=(0, 5), **tight)
+        elif self.side_width is None:
+            body = pn.Column(self.side, plots, margin=(0, 5), **tight)
+        else:
+            own = {"width": self.side_width, "sizing_mode": "stretch_height", "styles": {"min-width": "27%"}}
+            body = pn.Row(plots, pn.Column(self.side, scroll="y-auto", margin=(0, 0, 0, 10), **own), **tight)
+        self.panel = pn.Column(bar, body, css_classes=[f"view-{self.title}"], **tight)
 
     def build(self) -> Any:
         """Fill `controls`, and return the plots' layout."""
@@ -188,6 +201,6 @@ class View:
     def show(self, shown: Shown) -> None:
         self.side.object, self.has_result = shown.side, True
         for name, value in shown.hints.items():
-            self.controls[name].placeholder = short(value)
+            self.controls[name].placeholder = f"{value:.3g}"
         for name, figure in shown.figures.items():
-            self.displays[name].show(picture(figure, None) if isinstance(figure, Scene) else figure)
+            self.displays[name].show(figure)

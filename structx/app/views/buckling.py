@@ -19,7 +19,11 @@ class Buckling(View):
     title = "Buckling"
 
     def build(self) -> Any:
-        self.controls = {"case": select("Case"), "mode": select("Mode", width=70), "count": select("Modes to find", [4, 10, 20], 100)}
+        self.controls = {
+            "case": select("Case"),
+            "mode": select("Mode", width=70),
+            "count": select("Modes to find", [4, 10, 20], 100),
+        }
         return self.display("structure")
 
     def compute(self, ask: Ask) -> Shown:
@@ -27,7 +31,7 @@ class Buckling(View):
         case = ask.choose("case", state.labels("case"))
 
         def solved(own: State) -> xr.Dataset:
-            return own.remember(("buckling", case, ask["count"]), lambda: sx.buckling(own.only(case), ask["count"]))  # type: ignore[arg-type]
+            return own.remember(("buckling", case, ask["count"]), lambda: sx.buckling(own.only(case), ask["count"]))
 
         result, before = solved(state), ask.before(lambda own: solved(own)["load_factor"].values[0])
         factors = result["load_factor"].values[0]
@@ -41,6 +45,15 @@ class Buckling(View):
         shape = Shape(state.stage, result.sel(case=case, mode=mode))
         scene = state.stage.annotate(shape.deformed(state_title(shape.result), shape.fitting_scale()), case)
         earlier = None if before is None or np.isnan(before[0]) else before[0]
-        card = figure("Lowest load factor", factors[0], earlier, detail="below 1: it buckles under this case" if factors[0] < 1 else "times this case")
-        table = pd.DataFrame({"mode": result["mode"].values, "load factor": factors} | ({} if before is None else {"baseline": before}))
-        return Shown(result, markup.cards([card]) + markup.table("Load factors", table[:count]) + scope, {"structure": scene})
+        card = figure(
+            "Lowest load factor",
+            factors[0],
+            earlier,
+            detail="below 1: it buckles under this case" if factors[0] < 1 else "times this case",
+        )
+        table = pd.DataFrame(
+            {"mode": result["mode"].values, "load factor": factors} | ({} if before is None else {"baseline": before})
+        )
+        return Shown(
+            result, markup.cards([card]) + markup.table("Load factors", table[:count]) + scope, {"structure": scene}
+        )

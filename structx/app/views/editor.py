@@ -9,26 +9,34 @@ from structx.app.widgets import compact, select
 from structx.errors import StructxError
 
 LONGEST = 2_000_000  # characters
-_MONOSPACE = "textarea.bk-input { font: 12px/1.4 monospace; white-space: pre; height: 100%; resize: none; } .bk-input-container { height: 100%; }"
+_MONOSPACE = """
+textarea.bk-input { font: 12px/1.4 monospace; white-space: pre-wrap; height: 100%; resize: none; }
+.bk-input-container { height: 100%; }
+"""
 
 
 class Editor(View):
     title = "Model"
+    side_width = None
 
     def build(self) -> Any:
-        self.text = pn.widgets.TextAreaInput(max_length=LONGEST, sizing_mode="stretch_both", margin=(0, 10, 0, 0), stylesheets=[_MONOSPACE], resizable=False)
+        self.text = pn.widgets.TextAreaInput(
+            max_length=LONGEST,
+            sizing_mode="stretch_both",
+            margin=(0, 10, 0, 0),
+            stylesheets=[_MONOSPACE],
+            resizable=False,
+        )
         self.apply = compact(pn.widgets.Button, "Apply the text", color="primary", align="end")
         self._given = ""
         self.controls = {
             "case": select("Loads of case"),
-            "extras": compact(pn.widgets.CheckButtonGroup, options=["labels", "local axes"], value=["labels"], align="end"),
+            "extras": compact(
+                pn.widgets.CheckButtonGroup, options=["labels", "local axes"], value=["labels"], align="end"
+            ),
         }
-        return None
-
-    def __init__(self, changed: Any) -> None:
-        super().__init__(changed)
-        self.panel[0].insert(0, self.apply)
-        self.panel[1][:] = [self.text, self.display("structure")]
+        self.buttons.append(self.apply)
+        return pn.Row(self.text, self.display("structure"), sizing_mode="stretch_both")
 
     @property
     def typed(self) -> str:
@@ -41,8 +49,12 @@ class Editor(View):
         except StructxError as error:
             text = f"# {error}"
         case = ask.choose("case", state.labels("case"))
-        scene = state.stage.annotate(state.stage.structure(f"Case {case}"), case, "labels" in ask["extras"], "local axes" in ask["extras"])
-        return Shown(None, text if len(text) <= LONGEST else "# This model is too long to edit here.", {"structure": scene})
+        scene = state.stage.annotate(
+            state.stage.structure(f"Case {case}"), case, "labels" in ask["extras"], "local axes" in ask["extras"]
+        )
+        return Shown(
+            None, text if len(text) <= LONGEST else "# This model is too long to edit here.", {"structure": scene}
+        )
 
     def show(self, shown: Shown) -> None:
         self.offer_text(shown.side)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import panel as pn
 import xarray as xr
 
@@ -24,7 +23,7 @@ _KEPT = ["off", "0", "1", "2", "3", "4", "5", "6", "8", "12", "20"]
 
 class Harmonic(View):
     title = "Harmonic"
-    side_width = 250
+    side_width = None
 
     def build(self) -> Any:
         self.controls = {
@@ -42,7 +41,11 @@ class Harmonic(View):
         def tapped(x: float) -> None:
             self.controls["frequency"].value = f"{x:.4g}"
 
-        curves = pn.Column(self.display("magnitude", tapped=tapped), self.display("phase", tapped=tapped, max_height=230), sizing_mode="stretch_both")
+        curves = pn.Column(
+            self.display("magnitude", tapped=tapped),
+            self.display("phase", tapped=tapped, max_height=190),
+            sizing_mode="stretch_both",
+        )
         return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
 
     def compute(self, ask: Ask) -> Shown:
@@ -50,35 +53,60 @@ class Harmonic(View):
         case, natural = ask.choose("case", state.labels("case")), state.natural()
         top = ask.number("highest_frequency", self.hold("top", float(f"{1.3 * elastic(natural)[:5][-1]:.2g}")))
         ratio = ask.number("damping_ratio", -1, zero=True)
-        options = {} if ratio < 0 else {"method": "modal", "damping_ratio": ratio}
+        options: dict[str, Any] = {} if ratio < 0 else {"method": "modal", "damping_ratio": ratio}
         first = float(f"{(0.95 if not state.modes(8)['damping_ratio'].any() else 1) * elastic(natural)[0]:.3g}")
         frequency = ask.number("frequency", self.hold("frequency", first), zero=True)
-        there = state.remember(("at", case, frequency, ratio), lambda: sx.harmonic(state.only(case), frequency, **options)).sel(case=case).isel(frequency=0)
+        there = (
+            state.remember(("at", case, frequency, ratio), lambda: sx.harmonic(state.only(case), frequency, **options))
+            .sel(case=case)
+            .isel(frequency=0)
+        )
         node, dof = ask.place(abs(there["displacement"]))
 
         def swept(own: State, model: Any = None, *key: Any) -> xr.Dataset:
             def solve() -> xr.Dataset:
-                return sx.harmonic(model() if model else own.only(case), band(own.natural(), top=top), nodes=[node], **options)
+                return sx.harmonic(
+                    model() if model else own.only(case), band(own.natural(), top=top), nodes=[node], **options
+                )
 
             return own.remember(("band", case, node, top, ratio, *key), solve)
 
         def curve(result: xr.Dataset) -> xr.DataArray:
             return denoised(result[name]).sel(case=case, node=node, dof=dof)
 
-        has_parts = isinstance(state.model, xr.Dataset) and "part" in state.model.coords and (state.model["part"] != "").any()
-        curves = {"model": curve(swept(state)), "baseline": ask.before(lambda own: curve(swept(own))), "substructured": None}
+        has_parts = (
+            isinstance(state.model, xr.Dataset) and "part" in state.model.coords and (state.model["part"] != "").any()
+        )
+        curves = {
+            "model": curve(swept(state)),
+            "baseline": ask.before(lambda own: curve(swept(own))),
+            "substructured": None,
+        }
         if in_parts := bool(has_parts and ask["kept"] != "off"):
             reduction = int(ask["kept"]), ask.number("constraint_frequency", 0, zero=True)
-            curves["substructured"] = curve(swept(state, lambda: sx.substructure(state.only(case), *reduction), *reduction))  # type: ignore[arg-type]
-        magnitude, phase = bode(curves, natural, f"Node {node}, {dof}; modes dotted", frequency or None, logx=True)
+            curves["substructured"] = curve(
+                swept(state, lambda: sx.substructure(state.only(case), *reduction), *reduction)
+            )
+        magnitude, phase = bode(
+            curves, natural, f"Node {node}, {dof}; modes dotted; click to see a motion", frequency or None, logx=True
+        )
 
         shape = Shape(state.stage, there)
         scene = shape.deformed(f"{frequency:g} Hz", shape.fitting_scale(), animate=True)
         index = state.labels("node").index(node)
-        scene.marks["chosen"], scene.motion["chosen"] = (state.stage.xyz[[index]], [""]), shape.fitting_scale() * np.stack([part[0, [index]] for part in (shape.nodes.real, shape.nodes.imag)])
-        side = _summary(denoised(there[name]).sel(node=node, dof=dof), curves, natural[natural <= top])
-        if not ratio > 0 and not state.modes(8)["damping_ratio"].any() and not np.iscomplex(there["displacement"]).any():
-            side += markup.note("This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some.")
+        scene.marks["chosen"], scene.motion["chosen"] = (
+            (state.stage.xyz[[index]], [""]),
+            shape.fitting_scale() * np.stack([part[0, [index]] for part in (shape.nodes.real, shape.nodes.imag)]),
+        )
+        side = _summary(denoised(there[name]).sel(node=node, dof=dof), curves)
+        if (
+            not ratio > 0
+            and not state.modes(8)["damping_ratio"].any()
+            and not np.iscomplex(there["displacement"]).any()
+        ):
+            side += markup.note(
+                "This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some."
+            )
         hints = {"frequency": frequency, "highest_frequency": top}
         ask.active = {"kept": bool(has_parts), "constraint_frequency": in_parts}
 
@@ -90,15 +118,32 @@ class Harmonic(View):
         return Shown(whole, side, {"magnitude": magnitude, "phase": phase, "structure": scene}, hints)
 
 
-def _summary(value: xr.DataArray, curves: dict[str, xr.DataArray | None], natural: Any) -> str:
+def _summary(value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str:
     own, before, parts = curves.values()
     assert own is not None
     unit, peak = unit_of(value), own[int(abs(own.values).argmax())]
     cards = [
-        figure(f"Amplitude at {value['frequency'].item():g} Hz", abs(value.item()), None, unit, f"phase {np.degrees(np.angle(value.item())):.1f}°"),
-        figure("Largest on the curve", abs(peak.item()), None if before is None else abs(before.values).max(), unit, f"at {amount(peak['frequency'].item(), 'Hz')}"),
+        figure(
+            f"Amplitude at {value['frequency'].item():g} Hz",
+            abs(value.item()),
+            None,
+            unit,
+            f"phase {np.degrees(np.angle(value.item())):.1f}°",
+        ),
+        figure(
+            "Largest on the curve",
+            abs(peak.item()),
+            None if before is None else abs(before.values).max(),
+            unit,
+            f"at {amount(peak['frequency'].item(), 'Hz')}",
+        ),
     ]
     if parts is not None and peak.item():
-        cards.append(markup.card("Substructured, off by", f"{100 * abs(parts.values - own.values).max() / abs(peak.item()):.2g} %", "at most, of that largest value"))
-    modes = markup.table("Natural frequencies", pd.DataFrame({"mode": np.arange(1, len(natural) + 1), "f (Hz)": natural}))
-    return markup.cards(cards) + markup.note("Click a curve to see the motion at that frequency.") + modes
+        cards.append(
+            markup.card(
+                "Substructured, off by",
+                f"{100 * abs(parts.values - own.values).max() / abs(peak.item()):.2g} %",
+                "at most, of that largest value",
+            )
+        )
+    return markup.cards(cards)

@@ -43,12 +43,25 @@ class Modes(View):
             columns["baseline"] = earlier = before["natural_frequency"].reindex(mode=found["mode"]).values
         columns["damping (%)"] = (100 * found["damping_ratio"].values).round(2)
         share = (100 * found["effective_mass"].cumsum("mode") / found["total_mass"]).fillna(0).round(1)
-        columns |= {f"Σ {axis} (%)": share.sel(axis=axis).values for axis in "xyz"[: 2 if shape.stage.frame.plane else 3]}
+        columns |= {
+            f"Σ {axis} (%)": share.sel(axis=axis).values for axis in "xyz"[: 2 if shape.stage.frame.plane else 3]
+        }
         f = frequencies[mode - 1]
         period = f"period {amount(1 / f, 's')}" if f else "a motion without strain"
         cards = [
-            figure(f"Frequency of mode {mode}", f, None if earlier is None or np.isnan(earlier[mode - 1]) else earlier[mode - 1], "Hz", period),
-            figure("Total mass", found["total_mass"].item(), None if before is None else before["total_mass"].item(), found["total_mass"].attrs["units"]),
+            figure(
+                f"Frequency of mode {mode}",
+                f,
+                None if earlier is None or np.isnan(earlier[mode - 1]) else earlier[mode - 1],
+                "Hz",
+                period,
+            ),
+            figure(
+                "Total mass",
+                found["total_mass"].item(),
+                None if before is None else before["total_mass"].item(),
+                found["total_mass"].attrs["units"],
+            ),
         ]
         side = markup.cards(cards) + markup.table("Frequencies and cumulative effective mass", pd.DataFrame(columns))
         side += markup.note("Σ is a share of the total mass, which also counts what sits on supports.")

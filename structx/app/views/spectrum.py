@@ -29,7 +29,9 @@ def _shaken(state: State) -> xr.Dataset | xr.DataTree:
     cases = [f"ground {axis}" for axis in "XYZ"[: 2 if state.stage.frame.plane else 3]]
     loads = [name for name, variable in VARIABLES.items() if variable.is_load]
     bare = model.drop_vars([*loads, "case", "load_case", "line_load", "point_load", "combination"], errors="ignore")
-    return bare.assign(ground_acceleration=xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})).assign_coords(case=cases)
+    return bare.assign(
+        ground_acceleration=xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})
+    ).assign_coords(case=cases)
 
 
 class Spectrum(View):
@@ -38,7 +40,7 @@ class Spectrum(View):
     def build(self) -> Any:
         self.controls = {
             "case": select("Case"),
-            "spectrum": select("Spectrum", ["sample shape", "file", "file in g"], 110),
+            "spectrum": select("Spectrum", ["sample shape", "file", "file in g"], 125),
             "file": compact(pn.widgets.FileInput, accept=".csv,.txt,.dat", width=190, align="end"),
             "ground_acceleration": entry("Ground peak (g)", "0.2", 96),
             "count": select("Modes", [10, 20, 50, 100, 200], 70),
@@ -46,13 +48,17 @@ class Spectrum(View):
             "rule": select("Rule", ["cqc", "srss"], 70),
         }
         self.controls["count"].value = 20
-        return pn.Column(self.display("structure"), self.display("spectrum", max_height=190), sizing_mode="stretch_both")
+        return pn.Column(
+            self.display("structure"), self.display("spectrum", max_height=190), sizing_mode="stretch_both"
+        )
 
     def compute(self, ask: Ask) -> Shown:
         state, sample = ask.state, ask["spectrum"] == "sample shape"
         units, ask.active = state.stage.problem.units, {"file": not sample, "ground_acceleration": sample}
         if sample:
-            spectrum = xr.DataArray(_SAMPLE * ask.number("ground_acceleration", 0.2) * units.gravity, {"period": _PERIODS})
+            spectrum = xr.DataArray(
+                _SAMPLE * ask.number("ground_acceleration", 0.2) * units.gravity, {"period": _PERIODS}
+            )
         elif not ask["file"]:
             return Shown(None, markup.note("Choose a file with period and pseudo-acceleration in two columns."))
         else:
@@ -67,19 +73,41 @@ class Spectrum(View):
         if not result.sizes["case"]:
             raise ModelError("No case is made of ground motion alone.")
         case = ask.choose("case", result["case"].values.tolist())
-        shape, before = Shape(state.stage, result.sel(case=case)), ask.before(lambda own: Shape(own.stage, solved(own).sel(case=case)))
+        shape, before = (
+            Shape(state.stage, result.sel(case=case)),
+            ask.before(lambda own: Shape(own.stage, solved(own).sel(case=case))),
+        )
         scale = self.hold(case, shape.fitting_scale() * (shape.largest > 0))
         scene = overlay(shape.deformed(f"Case {case}: peaks, without sign", scale), before, scale)
         periods = 1 / state.natural(ask["count"])
         shown = spectrum.isel(period=slice(int(np.searchsorted(spectrum["period"], max(3, 1.2 * periods[0]))) + 1))
-        curve = chart({"spectrum": against(shown, "period")}, ("period (s); modes dotted", f"acceleration ({units.length}/s²)"), marks=periods)
+        curve = chart(
+            {"spectrum": against(shown, "period")},
+            ("period (s); modes dotted", f"acceleration ({units.length}/s²)"),
+            marks=periods,
+        )
 
         shear, axis = shape.result["base_shear"].values, int(shape.result["base_shear"].values.argmax())
         cards = [
-            figure(f"Base shear along {'XYZ'[axis]}", shear[axis], before and before.result["base_shear"].values[axis], units.force),
+            figure(
+                f"Base shear along {'XYZ'[axis]}",
+                shear[axis],
+                before.result["base_shear"].values[axis] if before else None,
+                units.force,
+            ),
             largest_displacement(shape, before, "Peak displacement"),
-            markup.card("Mass that the modes capture", f"{100 * shape.result['captured_mass'].item():.1f} %", "of the mass that can move"),
+            markup.card(
+                "Mass that the modes capture",
+                f"{100 * shape.result['captured_mass'].item():.1f} %",
+                "of the mass that can move",
+            ),
         ]
-        side = markup.cards(cards) + markup.note("The sample shape is for trying things out. For a design, upload your code's spectrum.") * sample
-        side += nodal_table("Peak reactions", shape.result["reaction"]) + nodal_table("Peak displacements", shape.result["displacement"])
+        side = (
+            markup.cards(cards)
+            + markup.note("The sample shape is for trying things out. For a design, upload your code's spectrum.")
+            * sample
+        )
+        side += nodal_table("Peak reactions", shape.result["reaction"]) + nodal_table(
+            "Peak displacements", shape.result["displacement"]
+        )
         return Shown(result, side, {"structure": scene, "spectrum": curve})

@@ -31,7 +31,9 @@ class Statics(View):
             "picture": select("Picture", _SHAPES.keys(), 160),
             "scale": entry("Scale", width=70),
             "fit": compact(pn.widgets.Button, "Refit", width=56, align="end", on_click=self.refit),
-            "extras": compact(pn.widgets.CheckButtonGroup, options=["loads", "labels", "local axes"], value=["loads"], align="end"),
+            "extras": compact(
+                pn.widgets.CheckButtonGroup, options=["loads", "labels", "local axes"], value=["loads"], align="end"
+            ),
             "table": select("Table", _TABLES, 110),
         }
         return self.display("structure")
@@ -44,7 +46,9 @@ class Statics(View):
             return state.remember(("shape", case), lambda: Shape(state.stage, solved(state).sel(case=case)))
 
         case, stage = ask.choose("case", ask.state.labels("case")), ask.state.stage
-        forces = {RESULTS[name][0]: name for name in force_names(stage.problem.labels["dof"]) if len(stage.frame.elements)}
+        forces = {
+            RESULTS[name][0]: name for name in force_names(stage.problem.labels["dof"]) if len(stage.frame.elements)
+        }
         picture = ask.choose("picture", [*_SHAPES, *forces])
         shape, before, title = shape_of(ask.state), ask.before(shape_of), f"Case {case}"
         hints = {}
@@ -65,7 +69,10 @@ class Statics(View):
         elif ask["table"] == "end forces":
             side += markup.table("End forces, in local axes", rows(shape.result["end_force"]))
         else:
-            side += _envelope(sx.envelope(stage.model, solved(ask.state)), [forces[picture]] if picture in forces else list(forces.values()))
+            side += _envelope(
+                sx.envelope(stage.model, solved(ask.state)),
+                [forces[picture]] if picture in forces else list(forces.values()),
+            )
         ask.active = {"scale": bool(hints)}
         return Shown(solved(ask.state), side, {"structure": scene}, hints)
 
@@ -92,7 +99,7 @@ def _strongest(shape: Shape, before: Shape | None) -> list[str]:
         return np.max([abs(one.along[name].values) for name in names if name in one.along], axis=(0, 2))
 
     label = {"stress_max": "normal stress", "axial": "axial force"}.get(names[0], "bending moment")
-    where = f"in element {shape.stage.problem.labels['element'][sizes(shape).argmax()]}, sampled"
+    where = f"in element {shape.stage.problem.labels['element'][sizes(shape).argmax()]}"
     earlier = sizes(before).max() if before is not None and len(before.stage.frame.elements) else None
     return [figure(f"Largest {label}", sizes(shape).max(), earlier, shape.along[names[0]].attrs["units"], where)]
 
@@ -118,7 +125,16 @@ def _envelope(found: xr.Dataset, names: list[str]) -> str:
         for extreme, mark in (("max", ""), ("min", " ")):
             values = found[f"{name}_{extreme}"].values
             columns[extreme] = np.where(abs(values) < NOISE * largest, 0, values)
-            columns |= {f"at{mark}": found[f"{name}_{extreme}_at"].values, f"case{mark}": found[f"{name}_{extreme}_case"].values}
+            columns |= {
+                f"at{mark}": found[f"{name}_{extreme}_at"].values,
+                f"case{mark}": found[f"{name}_{extreme}_case"].values,
+            }
         if largest:
-            tables.append(markup.table(titled(f"Envelope of {RESULTS[name][0]}", found[f"{name}_max"].attrs["units"]), pd.DataFrame(columns), digits=4))
+            tables.append(
+                markup.table(
+                    titled(f"Envelope of {RESULTS[name][0]}", found[f"{name}_max"].attrs["units"]),
+                    pd.DataFrame(columns),
+                    digits=4,
+                )
+            )
     return "".join(tables) + markup.note("Exact extremes over all cases, at a distance from each member's start.")

@@ -27,7 +27,7 @@ def largest_displacement(shape: Shape, before: Shape | None, label: str = "Large
     where = f"at node {labels['node'][nodes.argmax()]}"
     if inside.max(initial=0) > nodes.max() * (1 + 1e-9):
         where = f"within element {labels['element'][inside.max(axis=1).argmax()]}"
-    return figure(label, shape.largest, before and before.largest, shape.stage.problem.units.length, where)
+    return figure(label, shape.largest, before.largest if before else None, shape.stage.problem.units.length, where)
 
 
 def rows(array: xr.DataArray) -> pd.DataFrame:
@@ -40,7 +40,10 @@ def nodal_table(heading: str, array: xr.DataArray) -> str:
     if array.name == "reaction":
         array = supported(denoised(array))
     if array.sizes["node"] > markup.MOST_ROWS:
-        array, heading = array.isel(node=np.argsort(-abs(array.values).max(axis=1), kind="stable")), f"{heading}, largest first"
+        array, heading = (
+            array.isel(node=np.argsort(-abs(array.values).max(axis=1), kind="stable")),
+            f"{heading}, largest first",
+        )
     return markup.table(heading, rows(array))
 
 

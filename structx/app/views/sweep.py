@@ -43,7 +43,7 @@ def _measure(name: str, case: str, node: str, dof: str, mode: int, frequency: fl
             amplitudes = sx.harmonic(model, frequency)["displacement"]
             return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
         if name == "buckling factor":
-            return sx.buckling(model, mode)["load_factor"].sel(mode=mode)  # type: ignore[arg-type]
+            return sx.buckling(model, mode)["load_factor"].sel(mode=mode)
         result = sx.static(model)
         if name in ("displacement", "reaction"):
             return denoised(result[name]).sel(at)
@@ -79,10 +79,16 @@ class Sweep(View):
         if not state.source.parameters:
             raise ModelError("This model has no parameters to sweep.")
         key, case = ask.choose("parameter", list(state.source.parameters)), ask.choose("case", state.labels("case"))
-        absent = [f"largest {RESULTS[f][0]}" for f in SECTION_FORCES if not len(e) or f not in force_names(state.stage.problem.labels["dof"])]
+        absent = [
+            f"largest {RESULTS[f][0]}"
+            for f in SECTION_FORCES
+            if not len(e) or f not in force_names(state.stage.problem.labels["dof"])
+        ]
         absent += ["largest normal stress"] * (not len(e) or not e.section_height.all())
         name = ask.choose("quantity", [name for name in _NEEDS if name not in absent])
-        ask.active = {control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")}
+        ask.active = {
+            control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")
+        }
         sizes = None
         if ask["node"] is None and ask.active["node"]:
             sizes = abs(state.remember("static", lambda: sx.static(state.model))["displacement"].sel(case=case))
@@ -116,11 +122,28 @@ class Sweep(View):
         now = measure(state)
         values, before = swept(state), ask.before(swept) if ask.baseline and key in ask.baseline.values else None
         unit, along = unit_of(now), titled(key, parameter.units)
-        where = ", ".join(f"{control} {value}" for control, value in zip(ask.active, choices[1:], strict=True) if ask.active[control])
+        where = ", ".join(
+            f"{control} {value}" for control, value in zip(ask.active, choices[1:], strict=True) if ask.active[control]
+        )
         curves = {"model": (grid, values), "baseline": None if before is None else (grid, before)}
-        figure = chart(curves, (along, titled(name, unit)), title=where[:1].upper() + where[1:], cursor=state.values[key], dots=True)
-        table = pd.DataFrame({along: grid, titled("value", unit): values} | ({} if before is None else {"baseline": before}))
-        card = markup.card(name.capitalize(), "none" if np.isnan(now.item()) else f"{now.item():.5g} {unit.strip('1')}", f"at {key} = {state.values[key]:g}")
+        figure = chart(
+            curves,
+            (along, titled(name, unit)),
+            title=where[:1].upper() + where[1:],
+            cursor=state.values[key],
+            dots=True,
+        )
+        table = pd.DataFrame(
+            {along: grid, titled("value", unit): values} | ({} if before is None else {"baseline": before})
+        )
+        card = markup.card(
+            name.capitalize(),
+            "none" if np.isnan(now.item()) else f"{now.item():.5g} {unit.strip('1')}",
+            f"at {key} = {state.values[key]:g}",
+        )
         coord = xr.Variable("parameter", grid, {"long_name": key, "units": parameter.units})
-        result = xr.Dataset({name.replace(" ", "_"): ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})}, {"parameter": coord})
+        result = xr.Dataset(
+            {name.replace(" ", "_"): ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})},
+            {"parameter": coord},
+        )
         return Shown(result, markup.cards([card]) + markup.table("Values", table), {"curve": figure})

@@ -35,7 +35,7 @@ def uploaded(ask: Ask, dim: str, in_g: bool) -> xr.DataArray:
 
 class Transient(View):
     title = "Transient"
-    side_width = 250
+    side_width = None
 
     def build(self) -> Any:
         self.controls = {
@@ -51,7 +51,9 @@ class Transient(View):
             "dof": select("Dof", width=56),
             "quantity": select("Quantity", QUANTITIES),
         }
-        curves = pn.Column(self.display("response"), self.display("history", max_height=200), sizing_mode="stretch_both")
+        curves = pn.Column(
+            self.display("response"), self.display("history", max_height=160), sizing_mode="stretch_both"
+        )
         return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
 
     def compute(self, ask: Ask) -> Shown:
@@ -85,25 +87,52 @@ class Transient(View):
             def solve() -> xr.Dataset:
                 # Only this case's loads act, so that a settlement in another one does not stand in the way.
                 acting = own.stage.loading.weights[0, pd.Index(own.labels("case")).get_loc(case)] != 0
-                return sx.transient(own.only(case), history * xr.DataArray(acting, {"load_case": own.labels("load_case")}), **options)
+                return sx.transient(
+                    own.only(case), history * xr.DataArray(acting, {"load_case": own.labels("load_case")}), **options
+                )
 
-            return own.remember(("transient", case, times.tobytes(), history.values.tobytes(), *options.values()), solve)
+            return own.remember(
+                ("transient", case, times.tobytes(), history.values.tobytes(), *options.values()), solve
+            )
 
         result = solved(state)
         node, dof = ask.place(abs(result["displacement"].sel(case=case)).max("time"))
 
         def curve(own: State) -> xr.DataArray:
-            values = solved(own)[name].sel(case=case, node=node, dof=dof)
-            return values if abs(values).max() > NOISE * abs(solved(own)[name]).max() else values.copy(data=0 * values.values)
+            values: xr.DataArray = solved(own)[name].sel(case=case, node=node, dof=dof)
+            return (
+                values
+                if abs(values).max() > NOISE * abs(solved(own)[name]).max()
+                else values.copy(data=0 * values.values)
+            )
 
         now, before = curve(state), ask.before(curve)
-        shape = Shape(state.stage, thinned(result.sel(case=case), int(np.clip(400_000 // state.stage.frame.size, 30, 240))))
+        shape = Shape(
+            state.stage, thinned(result.sel(case=case), int(np.clip(400_000 // state.stage.frame.size, 30, 240)))
+        )
         scale = self.hold((case, kind), shape.fitting_scale() * (shape.largest > 0))
         figures = {
-            "response": chart({"model": against(now, "time"), "baseline": against(before, "time")}, ("time (s)", quantity(now)), title=f"Node {node}, {dof}"),
+            "response": chart(
+                {"model": against(now, "time"), "baseline": against(before, "time")},
+                ("time (s)", quantity(now)),
+                title=f"Node {node}, {dof}",
+            ),
             "history": chart({"history": (times, history.values)}, ("time (s)", "load factor")),
             "structure": shape.deformed(f"Case {case}", scale),
         }
         peak = now[int(abs(now.values).argmax())]
-        card = figure(f"Peak {name.replace('_', ' ')}", abs(peak.item()), None if before is None else abs(before.values).max(), unit_of(now), f"at {amount(peak['time'].item(), 's')}")
-        return Shown(result, markup.cards([card]) + markup.note(f"The case's loads are multiplied by the history, given at {len(times):,} times."), figures, hints)
+        card = figure(
+            f"Peak {name.replace('_', ' ')}",
+            abs(peak.item()),
+            None if before is None else abs(before.values).max(),
+            unit_of(now),
+            f"at {amount(peak['time'].item(), 's')}",
+        )
+        return Shown(
+            result,
+            markup.cards(
+                [card, markup.card("History", f"{len(times):,} samples", "each a factor on the case's loads")]
+            ),
+            figures,
+            hints,
+        )

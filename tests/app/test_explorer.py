@@ -1,0 +1,94 @@
+"""The explorer without a browser."""
+
+import threading
+from queue import Queue
+from types import SimpleNamespace
+
+import panel as pn
+import pytest
+
+import structx as sx
+from structx._progress import progress
+from structx.app.runner import Runner
+from structx.app.views import VIEWS
+from structx.io.models import example_names
+from tests.helpers import IZ, E, beam, oscillator
+
+
+def text(page):
+    return "".join(pane.object or "" for pane in page.select(pn.pane.HTML))
+
+
+def slider(page, label):
+    return next(widget for widget in page.select(pn.widgets.FloatSlider) if widget.label.startswith(label))
+
+
+def open_tab(page, title):
+    page.select(pn.widgets.RadioButtonGroup)[0].value = title
+
+
+@pytest.mark.parametrize("source", [*example_names(), oscillator()], ids=[*example_names(), "springs only"])
+def test_every_view_of_every_example_works(source):
+    page = sx.explore(source)
+    for title in VIEWS:
+        open_tab(page, title)
+        assert 'role="alert"' not in text(page), title
+
+
+def cantilever(force=30.0):
+    return beam(loads=[{"node": "B", "fy": force}])
+
+
+@pytest.mark.parametrize(
+    ("source", "label", "value", "factor"),
+    [
+        (cantilever(), "E of steel", 2, 0.5),
+        (cantilever(), "inertia of s", 0.5, 2),
+        (cantilever(), "load level", 3, 3),
+        (cantilever, "force", 60, 2),
+    ],
+)
+def test_datasets_and_functions_get_sliders(source, label, value, factor):
+    page = sx.explore(source)
+    slider(page, label).value = value
+    assert f"<b>{factor * 30 * 64 / (3 * E * IZ):.5g} m</b>" in text(page)
+
+
+def test_swept_models_and_assemblies_can_be_explored():
+    page = sx.explore(sx.example("jib_crane", {"M": [100.0, 200.0]}))
+    slider(page, "M").value = 1
+    assert ">1962<" in text(page)
+    assert ">100<" in text(sx.explore(sx.substructure(sx.example("shll100"), 3)))
+
+
+def test_only_the_open_view_is_computed(monkeypatch):
+    calls = []
+    monkeypatch.setattr(sx, "modal", lambda *args, modal=sx.modal: calls.append(1) or modal(*args))
+    page = sx.explore("jib_crane")
+    slider(page, "L").value = 3
+    assert not calls
+    open_tab(page, "Modes")
+    assert len(calls) == 1
+
+
+def test_a_stale_result_is_abandoned_and_never_shown():
+    runner, ticks, shown, steps = Runner(lambda *_: None), Queue(), [], []
+    runner._document = SimpleNamespace(session_context=True, add_next_tick_callback=ticks.put)
+    started, newer = threading.Event(), threading.Event()
+
+    def slow():
+        with progress("steps", 5) as advance:
+            for step in range(5):
+                started.set()
+                newer.wait(10)
+                advance(1)
+                steps.append(step)
+
+    runner.submit(slow, shown.append)
+    started.wait(10)
+    runner.submit(lambda: "skipped", shown.append)
+    runner.submit(lambda: "newest", shown.append)
+    newer.set()
+    while not shown:
+        ticks.get(timeout=10)()
+    assert [outcome.value for outcome in shown] == ["newest"] and not steps

@@ -1,0 +1,26 @@
+"""`python -m tests.installed`: install a wheel, and then the git checkout, elsewhere, and use each."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.browser import Visit, chromium, served
+
+ROOT = Path(__file__).parents[1]
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        python = folder / "env" / "bin" / "python"
+        subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, ROOT], check=True)
+        subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
+        for source in ([next(folder.glob("*.whl"))], ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"]):
+            subprocess.run([python, "-m", "pip", "install", "-q", *source], check=True, cwd=folder)
+            command = [python.with_name("structx"), "static", "jib_crane", "-o", "out.nc"]
+            assert "9810" in subprocess.check_output(command, text=True, cwd=folder)
+            (folder / "out.nc").unlink()
+            with served("structx", "dashboard", python=python, cwd=folder) as url, chromium() as browser:
+                visit = Visit(browser, url)
+                assert "9810" in visit.card("Largest bending moment").inner_text() and not visit.faults
+    print("The wheel and the git URL both install and work.")

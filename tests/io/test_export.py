@@ -1,0 +1,116 @@
+import meshio
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import structx as sx
+from structx.io.models import example_text
+from structx.io.records import read_series
+from structx.model.units import Units
+from tests.helpers import beam, close, oscillator
+
+LABEL = '=1+1 <é & "b">'
+
+
+@pytest.fixture
+def solved():
+    model = beam(loads=[{"case": LABEL, "node": "B", "fy": -10}], units={"length": "mm"})
+    return model, sx.static(model)
+
+
+def test_csv_has_units_and_no_formulas(solved, tmp_path):
+    sx.export(*solved, tmp_path / "a.csv")
+    table = pd.read_csv(tmp_path / "a.csv").query("quantity == 'reaction' and node == 'A'")
+    close(table["value"], [0, 10, 40])
+    assert table["units"].tolist() == ["N", "N", "N mm"] and set(table["case"]) == {f"'{LABEL}"}
+
+
+def test_a_workbook_has_units_and_no_formulas(solved, tmp_path):
+    sx.export(*solved, tmp_path / "a.xlsx")
+    header, row, _ = openpyxl.load_workbook(tmp_path / "a.xlsx")["reaction"].iter_rows()
+    assert [cell.value for cell in header] == ["case", "node", "ux (N)", "uy (N)", "rz (N mm)"]
+    assert (row[0].value, row[0].data_type) == (LABEL, "s")
+    close([cell.value for cell in row[2:]], [0, 10, 40])
+
+
+def test_vtu_holds_vectors_in_the_models_node_order(solved, tmp_path):
+    model, result = solved
+    sx.export(model, result.isel(node=[1, 0]), tmp_path / "a.vtu")
+    mesh = meshio.read(tmp_path / "a.vtu")
+    close(mesh.points, [[0, 0, 0], [4, 0, 0]])
+    close(mesh.point_data[f"reaction case={LABEL}"], [[0, 10, 0], [0, 0, 0]])
+    close(mesh.cell_data[f"end_force_moment case={LABEL} side=start"], [[[0, 0, 40]]])
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".vtu"])
+def test_every_kind_of_result_can_be_exported(suffix, tmp_path):
+    model, parts = sx.example("tuned_absorber", {"mu": [0.02, 0.05]}), sx.substructure(sx.example("shll100"), 3)
+    static = sx.static(model)
+    results = [
+        sx.modal(model, 2),
+        sx.harmonic(model, [1.0, 2.0]),
+        sx.diagrams(model, static, 2),
+        sx.envelope(model, static),
+        static.sel(mu=0.05, case="footfall"),
+    ]
+    for source, result in [
+        *((model, result) for result in results),
+        (parts, sx.static(parts)),
+        (oscillator(), sx.static(oscillator())),
+    ]:
+        sx.export(source, result, path := tmp_path / f"a{suffix}")
+        assert path.stat().st_size > 300
+
+
+def test_no_output_overwrites_its_input(tmp_path):
+    (tmp_path / "masses.csv").write_text("node,mass\n4,10\n")
+    (tmp_path / "m.toml").write_text('masses = "masses.csv"\n' + example_text("jib_crane"))
+    model = sx.read_model(tmp_path / "m.toml")
+    model = model.assign(area=2 * model.area)
+    for write in (
+        lambda: sx.export(model, sx.static(model), tmp_path / "masses.csv"),
+        lambda: sx.save(model, tmp_path / "m.toml"),
+    ):
+        with pytest.raises(sx.ModelError, match="read from this file"):
+            write()
+    assert (tmp_path / "masses.csv").read_text() == "node,mass\n4,10\n"
+
+
+PEER = "PEER RECORD\nA made-up event\nACCELERATION TIME SERIES IN UNITS OF G\n{}\n  .1000E+00-.2500E+00\n .0\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "time,a\n0,0.1\n0.02,-0.25\n0.04,0\n"),
+        ("a.csv", "Séisme 1940\r\nt (s);a\r\n0;0,1\r\n0,02;-0,25\r\n0,04;0\r\n;\r\n"),
+        ("a.csv", '"0","0,1"\n"0,02","-0,25"\n"0,04","0"'),
+        ("a.txt", "# comment\n 0.0  1.0D-1\n 0.02 -.25\n 4E-2   0\n"),
+        ("a.txt", "0 0,1\n0,02 -0,25\n0,04 0\n"),
+        ("a.txt", "0\t0.1\n0.02\t-0.25\n0.04\t0\n"),
+        ("a.AT2", PEER.format("NPTS=    3, DT=   .0200 SEC")),
+        ("a.at2", PEER.format("  3   0.02   NPTS, DT")),
+    ],
+)
+def test_records(name, text):
+    found = read_series(text.encode("cp1252"), name, "time", Units("mm"))
+    close(found.time, [0, 0.02, 0.04])
+    close(found, np.array([0.1, -0.25, 0]) * (9806.65 if "PEER" in text else 1))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,1\n1,nan\n2,0", 'line 2: "nan" is not a finite number'),
+        ("0,nan\n1,1\n2,0", "line 1"),
+        ("0,1\n1,\n2,0", "line 2: expected two numbers"),
+        ("0 1 2\n1 1 2", "line 1: expected two numbers"),
+        ("0,1\n2,1\n1,1", "must increase"),
+        ("time,a", "holds no numbers"),
+        (PEER.format("NPTS= 9, DT= .02"), "gives 9 points, but it holds 3"),
+    ],
+)
+def test_bad_records(text, message):
+    with pytest.raises(sx.ModelError, match=f"a.txt.*{message}"):
+        read_series(text.encode(), "a.txt", "time", Units())

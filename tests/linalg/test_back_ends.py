@@ -1,0 +1,66 @@
+"""Every factorisation gives the same answers, and the same verdicts on mechanisms."""
+
+import platform
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import structx as sx
+from structx.linalg import factor, multifrontal, pardiso
+from structx.linalg.dissection import dissect
+from structx.mechanics import system
+from tests.analysis import test_mechanisms as mechanisms
+from tests.helpers import building, close, divided, random_tables, same
+
+BACK_ENDS = {
+    "banded": lambda matrix, _: factor.banded(matrix, np.arange(matrix.shape[0])),
+    "superlu": lambda matrix, _: factor.superlu(matrix),
+    "multifrontal": multifrontal.multifrontal,
+}
+if platform.machine() in ("x86_64", "AMD64") and platform.system() != "Darwin":
+    BACK_ENDS["pardiso"] = lambda matrix, _: pardiso.factorize(matrix)
+
+
+@pytest.fixture(params=BACK_ENDS)
+def use_back_end(request, monkeypatch):
+    if request.param == "pardiso":
+        pytest.importorskip("pypardiso", reason="needs the fast extra")
+
+    def use():
+        monkeypatch.setattr(system, "DENSE_UP_TO", 0)
+        monkeypatch.setattr(multifrontal, "LEAF", 20)
+        monkeypatch.setattr(factor, "_sparse_cholesky", BACK_ENDS[request.param])
+
+    return use
+
+
+def test_the_same_answers(use_back_end):
+    models = [sx.build_model(**random_tables(0)), sx.build_model(**divided(random_tables(1, True), 9)), building(3, 3)]
+    expected = [
+        (sx.static(model), sx.modal(model).natural_frequency, sx.harmonic(model, np.arange(8.0))) for model in models
+    ]
+    use_back_end()
+    for model, (static, natural, harmonic) in zip(models, expected, strict=True):
+        same(sx.static(model), static)
+        close(sx.modal(model).natural_frequency, natural)
+        same(sx.harmonic(model, np.arange(8.0)), harmonic, 1e-8)
+
+
+def test_the_same_verdicts(use_back_end):
+    use_back_end()
+    for divisions in (1, 300):
+        mechanisms.test_the_answer_and_the_verdict_do_not_depend_on_units(1e3, 1, divisions)
+    mechanisms.test_a_fine_mesh_is_solved_to_full_precision(3000)
+    mechanisms.test_a_stiff_link_beside_a_soft_member(1e12)
+    mechanisms.test_three_hinges_in_line_are_a_mechanism_despite_rounding((1, 1e-17))
+    mechanisms.test_other_mechanisms_name_what_moves()
+    with pytest.raises(sx.MechanismError):
+        sx.static(building(3, 3, supports=[{"node": "0-0-0", "fix": "pin"}]))
+
+
+def test_a_hub_and_loose_vertices_keep_the_fronts_small():
+    spokes = np.arange(1, 3000)
+    graph = sp.csr_array((np.ones(len(spokes)), (0 * spokes, spokes)), shape=(3500, 3500))
+    sets, parent = dissect(graph + graph.T, np.full(3500, 6), 150)
+    assert np.bincount(sets).max() <= 25 and ((parent > np.arange(len(parent))) | (parent < 0)).all()
