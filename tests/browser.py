@@ -53,7 +53,7 @@ class Visit:
     def __init__(self, browser, url, size=(1366, 768)):
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.page, self.faults = self.context.new_page(), []
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(30_000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.route(

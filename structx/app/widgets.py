@@ -1,6 +1,7 @@
 """Small pieces of the page."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ from panel.reactive import ReactiveHTML
 
 from structx.app.markup import STYLE
 from structx.io.tabular import number
-from structx.model.expressions import Easel, picture, plain
+from structx.model.expressions import plain_number
 from structx.model.parameters import Parameter
 from structx.plot.canvas import Easel, picture, plain
 from structx.plot.scene import Scene
@@ -44,11 +45,8 @@ def entry(label: str, placeholder: str = "auto", width: int = 90) -> Any:
 
 
 def typed(text: str) -> float | None:
-    value = plain_number(
-        text.strip().replace(",", ".")
-        if text.count(",") == 1 and len(text.strip().partition(",")[2]) != 3
-        else text.strip()
-    )
+    """With a decimal point or comma; None for anything else, such as the ambiguous 1,234."""
+    value = plain_number(re.sub(r",(?![0-9]{3}$)|(?<=^0),", ".", text.strip()))
     return value if value is not None and math.isfinite(value) else None
 
 

@@ -77,7 +77,8 @@ class Solver:
         norms[norms == 0] = 1
         strain, stiffness = sp.diags_array(1 / norms) @ strain, rates[live] * norms**2
         # Small flexibilities on the diagonal make the pivoting prefer equilibrium to compatibility.
-        unit = 1e-6 * abs(stiffness).min() if len(live) else 1.0
+        # None may vanish in rounding, though, or redundant stiff members would leave the matrix singular.
+        unit = max(1e-6 * abs(stiffness).min(), 1e-12 * abs(stiffness).max()) if len(live) else 1.0
         rest = None
         if self._rest is not None:
             whole = self._rest if isinstance(self._rest, Sparse) else self._rest.reshape(1, *self._rest.shape[-2:])

@@ -1,0 +1,51 @@
+"""The manual's examples run, and it names all that is public."""
+
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+from click.testing import CliRunner
+from nbclient import NotebookClient
+
+import structx as sx
+from structx.cli import main
+from structx.model.schema import TABLES
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCKS = {path: re.findall(r"```(python|toml|console)\n(.*?)```", text, re.DOTALL) for path, text in PAGES.items()}
+
+
+@pytest.mark.parametrize("path", [path for path, blocks in BLOCKS.items() if blocks], ids=lambda path: path.name)
+def test_examples_run(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in BLOCKS[path]:
+        if language == "python":
+            exec(compile(code, path.name, "exec"), names)
+        elif language == "toml":
+            Path("crane.toml").write_text(code, encoding="utf-8")
+        else:
+            for line in code.splitlines():
+                done = CliRunner().invoke(main, shlex.split(line.removeprefix("$ structx")))
+                assert done.exit_code == 0, done.output
+
+
+def test_links_lead_somewhere_and_nothing_public_is_missing():
+    for path, text in PAGES.items():
+        assert [to for to in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (path.parent / to).exists()] == []
+    manual = "".join(PAGES.values())
+    assert [name for name in sx.__all__ if f"sx.{name}" not in manual] == []
+    for table, columns in TABLES.items():
+        listed = re.search(rf"^\| {table} \| (.*?) \|", PAGES[ROOT / "docs" / "model.md"], re.MULTILINE)[1]
+        assert set(listed.replace("*", "").split(", ")) == set(columns)
+
+
+def test_the_notebook_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert [out for cell in notebook.cells for out in cell.get("outputs", []) if out.get("name") == "stderr"] == []
+    moments = sx.load(tmp_path / "footbridge.nc").end_force.sel(case="crowd", element="AB.6", side="end", dof="rz")
+    assert moments.values == pytest.approx(-8e3 * (18**3 + 12**3) / (8 * 30))
