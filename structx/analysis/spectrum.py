@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from structx._limits import require_memory
 from structx.analysis.arguments import choice, damping_ratios, reals, series, whole_number
 from structx.analysis.lazy import lazily
-from structx.analysis.problem import Problem, Source, Variants, problem_of
+from structx.analysis.problem import CHUNK_IT, Problem, Source, Variants, problem_of
 from structx.errors import ModelError, quoted, warn
 from structx.linalg.massless import Massless
 from structx.linalg.stack import Array, ratio
@@ -48,6 +49,7 @@ def response_spectrum(
         raise ModelError(f"damping_ratio: expected a share below 1, such as 0.05, but got {damping_ratio!r}.")
     periods, spectrum = series("spectrum", spectrum, "period")
     levels = reals("spectrum", spectrum.values)
+    require_memory(16.0 * problem.size * problem.sweep.count, "The result", CHUNK_IT)  # before any walk over the sweep
     shaken, cases = _ground_cases(problem)
 
     def kernel(variants: Variants) -> dict[str, Array]:

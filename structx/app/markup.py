@@ -14,6 +14,7 @@ STYLE = """
 .card { flex: 1 1 150px; background: #f3f6f9; border-radius: 6px; padding: 6px 10px; overflow-wrap: anywhere; }
 .card b { display: block; font-size: 18px; color: #14395b; font-variant-numeric: tabular-nums; }
 .card span, .note { color: #5b6875; font-size: 12px; }
+.card small { font-size: 12px; }
 .card i { color: #a85f08; font-size: 12px; font-style: normal; display: block; }
 .note { margin: 4px 0; }
 h4 { margin: 10px 0 3px; font-size: 13px; }
@@ -37,7 +38,9 @@ th { color: #5b6875; font-weight: 600; }
 
 def card(label: str, value: str, detail: str = "", baseline: str | None = None) -> str:
     before = "" if baseline is None else f"<i>baseline {escape(baseline)}</i>"
-    own = f"<span>{escape(label)}</span><b>{escape(value)}</b><span>{escape(detail)}</span>"
+    digits, space, unit = value.replace("^2", "²").partition(" ")
+    shown = f"{escape(digits)}{space}<small>{escape(unit)}</small>"
+    own = f"<span>{escape(label)}</span><b>{shown}</b><span>{escape(detail)}</span>"
     return f'<div class="card">{own}{before}</div>'
 
 

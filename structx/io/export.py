@@ -17,7 +17,6 @@ from structx.io.tabular import keys, real_parts, unit_of, wide
 from structx.linalg.stack import Array
 from structx.model.boundary import strings
 from structx.model.schema import VARIABLES
-from structx.model.sweep import Block
 
 SUFFIXES = (".csv", ".xlsx", ".vtu")
 MOST_FIELDS = 2_000
@@ -97,7 +96,7 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
         raise ModelError(
             f'A .vtu file holds one geometry, but this one varies with "{shaped[0]}". Select one value of it.'
         )
-    frame = problem.frame(Block({dim: np.zeros(1, int) for dim in problem.sweep.sizes}, np.zeros(1, int)))
+    frame = problem.frame(problem.sweep.first)
     springs = frame.springs.ends[~frame.springs.grounded]
     fields: dict[str, dict[str, Array]] = {"node": {}, "element": {}}
     for name, array in result.data_vars.items():

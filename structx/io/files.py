@@ -64,7 +64,13 @@ def decode(data: bytes, name: str) -> str:
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            mended = data.decode("utf-8", "replace")
+            if encoding == "utf-8" and len(mended) - len(mended.encode("ascii", "ignore")) > 2 * mended.count("\ufffd"):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise ModelError(
+                    f"{name} line {line}: a byte here is not UTF-8, though the rest is. Retype that line."
+                ) from None
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -103,11 +103,15 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
             except ModelError as error:
                 table.fail(list(cells).index(text), column, str(error))
         table.cells[column] = [values.get(cell, cell) for cell in cells]
-    if name == "nodes" and numeric:
-        bare = np.flatnonzero(~np.any([table.given(column) for column in numeric], axis=0))
-        for row in (row for row in bare.tolist() if " " in str(table.cells.get("name", [""] * len(table))[row])):
+    if name == "nodes" and numeric and len(table):
+        # Any row makes a node, so a footer must be told from one here.
+        last = table.labels("name")[-1]
+        if last.lower().rstrip(" :") in ("total", "totals", "totaux", "sum", "somme", "summe", "gesamt"):
+            table.fail(len(table) - 1, "name", "it looks like a row of totals. Remove it, or name the node otherwise.")
+        if not last.replace("_", "").isalnum() and not any(table.given(column)[-1] for column in numeric):
             warn(
-                f"{table.place(row)}: it has no coordinates, so it is a node at the origin. Remove it if it is a note."
+                f"{table.place(len(table) - 1)}: it has no coordinates, so it is a node at the origin. "
+                "Remove it if it is a note."
             )
     return table
 

@@ -37,6 +37,10 @@ class Convention:
         if self._point and (number := plain_number(text)) is not None:
             return number
         text = text.replace("−", "-")
+        if re.fullmatch(r"\([0-9., ]+\)", text):
+            raise ModelError(
+                f'"{text}" is ambiguous: spreadsheets write negative numbers so. Use a minus, or no brackets.'
+            )
         if match := _AMBIGUOUS.fullmatch(text):
             if not (self._comma if match[1] == "," else self._point):
                 whole = text.replace(match[1], "")

@@ -67,15 +67,7 @@ def _two_columns(lines: list[str], name: str) -> tuple[Array, Array]:
     last = rows[-1][1].strip() if rows else ""
     delimiter = next((mark for mark in ";\t" if mark in last), "," if _comma_divided(last) else "")
     table = [(number, _cells(line, delimiter)) for number, line in rows]
-    # Titles and a header come first: rows that do not begin with a number, or whose second word is text.
-    first = next(
-        (
-            i
-            for i, (_, cells) in enumerate(table)
-            if _STARTS_NUMBER.match(cells[0]) and (len(cells) < 3 or _STARTS_NUMBER.match(cells[1]))
-        ),
-        len(table),
-    )
+    first = next((index for index, (_, cells) in enumerate(table) if _is_data(cells)), len(table))
     convention = Convention((cell for _, cells in table[first:] for cell in cells), delimiter)
     values = []
     for number, cells in table[first:]:
@@ -91,6 +83,16 @@ def _two_columns(lines: list[str], name: str) -> tuple[Array, Array]:
     if not values:
         raise ModelError(f"{name}: it holds no numbers. Expected two columns, or a PEER .AT2 record.")
     return np.array(values[::2]), np.array(values[1::2])
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Titles and a header come first. A row with one bad cell is no title: passing over it would lose a sample."""
+    numeric = [bool(_STARTS_NUMBER.match(cell)) for cell in cells]
+    return (
+        any(numeric)
+        and (len(cells) < 3 or all(numeric[:2]))
+        and (numeric[0] or not cells[0].replace(" ", "").isalpha())
+    )
 
 
 def _comma_divided(line: str) -> bool:

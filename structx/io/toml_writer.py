@@ -16,7 +16,6 @@ from structx.model.boundary import Model
 from structx.model.build import Description
 from structx.model.read_frame import read_frame
 from structx.model.schema import FORCES, TABLES, VARIABLES
-from structx.model.sweep import Block
 
 Row = dict[str, Any]
 
@@ -61,7 +60,8 @@ def written(description: Description, values: Mapping[str, float]) -> dict[str, 
 
 def tabulated(data: xr.Dataset) -> dict[str, Any]:
     """Tables that build this one variant again. Raises ModelError where an edit has left what tables can say."""
-    model, block = Model(data), Block({}, np.zeros(1, int))
+    model = Model(data)
+    block = model.sweep.first
     if model.sweep.sizes:
         raise ModelError("A swept model cannot be written as TOML. Select one variant.")
     e, dofs = read_frame(model, block).elements, model.labels["dof"]

@@ -23,6 +23,8 @@ from structx.model.sweep import Block
 from structx.model.table import Table
 from structx.model.units import Units, labels
 
+MOST_CHECKED = 2_000_000  # nodes and elements, over all variants
+
 
 @dataclass(frozen=True)
 class Description:
@@ -77,8 +79,12 @@ class Description:
                 links = frame.springs.ends[(frame.springs.ends < count).all(axis=1)]
                 report_unjoined(self.mesh.source, frame.nodes[:count], frame.xyz[0, :count], links)
 
-        # The checks that a solver makes, now, while the rows can still be named.
-        model.sweep.walk(check, max(1, 200_000 // (len(model.nodes) + len(model.elements))), model.structure_dims)
+        # The checks that a solver makes, now, while the rows can still be named. A vast sweep is left to the solver.
+        size = len(model.nodes) + len(model.elements)
+        if model.sweep.count * size <= MOST_CHECKED:
+            model.sweep.walk(check, max(1, 200_000 // size), model.structure_dims)
+        else:
+            check(model.sweep.first)
         return data
 
     def _dataset(self, draft: Draft) -> xr.Dataset:

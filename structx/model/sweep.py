@@ -42,6 +42,10 @@ class Sweep:
     def count(self) -> int:
         return math.prod(self.sizes.values())
 
+    @property
+    def first(self) -> Block:
+        return Block({dim: np.zeros(1, int) for dim in self.sizes}, np.zeros(1, int))
+
     def add(self, sizes: Mapping[str, int], coords: Mapping[str, xr.Variable], place: str) -> None:
         for dim, size in sizes.items():
             if size == 0:
@@ -70,7 +74,7 @@ class Sweep:
         The dimensions `outer` change most slowly; with `apart`, never within a block.
         """
         if not self.sizes:
-            self._visit(visit, Block({}, np.zeros(1, int)))
+            self._visit(visit, self.first)
             return
         order = sorted(self.sizes, key=lambda dim: dim not in outer)
         run = math.prod(self.sizes[dim] for dim in order if dim not in outer) if apart else self.count

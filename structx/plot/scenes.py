@@ -15,7 +15,6 @@ from structx.io.tabular import titled
 from structx.linalg.stack import Array
 from structx.mechanics.loading import Loading
 from structx.model.schema import RESULTS
-from structx.model.sweep import Block
 from structx.model.units import labels
 from structx.plot import symbols
 from structx.plot.arrows import draw_loads
@@ -41,7 +40,7 @@ class Stage:
 
     def __init__(self, model: Source) -> None:
         self.model, self.problem = model, problem_of(model)
-        self._block = Block({dim: np.zeros(1, int) for dim in self.problem.sweep.sizes}, np.zeros(1, int))
+        self._block = self.problem.sweep.first
         self.frame = self.problem.frame(self._block)
         self.xyz, self.extent = self.frame.xyz[0], float(self.frame.extent[0])
         self.stations = int(np.clip(8000 // max(1, len(self.frame.elements)), 4, 20)) // 2 * 2 + 1

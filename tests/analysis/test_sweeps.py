@@ -115,6 +115,12 @@ def test_errors_and_warnings_name_the_variant():
         sx.buckling(beam(fix=("pin", "uy"), loads=[{"node": "B", "fx": "-n"}], parameters={"n": [-1.0, 1.0]}))
 
 
+def test_a_vast_sweep_is_built_and_refused_at_once():
+    model = sx.example("jib_crane", {name: np.linspace(1, 2, 5000) for name in ("L", "M", "E")})
+    with pytest.raises(sx.ModelError, match=r"would take [\d,.]+ TB .* chunk"):
+        sx.static(model)
+
+
 def never(*args, **options):
     raise AssertionError("something was computed")
 

@@ -51,7 +51,7 @@ def cantilever(force=30.0):
 def test_datasets_and_functions_get_sliders(source, label, value, factor):
     page = sx.explore(source)
     slider(page, label).value = value
-    assert f"<b>{factor * 30 * 64 / (3 * E * IZ):.5g} m</b>" in text(page)
+    assert f"<b>{factor * 30 * 64 / (3 * E * IZ):.5g} <small>m<" in text(page)
 
 
 def test_swept_models_and_assemblies_can_be_explored():

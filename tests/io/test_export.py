@@ -107,6 +107,7 @@ def test_records(name, text):
         ("0,1\n1,\n2,0", "line 2: expected two numbers"),
         ("0 1 2\n1 1 2", "line 1: expected two numbers"),
         ("0,1\n2,1\n1,1", "must increase"),
+        ("t,a\nn/a,1\n1,1\n2,0", "line 2"),
         ("time,a", "holds no numbers"),
         (PEER.format("NPTS= 9, DT= .02"), "gives 9 points, but it holds 3"),
     ],

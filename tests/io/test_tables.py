@@ -111,6 +111,8 @@ def test_csv_forms(form, tmp_path):
         ('name,x,y\n"007,0,0\n1.10,1,0', "row 2: a quote is left open"),
         ("name,x,y\n007,3 m,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
         ("name,x,y\n007,NaN,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
+        ("name,x\n007,(2.5)", "negative numbers"),
+        ("name,x\n007,1\nTotal,1", "row of totals"),
         ("", "it is empty"),
     ],
 )
@@ -189,10 +191,11 @@ def test_files_that_cannot_be_read(tmp_path):
         ("a.toml", b"nodes = [", "not valid TOML"),
         ("b.toml", b"\x81\0\xff", "not text"),
         ("c.xlsx", b"PK", "damaged"),
+        ("e.toml", "# éèà".encode() + b"\xe9", "not UTF-8"),
         ("d.csv", b"x", "a model is a .toml"),
     ):
         (tmp_path / name).write_bytes(data)
-        with pytest.raises(sx.ModelError, match=f"{name}: .*{message}"):
+        with pytest.raises(sx.ModelError, match=f"{name}.*: .*{message}"):
             sx.read_model(tmp_path / name)
     with pytest.raises(sx.ModelError, match=r'no such file. Did you mean "a.toml"'):
         sx.read_model(tmp_path / "aa.toml")
