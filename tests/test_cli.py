@@ -49,6 +49,10 @@ def test_every_example_runs_with_the_defaults(name):
         assert heading in run(f"{command} {name} -o {command}.nc")
 
 
+def test_a_long_history_is_thinned_for_paraview():
+    assert "holds one time in" in run("transient tuned_absorber -o t.vtu")
+
+
 def test_records_and_spectra_are_scaled_by_g():
     run("transient tower --history shake.at2 --node A5 -o t.nc")
     close(sx.load("t.nc").history, [0, 0.980665, 0])

@@ -41,6 +41,12 @@ def buckling(model: Source, modes: int = 4, mass: str | None = None) -> xr.Datas
         springs = superpose(loading.weights, state.spring_force)
         sizes = [state.end_force / np.tile(frame.lengths[0, : frame.width], 2), state.applied_load / frame.lengths[0]]
         largest = np.maximum(*(abs(s).reshape(*s.shape[:2], -1).max(axis=-1, initial=0.0) for s in sizes))
+        if loading.settlement is not None:  # which may move the structure without any force at all
+            rates = system.whole.rate("stiffness")
+            largest = np.maximum(
+                largest,
+                rates[rates > 0].min(initial=rates.max()) * abs(loading.settlement * frame.lengths).max(axis=-1),
+            )
         noise = NO_FORCE * superpose(abs(loading.weights), largest)
         shape = np.broadcast_shapes(moments.shape[:2], springs.shape[:2], noise.shape)
         factors, shapes = np.full((*shape, count), np.nan), np.full((*shape, count, frame.size), np.nan)

@@ -20,6 +20,7 @@ from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.statics import Loads
 from structx.mechanics.system import Moving, System
 from structx.model.boundary import own_labels
+from structx.model.schema import RESULTS
 
 ALL_MODES_UP_TO = 300  # unknowns
 MOST_STEPS = 100_000_000
@@ -49,7 +50,7 @@ def transient(
     only_for(method, "newmark", step=step)
     count, ratios = None if modes is None else whole_number("modes", modes), damping_ratios(damping_ratio)
     times, history = series("history", history, "time", also="load_case")
-    factors = _factors(problem, history)
+    given, lacking = _factors(problem, history)
     longest = np.inf if step is None else float(reals("step", step, most_dims=0))
     if longest * MOST_STEPS < np.ptp(times):
         raise ModelError(
@@ -60,6 +61,11 @@ def transient(
     def kernel(variants: Variants) -> dict[str, Array]:
         system, loading, size = variants.system, variants.loading, len(variants.block.flat)
         system.frame.require_single()
+        used = loading.weights.any(axis=(0, 1))
+        if (used & lacking).any():
+            names = quoted(loading.names[used & lacking])
+            raise ModelError(f"history: it lacks the load case {names}. Give zeros for one that is at rest.")
+        factors = given * used
         _refuse_unsupported(problem, system, loading, factors, ratios is None)
         loads = Loads(system, loading)
         forces = loads.forces + loads.thermal_forces()
@@ -110,12 +116,13 @@ def transient(
         work=20 * problem.size,
         way_out=output.way_out,
     )
-    kept = xr.DataArray(
-        history.values, {dim: history[dim].values for dim in history.dims if dim != "time"}, history.dims
+    kept = (
+        xr.DataArray(history.values, dims="time")
+        if history.ndim == 1
+        else xr.DataArray(given, {"load_case": problem.labels["load_case"]}, ("time", "load_case"))
     )
-    return output.label(arrays, "transient", mass, ratios).assign(
-        history=kept.assign_attrs(long_name="load factor", units="1")
-    )
+    kept.attrs = problem.units.attrs(*RESULTS["history"])
+    return output.label(arrays, "transient", mass, ratios).assign(history=kept)
 
 
 def _with_initial(model: Source, initial: xr.Dataset | None) -> tuple[Problem, States | None]:
@@ -165,19 +172,17 @@ def _fitted(system: System, moving: Moving, motion: Array) -> Array:
     return np.asarray((unknowns if moving.basis is None else moving.basis.mT @ unknowns)[0])
 
 
-def _factors(problem: Problem, history: xr.DataArray) -> Array:
-    """(time, load case)."""
+def _factors(problem: Problem, history: xr.DataArray) -> tuple[Array, Array]:
+    """(time, load case), and which load cases the history lacks."""
     known = problem.labels["load_case"]
     if "load_case" not in history.dims:
-        return np.repeat(history.values[:, None], len(known), axis=1)
+        return np.repeat(history.values[:, None], len(known), axis=1), np.zeros(len(known), bool)
     found = positions_among(
         known, own_labels(history.to_dataset(name="_"), "load_case", "The history"), "load case", "history"
     )
-    if len(found) < len(known):
-        raise ModelError(
-            f"history: it lacks the load case {quoted(np.delete(known, found))}. Give zeros for one that is at rest."
-        )
-    return history.values[:, found.argsort()]
+    factors = np.zeros((len(history), len(known)))
+    factors[:, found] = history.values
+    return factors, ~np.isin(np.arange(len(known)), found)
 
 
 def _refuse_unsupported(problem: Problem, system: System, loading: Loading, factors: Array, damped: bool) -> None:

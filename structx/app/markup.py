@@ -21,8 +21,9 @@ h4 { margin: 10px 0 3px; font-size: 13px; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 12px; font-variant-numeric: tabular-nums; min-width: 100%; }
 th, td { padding: 2px 6px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e8ecf0; }
-th { color: #5b6875; font-weight: 600; }
-.text { text-align: left; }
+th { white-space: normal; color: #5b6875; font-weight: 600; }
+.text { text-align: left; white-space: normal; overflow-wrap: break-word; }
+.note { overflow-wrap: anywhere; }
 .zero { color: #aab4bd; }
 .held { background: #eaf4ef; }
 .total td { font-weight: 600; background: #f3f6f9; }

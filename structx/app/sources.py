@@ -17,11 +17,12 @@ from structx._limits import Limits, limited, limits
 from structx.analysis.matching import selected, without_results
 from structx.analysis.problem import Source as Structure
 from structx.analysis.problem import problem_of
-from structx.errors import ModelError
+from structx.errors import ModelError, listing
 from structx.io.files import decode, require_size
 from structx.io.models import Document, example_names, example_text, from_bytes, from_file, from_text, is_example
 from structx.io.netcdf import SUFFIXES, load, read_netcdf
-from structx.io.toml_writer import dumps, tabulated, written
+from structx.io.tabular import number
+from structx.io.toml_writer import dumps, tabulated, with_values, written
 from structx.model.parameters import Parameter, declare, is_number
 from structx.model.schema import VARIABLES
 
@@ -74,10 +75,12 @@ class Source:
         return nullcontext() if self.trusted else limited(VISITORS)
 
     def toml(self, values: Values) -> str:
-        """The model at these values. The text as it was typed, comments and all, while they are its own."""
+        """The model at these values. Where it can be, the text as it was typed, comments and all."""
         changed = {name: value for name, value in values.items() if value != self.defaults[name]}
         if self.text is not None and not changed:
             return self.text
+        if self.text and self.document and (text := with_values(self.text, changed)):
+            return text
         if self.document is not None and self.document.description.mesh is None:
             return dumps(written(self.document.description, changed))
         if isinstance(model := self.make(values), xr.DataTree):
@@ -114,6 +117,10 @@ def of_document(name: str, document: Document, text: str | None) -> Source:
     return Source(name, {key: _ranged(parameter) for key, parameter in own.items()}, document.build, document, text)
 
 
+def _positions(labels: xr.Variable | None) -> str:
+    return "position in the sweep" if labels is None else f"position among {listing(map(number, labels.values), 5)}"
+
+
 def of_model(name: str, data: Structure) -> Source:
     """Sliders for its sweeps, and factors on its materials, its sections and its loads."""
     if isinstance(data, xr.Dataset):
@@ -123,7 +130,8 @@ def of_model(name: str, data: Structure) -> Source:
         raise ModelError(f"{name}: it has more than {limits().elements:,} nodes or elements, which is the limit.")
     sizes = problem.sweep.sizes
     parameters = {
-        dim: Parameter(0, 0, max(size - 1, 1), 1, description="position in the sweep") for dim, size in sizes.items()
+        dim: Parameter(0, 0, max(size - 1, 1), 1, description=_positions(problem.sweep.coords.get(dim)))
+        for dim, size in sizes.items()
     }
     scalings: dict[str, tuple[tuple[str, ...], Any]] = {}
     if isinstance(data, xr.Dataset):

@@ -11,7 +11,7 @@ from structx.analysis.defaults import SHAPES, band, elastic, shaped_history
 from structx.analysis.problem import problem_of
 from structx.cli.job import Job, job_command, numbers
 from structx.cli.report import Report, printable
-from structx.errors import ModelError, StructxError, collected_warnings
+from structx.errors import ModelError, StructxError, collected_warnings, suggest
 from structx.io.files import read_bytes, replacing
 from structx.io.models import example_names, example_text, parse_toml
 from structx.io.records import read_series, require_ground
@@ -20,7 +20,11 @@ from structx.io.workbook import write_workbook
 
 _NODES = click.option("--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes.")
 _MODES = click.option("--modes", type=int, help="Modes to keep, with --method modal.")
-_DAMPING = click.option("--damping-ratio", type=float, help="Replaces the model's damping, with --method modal.")
+_DAMPING = click.option(
+    "--damping-ratio",
+    type=click.FloatRange(0, 1),
+    help="Such as 0.05. Replaces the model's damping, with --method modal.",
+)
 _IN_G = click.option("--in-g", is_flag=True, help="The file's values are in g.")
 
 
@@ -154,6 +158,8 @@ def transient(
         if not duration * frequency <= 1e5:
             raise ModelError(f"--duration: {duration:g} s is more than 100,000 periods.")
         factors = shaped_history(history, frequency, duration, max(200, round(100 * duration * frequency)) + 1)
+    elif not Path(history).suffix and not Path(history).exists():
+        raise ModelError(f'--history: there is no file or shape "{history}".{suggest(history, SHAPES)}')
     elif frequency or duration:
         raise ModelError("--frequency and --duration apply to a step, a pulse or a sine, not to a file.")
     else:

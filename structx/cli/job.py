@@ -1,5 +1,6 @@
 """What every analysis command shares: its model, its options for parts, and its output."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -15,6 +16,7 @@ from structx.analysis.matching import with_model, without_results
 from structx.analysis.problem import Source
 from structx.cli.report import Report
 from structx.errors import ModelError, listing
+from structx.io.export import MOST_FIELDS
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
 from structx.io.models import is_example
@@ -80,6 +82,12 @@ class Job:
     def finish(self, result: xr.Dataset) -> None:
         if self.output is None:
             return
+        for dim in {"time", "frequency"} & set(result.dims) if self.output.suffix.lower() == ".vtu" else ():
+            fields = sum(array.size for array in result.data_vars.values() if "node" in array.dims)
+            fields = fields * (4 if dim == "frequency" else 2) // (result.sizes["node"] * result.sizes["dof"])
+            if (every := math.ceil(fields / (0.9 * MOST_FIELDS))) > 1:
+                result = result.isel({dim: slice(None, None, every)})
+                self.report.note(f"The .vtu file holds one {dim} in {every}. A .nc file would hold them all.")
         if self.output.suffix.lower() in EXPORTS:
             sx.export(self.model, result, self.output)
         else:

@@ -12,7 +12,7 @@ from structx.analysis.matching import States, matched, positions_among
 from structx.analysis.problem import Problem, Source
 from structx.errors import ModelError, listing
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
-from structx.io.sheets import LAST_ROW, write_sheets
+from structx.io.sheets import LAST_ROW, sheet_names, write_sheets
 from structx.io.tabular import keys, real_parts, unit_of, wide
 from structx.linalg.stack import Array
 from structx.model.boundary import strings
@@ -30,6 +30,8 @@ def export(model: Source, result: xr.Dataset, path: PathLike) -> None:
         raise ModelError(f"{file.name}: an export ends in {listing(SUFFIXES, joint='or')}. For netCDF, use save.")
     _, problem, result = matched(model, result)
     refuse_overwriting(file, model.encoding.get(INPUTS, ()))
+    if suffix == ".xlsx" and "nodes" in sheet_names(file):
+        raise ModelError(f"{file}: it holds a model, so it is not overwritten. Choose another name.")
     result = result.drop_vars([name for name in result.data_vars if name in VARIABLES])
     if not result.data_vars:
         raise ModelError("export: the result holds nothing but the model.")

@@ -79,7 +79,8 @@ def columns(rows: list[Row], known: Collection[str], source: str) -> tuple[list[
             row = next(i for i, cell in enumerate(cells) if cell != "")
             raise ModelError(
                 f'{source} row {body[row][0]}: "{cells[row]!s:.40}" stands in column {index + 1}, which has no header. '
-                "A number with a decimal comma needs quotes in a file that commas divide."
+                "Name that column or delete it; from pandas, save with index=False. "
+                "Where commas divide a file, a decimal comma needs quotes."
             )
     return found, [number for number, _ in body]
 

@@ -30,6 +30,8 @@ def save(data: Source, path: PathLike) -> None:
     if not isinstance(data, xr.Dataset | xr.DataTree):
         raise ModelError(f"save takes a Dataset or a DataTree, and then the path, but got a {type(data).__name__}.")
     refuse_overwriting(file, data.encoding.get(INPUTS, ()))
+    if file.suffix.lower() in (".toml", ".xlsx", ".csv", ".vtu", ".msh", ".med", ".mail"):
+        raise ModelError(f"{file.name}: save writes netCDF, so give a name that ends in .nc. For tables, use export.")
     groups = (
         {"/": data}
         if isinstance(data, xr.Dataset)

@@ -52,7 +52,14 @@ class Convention:
             text = f"{match[1].replace(match[2], '')}.{match[4] or 0}{match[5]}"
         if (number := plain_number(text.replace(",", "."))) is not None:
             return number
-        if not self._point and _COMMA_IN_NUMBER.search(text):
+        if self._point:
+            return text
+        for word in re.findall(r"[0-9]+\.[0-9]+(?:,[0-9]+)?(?![0-9eE])", text):
+            if "," in word or _AMBIGUOUS.fullmatch(word):
+                raise ModelError(
+                    f'"{word}" in "{text}" is ambiguous: "." may be a thousands separator. Leave that out.'
+                )
+        if _COMMA_IN_NUMBER.search(text):
             if re.search(r"\b(min|max)\b", text):
                 raise ModelError(
                     f'"{text}" is ambiguous: a comma may be a decimal mark or part two arguments. '

@@ -49,6 +49,15 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[Row]]:
     return {name: rows for name, rows in found.items() if rows}
 
 
+def sheet_names(path: Path) -> list[str]:
+    """In lower case; none if this is no workbook."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return [name.strip().lower() for name in _paths(archive)]
+    except (OSError, KeyError, zipfile.BadZipFile, ElementTree.ParseError):
+        return []
+
+
 def _paths(archive: zipfile.ZipFile) -> dict[str, str]:
     """Where each worksheet's XML lies in the archive."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))

@@ -2,7 +2,9 @@
 
 import json
 import re
+import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -43,6 +45,25 @@ def dumps(entries: Mapping[str, Any]) -> str:
     if entries.get("parameters"):
         lines += ["", "[parameters]", *(f"{_key(name)} = {_value(p)}" for name, p in entries["parameters"].items())]
     return "\n".join(lines) + "\n"
+
+
+def with_values(text: str, values: Mapping[str, float]) -> str | None:
+    """The text with these parameters' values replaced in place; None where it is laid out too unusually for that."""
+    head, mark, tail = text.partition("[parameters]")
+    expected = tomllib.loads(text)
+    for name, value in values.items():
+        tail = re.sub(
+            rf"(?m)^(\s*{re.escape(name)}\s*=\s*(?:\{{[^}}\n]*?\bvalue\s*=\s*)?)[-+0-9._eE]+",
+            rf"\g<1>{value!r}",
+            tail,
+            count=1,
+        )
+        own = expected.setdefault("parameters", {})
+        own[name] = own[name] | {"value": value} if isinstance(own.get(name), dict) else value
+    with suppress(tomllib.TOMLDecodeError):
+        if tomllib.loads(head + mark + tail) == expected:
+            return head + mark + tail
+    return None
 
 
 def written(description: Description, values: Mapping[str, float]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from math import factorial
 
 import numpy as np
 
+from structx.errors import warn
 from structx.linalg.stack import EPS, Array, ratio
 from structx.mechanics.actions import Bending
 from structx.mechanics.element import ElementSet, times
@@ -80,9 +81,12 @@ class Along:
         noise = EPS * times(abs(elements.strains.mT), elements.rates[:, None] * times(abs(elements.strains), sizes))
         if motion.end_force is not None:
             largest = abs(force).max(axis=(2, 3), keepdims=True, initial=0.0)
-            # Unless the model or the displacements have been edited since.
-            if (abs(motion.end_force - force) <= 1e3 * noise + 1e-9 * largest).all():
+            if (abs(motion.end_force - force) <= 1e3 * noise + 1e-6 * largest).all():
                 return motion.end_force
+            warn(
+                "The result's end forces do not follow from its displacements in this model: one of the two has "
+                "changed since the solve. The forces here come from the displacements. Solve again to be sure."
+            )
         if motion.weights is not None and force.size:
             arms = np.tile(self.frame.lengths[:, : self.frame.width], 2)[:, None, None]
             self.rounding = float(

@@ -167,9 +167,9 @@ def response(
         if label not in (known := np.atleast_1d(values[dim].values).tolist()):
             raise ModelError(f'The result has no {dim} "{label}".{suggest(label, known)}')
         values = values.sel({dim: label}) if dim in values.dims else values
+    if modes is not None and not (isinstance(modes, xr.Dataset) and "natural_frequency" in modes):
+        raise ModelError("modes: expected a modal result, as in modes=sx.modal(model).")
     natural = (result if modes is None else modes).get("natural_frequency")
-    if modes is not None and natural is None:
-        raise ModelError("modes: expected a result of modal.")
 
     def draw(choice: Choice) -> Any:
         curve = values.isel(choice)

@@ -12,8 +12,10 @@ from structx.errors import ModelError
 from structx.linalg.stack import Array
 from structx.mechanics.along import Along, Motion
 from structx.mechanics.system import report_rounding
+from structx.model.schema import AXES
 
 LOADED = ("static", "harmonic", "transient")
+SOLVED = (*LOADED, "modal", "buckling")
 
 
 class Recovery:
@@ -33,9 +35,7 @@ class Recovery:
             self.analysis = (
                 "harmonic" if "frequency" in result.coords else "transient" if "time" in result.coords else "static"
             )
-        _, self.problem, self.result = matched(
-            model, result, broadcast=self.analysis not in (*LOADED, "modal", "buckling")
-        )
+        _, self.problem, self.result = matched(model, result, broadcast=self.analysis not in SOLVED)
         self.mass = self.problem.mass_model(mass or analysis_of(self.result, "mass_model"))
         self.missing: xr.DataArray | None = None
         if self.analysis in ("buckling", "modal") and "displacement" in self.result:
@@ -60,7 +60,16 @@ class Recovery:
         def get(name: str, *own: str) -> Array:
             return self.states.get(name, variants.block, own)
 
-        u = get("displacement", "node", "dof")
+        u, frame = get("displacement", "node", "dof"), variants.system.frame
+        for index, axis in enumerate(AXES):
+            if self.analysis in SOLVED and axis in self.result.coords and "node" in self.result[axis].dims:
+                apart = (
+                    abs(get(axis, "node")[:, :1] - frame.xyz[:, None, :, index]) > 1e-6 * frame.extent[:, None, None]
+                )
+                for node in frame.nodes[apart.any(axis=(0, 1))][:1]:
+                    raise ModelError(
+                        f'The result belongs to another geometry: its node "{node}" has another {axis}. Solve again.'
+                    )
         motion = Motion(u, self.weights(variants))
         if self.analysis == "static" and self._has_end_forces():
             ends = get("end_force", "element", "side", "dof")

@@ -61,6 +61,15 @@ def test_tension_and_pure_bending_have_none(divisions):
     assert sx.buckling(model).load_factor.isnull().all()
 
 
+def test_a_settlement_that_strains_nothing_has_none():
+    tables = {"supports": [{"node": "A", "fix": "all"}], "settlements": [{"node": "A", "uy": -0.01, "rz": 0.01}]}
+    assert (
+        sx.buckling(frame({"A": (0, 0), "B": (3, 4)}, [member("A", "B", divisions=4)], **tables))
+        .load_factor.isnull()
+        .all()
+    )
+
+
 @pytest.mark.parametrize("tie", [0, 1e9])
 def test_equal_columns_beside_a_slender_tie(tie):
     nodes = {f"{end}{i}": (x, i) for i in range(6) for end, x in (("a", 0), ("b", 4))}

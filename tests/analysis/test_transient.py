@@ -149,6 +149,14 @@ def test_a_free_structure_accelerates(method):
     )
 
 
+def test_a_case_that_is_not_selected_needs_no_history_and_may_settle():
+    model = oscillator(loads=[{"node": "P", "fx": 1}], settlements=[{"case": "sink", "node": "G", "ux": 1}])
+    for history in (ramp(), ramp().expand_dims(load_case=["load"])):
+        close(sx.transient(model.sel(case=["load"]), history).velocity, sx.transient(oscillator(), ramp()).velocity)
+    with pytest.raises(sx.ModelError, match='lacks the load case "sink"'):
+        sx.transient(model, history)
+
+
 def test_each_step_size_is_factored_once(monkeypatch):
     made, solver = [], newmark.Solver
     monkeypatch.setattr(newmark, "Solver", lambda *args: made.append(1) or solver(*args))

@@ -7,6 +7,7 @@ import pytest
 import structx as sx
 from structx.io.models import example_text
 from structx.io.records import read_series
+from structx.io.workbook import write_workbook
 from structx.model.units import Units
 from tests.helpers import beam, close, oscillator
 
@@ -74,6 +75,11 @@ def test_no_output_overwrites_its_input(tmp_path):
     ):
         with pytest.raises(sx.ModelError, match="read from this file"):
             write()
+    write_workbook({"nodes": [{"name": "A"}]}, tmp_path / "other.xlsx")
+    with pytest.raises(sx.ModelError, match="it holds a model"):
+        sx.export(model, sx.static(model), tmp_path / "other.xlsx")
+    with pytest.raises(sx.ModelError, match="save writes netCDF"):
+        sx.save(sx.static(model), tmp_path / "m.toml")
     assert (tmp_path / "masses.csv").read_text() == "node,mass\n4,10\n"
 
 

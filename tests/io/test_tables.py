@@ -15,7 +15,7 @@ from structx._limits import Limits, limited
 from structx.errors import collected_warnings
 from structx.io.grid import read_csv
 from structx.io.models import example_names, example_text, from_text
-from structx.io.toml_writer import dumps, tabulated, written
+from structx.io.toml_writer import dumps, tabulated, with_values, written
 from structx.io.workbook import write_workbook
 from structx.model.build import Description
 from tests.helpers import damaged, divided, random_tables, same
@@ -113,6 +113,7 @@ def test_csv_forms(form, tmp_path):
         ("name,x,y\n007,NaN,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
         ("name,x\n007,(2.5)", "negative numbers"),
         ("name,x\n007,1\nTotal,1", "row of totals"),
+        ("name;x;y\n007;1,5;-12.500*L", '"12.500" in .* is ambiguous'),
         ("", "it is empty"),
     ],
 )
@@ -184,6 +185,12 @@ def test_a_dataset_can_be_written_as_toml(plane):
     same(sx.diagrams(again, sx.harmonic(again, 5.0)), sx.diagrams(model, sx.harmonic(model, 5.0)))
     with pytest.raises(sx.ModelError, match="its area varies"):
         tabulated(model.assign(area=model.area * (1 + (model.element == "n0n1.2"))))
+
+
+def test_new_values_keep_the_comments():
+    text = with_values(example_text("jib_crane"), {"L": 3.5, "E": 1e11})
+    assert text.startswith("# A jib crane")
+    assert from_text(text, "a").build().identical(sx.example("jib_crane", {"L": 3.5, "E": 1e11}))
 
 
 def test_files_that_cannot_be_read(tmp_path):

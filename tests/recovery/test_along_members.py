@@ -162,6 +162,14 @@ def test_a_result_that_does_not_match_is_refused(edit, message):
         sx.diagrams(model, edit(sx.static(model)))
 
 
+def test_a_result_of_another_model_is_noticed():
+    result = sx.static(sx.example("jib_crane"))
+    with pytest.raises(sx.ModelError, match='another geometry: its node "4"'):
+        sx.diagrams(sx.example("jib_crane", {"L": 4}), result)
+    with pytest.warns(sx.StructxWarning, match="changed since the solve"):
+        sx.diagrams(sx.example("jib_crane", {"E": 1e11}), result)
+
+
 def test_selections_of_a_result_find_their_variant():
     model = sx.example("jib_crane", {"L": [1.0, 2.0, 3.0]})
     result = sx.static(model).sel(case="hook")

@@ -240,6 +240,16 @@ def test_floating_assemblies_are_mechanisms_with_rigid_modes():
     )
 
 
+def test_loads_that_a_part_was_not_reduced_for_are_reported():
+    first, second = (beam(element={"divisions": 4}, loads=[{"node": name, "fy": -1}]) for name in ("AB.2", "AB.1"))
+    part = sx.craig_bampton(first, ["B"], 0)
+    doubled = sx.static(sx.couple({"a": part.assign(nodal_load=2 * part.nodal_load)}))
+    close(doubled.reaction.sel(case="load", node="a/A"), [0, 2, 4])
+    for other in (part.assign(nodal_load=second.nodal_load), sx.craig_bampton(first, ["B"], 1, residual=False)):
+        with pytest.warns(sx.StructxWarning, match="left out of balance"):
+            sx.static(sx.couple({"a": other}))
+
+
 def test_bad_input():
     model = beam(element={"divisions": 4})
     part = sx.craig_bampton(model, ["B"], 2)

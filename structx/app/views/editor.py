@@ -4,9 +4,10 @@ from typing import Any
 
 import panel as pn
 
+import structx as sx
 from structx.app.views.base import Ask, Shown, View
 from structx.app.widgets import compact, select
-from structx.errors import StructxError
+from structx.errors import MechanismError, StructxError, warn
 
 LONGEST = 2_000_000  # characters
 _MONOSPACE = """
@@ -48,6 +49,10 @@ class Editor(View):
             text = state.source.text or state.source.toml(state.source.defaults)
         except StructxError as error:
             text = f"# {error}"
+        try:
+            state.remember("static", lambda: sx.static(state.model))
+        except MechanismError as error:  # which only statics minds
+            warn(str(error))
         case = ask.choose("case", state.labels("case"))
         scene = state.stage.annotate(
             state.stage.structure(f"Case {case}"), case, "labels" in ask["extras"], "local axes" in ask["extras"]

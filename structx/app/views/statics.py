@@ -10,7 +10,7 @@ import xarray as xr
 import structx as sx
 from structx.app import markup
 from structx.app.views.base import Ask, Shown, State, View
-from structx.app.views.summaries import figure, largest_displacement, nodal_table, overlay, rows
+from structx.app.views.summaries import dof_tables, figure, largest_displacement, nodal_table, overlay, rows
 from structx.app.widgets import compact, entry, select
 from structx.io.tabular import NOISE, supported, titled
 from structx.model.schema import RESULTS
@@ -67,7 +67,7 @@ class Statics(View):
         if ask["table"] == "reactions" or not forces:
             side += _balance(shape) + nodal_table("Displacements", shape.result["displacement"])
         elif ask["table"] == "end forces":
-            side += markup.table("End forces, in local axes", rows(shape.result["end_force"]))
+            side += dof_tables("Local end forces", rows(shape.result["end_force"]))
         else:
             side += _envelope(
                 sx.envelope(stage.model, solved(ask.state)),
@@ -114,27 +114,20 @@ def _balance(shape: Shape) -> str:
     table = rows(supported(result["reaction"]))
     sum_rows = pd.DataFrame(np.where(abs(totals) < 10 * NOISE * largest, 0, totals), columns=table.columns[1:])
     table = pd.concat([table, sum_rows.assign(node=["Σ reactions", "Σ loads", "balance"])])
-    return markup.table("Reactions", table, totals=3) + markup.note("The sums' moments are about the origin.")
+    return dof_tables("Reactions", table, totals=3) + markup.note("The sums' moments are about the origin.")
 
 
 def _envelope(found: xr.Dataset, names: list[str]) -> str:
     tables = []
     for name in names:
         largest = max(float(abs(found[f"{name}_{extreme}"]).max()) for extreme in ("max", "min"))
-        columns = {"member": found["member_name"].values}
-        for extreme, mark in (("max", ""), ("min", " ")):
-            values = found[f"{name}_{extreme}"].values
-            columns[extreme] = np.where(abs(values) < NOISE * largest, 0, values)
-            columns |= {
-                f"at{mark}": found[f"{name}_{extreme}_at"].values,
-                f"case{mark}": found[f"{name}_{extreme}_case"].values,
-            }
+        both = {
+            column: np.column_stack([found[f"{name}_{extreme}{suffix}"].values for extreme in ("max", "min")]).ravel()
+            for column, suffix in (("max, min", ""), ("at", "_at"), ("case", "_case"))
+        }
+        both["max, min"] = np.where(abs(both["max, min"]) < NOISE * largest, 0, both["max, min"])
+        table = pd.DataFrame({"member": np.repeat(found["member_name"].values, 2)} | both)
         if largest:
-            tables.append(
-                markup.table(
-                    titled(f"Envelope of {RESULTS[name][0]}", found[f"{name}_max"].attrs["units"]),
-                    pd.DataFrame(columns),
-                    digits=4,
-                )
-            )
+            heading = titled(f"Envelope of {RESULTS[name][0]}", found[f"{name}_max"].attrs["units"])
+            tables.append(markup.table(heading, table, digits=4))
     return "".join(tables) + markup.note("Exact extremes over all cases, at a distance from each member's start.")

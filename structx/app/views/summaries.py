@@ -44,7 +44,17 @@ def nodal_table(heading: str, array: xr.DataArray) -> str:
             array.isel(node=np.argsort(-abs(array.values).max(axis=1), kind="stable")),
             f"{heading}, largest first",
         )
-    return markup.table(heading, rows(array))
+    return dof_tables(heading, rows(array))
+
+
+def dof_tables(heading: str, table: pd.DataFrame, totals: int = 0) -> str:
+    """Six dofs are too wide for the side of the page, so their rotations get a table of their own."""
+    turning = [name for name in table if name[:2] in ("rx", "ry", "rz")]
+    if len(turning) < 3:
+        return markup.table(heading, table, totals)
+    along = [name for name in table if name[:2] in ("ux", "uy", "uz")]
+    first = markup.table(heading, table.drop(columns=turning), totals)
+    return first + markup.table(f"{heading}: about the axes", table.drop(columns=along), totals)
 
 
 def overlay(scene: Any, before: Shape | None, scale: float) -> Any:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import panel as pn
 import xarray as xr
 
@@ -84,16 +83,8 @@ class Transient(View):
             options["damping_ratio"] = ratio
 
         def solved(own: State) -> xr.Dataset:
-            def solve() -> xr.Dataset:
-                # Only this case's loads act, so that a settlement in another one does not stand in the way.
-                acting = own.stage.loading.weights[0, pd.Index(own.labels("case")).get_loc(case)] != 0
-                return sx.transient(
-                    own.only(case), history * xr.DataArray(acting, {"load_case": own.labels("load_case")}), **options
-                )
-
-            return own.remember(
-                ("transient", case, times.tobytes(), history.values.tobytes(), *options.values()), solve
-            )
+            key = "transient", case, times.tobytes(), history.values.tobytes(), *options.values()
+            return own.remember(key, lambda: sx.transient(own.only(case), history, **options))
 
         result = solved(state)
         node, dof = ask.place(abs(result["displacement"].sel(case=case)).max("time"))
