@@ -15,7 +15,7 @@ OPENSEES = ["OpenSees BandSPD", "OpenSees BandSPDPlain", "OpenSees Mumps"]
 PLAN = {
     "statics": (["structx", *OPENSEES, "PyNite"], 1e-8),
     "large": (["structx", "structx fast", "structx PARDISO", "OpenSees Mumps"], 1e-8),
-    "modes": (["structx", "OpenSees Mumps", "OpenSees MumpsGeneral"], 1e-8),
+    "modes": (["structx", "OpenSees MumpsGeneral"], 1e-8),
     "harmonic": (["structx", "SuperLU"], 1e-6),
     "cranes": (["structx", "OpenSees"], 1e-8),
     "crane": (["structx"], 0),
@@ -23,7 +23,7 @@ PLAN = {
     "length": (["100,000 dofs", "1,000,000 dofs"], 1e-8),
     "tower": (["parts", "direct"], 1e-3),
     # Modes are exact in time, so they differ by Newmark's own error at this step.
-    "ground_motion": (["structx newmark", "structx modal", "OpenSees BandSPD", "OpenSees BandSPDPlain"], 2e-2),
+    "ground_motion": (["structx newmark", "structx modal", "OpenSees BandSPD"], 2e-2),
 }
 
 

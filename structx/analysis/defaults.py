@@ -16,13 +16,18 @@ def elastic(natural: Array) -> Array:
     return found
 
 
-def band(natural: Array, count: int = 240, top: float | None = None) -> Array:
-    """Frequencies on a logarithmic scale from below the first mode to above the last, dense beside each one."""
+def band(natural: Array, count: int = 240, top: float | None = None, damped: bool = False) -> Array:
+    """Frequencies on a logarithmic scale from below the first mode to above the last, dense beside each one.
+
+    Unless they are `damped`, the modes' own frequencies are avoided.
+    """
     found = elastic(natural)
     top = top or 1.3 * found[-1]
     spread = np.geomspace(min(found[0], top) / 5, top, count)
     close = np.outer(found[:12], 1 + np.array([-0.01, -0.004, -0.001, 0.001, 0.004, 0.01])).ravel()
     chosen = np.union1d(spread, close[close < top])
+    if damped:
+        return np.union1d(chosen, found[found < top])
     return np.asarray(chosen[abs(chosen[:, None] / found - 1).min(axis=1) > 5e-4])
 
 

@@ -5,11 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
+from threadpoolctl import threadpool_limits
 
 from structx._progress import listening
 from structx.errors import StructxError, collected_warnings
@@ -28,6 +29,12 @@ class Outcome:
     warnings: list[str]
 
 
+@cache
+def _one_core_each() -> None:
+    """BLAS threads wait by spinning, which is ruinous once visitors or a browser share the cores."""
+    threadpool_limits(1, user_api="blas")
+
+
 class Runner:
     def __init__(self, announce: Callable[[str | None, float | None], None]) -> None:
         """`announce` is told what is under way and what share of it is done, or None when it is over."""
@@ -35,6 +42,7 @@ class Runner:
         self._lock, self._ticket, self._running = threading.Lock(), 0, False
         self._waiting: tuple[int, Callable[[], Any], Callable[[Outcome], None]] | None = None
         if self.served:
+            _one_core_each()
             pn.state.on_session_destroyed(self._supersede)
 
     @property

@@ -69,8 +69,8 @@ if (!live.playing) {
       Object.assign(live, {playing: false, weights: []})
       return caption.setv({text: ""}, {sync: false})
     }
-    if (element?.offsetWidth) {
-      const frame = Math.floor((now / 1000 / view.data.settings[4]) % 1 * weights.length)
+    const frame = Math.floor((now / 1000 / view.data.settings[4]) % 1 * weights.length)
+    if (live.weights !== weights[frame] && element?.offsetWidth) {
       live.weights = weights[frame]
       caption.setv({text: captions[frame]}, {sync: false})
       for (const source of sources) if (source.data.x0) source.change.emit()

@@ -87,6 +87,7 @@ def chart(
                 axis.formatter = ticks()
                 if logged:
                     axis.ticker = bm.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+        figure.y_range.default_span = float(np.nan_to_num(abs(y)).max(initial=0.0)) or 2.0  # for a flat line
         plot.handles["readout"].tooltips = [(labels[0], "@abscissa{%.5g}"), (labels[1], "@ordinate{%.5g}")]
         figure.title.update(text=plain(title), text_font_size="13px", text_font_style="normal", visible=bool(title))
         figure.xaxis.axis_label, figure.yaxis.axis_label = map(plain, labels)

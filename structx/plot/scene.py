@@ -75,7 +75,7 @@ class Scene:
             )
 
 
-def swinging(frames: int = 96) -> Film:
+def swinging(frames: int = 48) -> Film:
     """For a real and an imaginary term."""
     angle = np.linspace(0, 2 * np.pi, frames, endpoint=False)
     return Film(np.stack([np.cos(angle), -np.sin(angle)], axis=-1))

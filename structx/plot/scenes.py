@@ -148,7 +148,8 @@ class Shape:
     def moves(self) -> Array:
         """(state, element, station, 3)."""
         if self.analysis == "response_spectrum":  # peaks have no shape between the nodes
-            return np.asarray(self.nodes[:, self.stage.frame.elements.ends])
+            share = np.linspace(0, 1, self.stage.stations)[:, None]
+            return np.asarray(np.hstack([1 - share, share]) @ self.nodes[:, self.stage.frame.elements.ends])
         values = np.nan_to_num(self.along["deflection"].values)
         return np.asarray(values.reshape(len(self.nodes), *values.shape[-3:]))
 

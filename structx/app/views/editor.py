@@ -32,9 +32,7 @@ class Editor(View):
         self._given = ""
         self.controls = {
             "case": select("Loads of case"),
-            "extras": compact(
-                pn.widgets.CheckButtonGroup, options=["labels", "local axes"], value=["labels"], align="end"
-            ),
+            "extras": compact(pn.widgets.CheckButtonGroup, options=["labels", "local axes"], align="end"),
         }
         self.buttons.append(self.apply)
         return pn.Row(self.text, self.display("structure"), sizing_mode="stretch_both")

@@ -51,7 +51,10 @@ class Harmonic(View):
     def compute(self, ask: Ask) -> Shown:
         state, name = ask.state, ask["quantity"]
         case, natural = ask.choose("case", state.labels("case")), state.natural()
-        top = ask.number("highest_frequency", self.hold("top", float(f"{1.3 * elastic(natural)[:5][-1]:.2g}")))
+        top = ask.number(
+            "highest_frequency",
+            self.hold("top", float(f"{max(1.3 * elastic(natural)[:5][-1], 4 * elastic(natural)[0]):.2g}")),
+        )
         ratio = ask.number("damping_ratio", -1, zero=True)
         options: dict[str, Any] = {} if ratio < 0 else {"method": "modal", "damping_ratio": ratio}
         first = float(f"{(0.95 if not state.modes(8)['damping_ratio'].any() else 1) * elastic(natural)[0]:.3g}")
@@ -63,10 +66,16 @@ class Harmonic(View):
         )
         node, dof = ask.place(abs(there["displacement"]))
 
+        def damped(own: State) -> bool:
+            return ratio > 0 or (ratio < 0 and bool((own.modes(8)["damping_ratio"] > 1e-4).all()))
+
         def swept(own: State, model: Any = None, *key: Any) -> xr.Dataset:
             def solve() -> xr.Dataset:
                 return sx.harmonic(
-                    model() if model else own.only(case), band(own.natural(), top=top), nodes=[node], **options
+                    model() if model else own.only(case),
+                    band(own.natural(), top=top, damped=damped(own)),
+                    nodes=[node],
+                    **options,
                 )
 
             return own.remember(("band", case, node, top, ratio, *key), solve)
@@ -113,7 +122,7 @@ class Harmonic(View):
         def whole() -> xr.Dataset:
             if state.stage.frame.size > 50_000:
                 raise ModelError("This result is too large to download here. Use structx harmonic with -o.")
-            return sx.harmonic(state.only(case), band(natural, top=top), **options)
+            return sx.harmonic(state.only(case), band(natural, top=top, damped=damped(state)), **options)
 
         return Shown(whole, side, {"magnitude": magnitude, "phase": phase, "structure": scene}, hints)
 

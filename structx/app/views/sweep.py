@@ -115,7 +115,7 @@ class Sweep(View):
                         advance(1)
                 for failure in failures[:1]:
                     warn(failure + f" ({len(failures) - 1} more like this.)" * (len(failures) > 1))
-                return values
+                return np.array([float(f"{value:.9g}") for value in values])  # a flat line, not a plot of its rounding
 
             return own.remember(("sweep", key, grid.tobytes(), *choices), solve)
 
@@ -125,6 +125,7 @@ class Sweep(View):
         where = ", ".join(
             f"{control} {value}" for control, value in zip(ask.active, choices[1:], strict=True) if ask.active[control]
         )
+        where += f": it does not depend on {key}" * bool((values == values[0]).all())
         curves = {"model": (grid, values), "baseline": None if before is None else (grid, before)}
         figure = chart(
             curves,
