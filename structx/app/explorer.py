@@ -141,7 +141,10 @@ class Explorer:
         if not keep_views:
             self._views, self._good, self._pin.value = {}, None, False
         self._state, self._quiet = State(source, self._values()), False
-        self.refresh(now=first and source.name in example_names())
+        if first and self._runner.served and source.name not in example_names():
+            pn.state.onload(self.refresh)  # what is sent while a browser is still connecting can be lost
+        else:
+            self.refresh(now=first)
 
     def _values(self) -> dict[str, float]:
         return self._source.defaults | {name: slider.value for name, slider in self._sliders.items()}

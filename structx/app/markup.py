@@ -24,6 +24,7 @@ th, td { padding: 2px 6px; text-align: right; white-space: nowrap; border-bottom
 th { white-space: normal; color: #5b6875; font-weight: 600; }
 .text { text-align: left; white-space: normal; overflow-wrap: break-word; }
 .note { overflow-wrap: anywhere; }
+.wide th, .wide td { padding: 2px 3px; font-size: 11px; }
 .zero { color: #aab4bd; }
 .held { background: #eaf4ef; }
 .total td { font-weight: 600; background: #f3f6f9; }
@@ -81,4 +82,5 @@ def table(heading: str, rows: pd.DataFrame, totals: int = 0, digits: int = 5, he
         )
         lines.append(f'<tr class="{"total" * (index >= len(rows) - totals)}">{"".join(cells)}</tr>')
     more = note(f"{cut:,} more rows are in the download.") if cut > 0 else ""
-    return f'<h4>{escape(heading)}</h4><div class="scroll"><table><tr>{head}</tr>{"".join(lines)}</table></div>{more}'
+    kind = "scroll" + " wide" * (len(texts) > 12)
+    return f'<h4>{escape(heading)}</h4><div class="{kind}"><table><tr>{head}</tr>{"".join(lines)}</table></div>{more}'

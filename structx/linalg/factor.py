@@ -1,6 +1,7 @@
 """One `factorize`, which picks the back end that suits a matrix."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from scipy.sparse.linalg import splu
 from structx.linalg import pardiso
 from structx.linalg.multifrontal import multifrontal
 from structx.linalg.stack import Array, Matrix, Sparse
+from structx.linalg.threads import one_thread
 
 Inverse = Callable[[Array], Array]
 
 TINY = 24  # rows
 CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
 NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
+THREADS_FROM = 5e10  # multiplications of a band solver from which fronts are large enough to share out
 PARDISO_FROM = 1e11  # multiplications of a band solver from which PARDISO repays its start-up
 
 
@@ -82,7 +85,10 @@ def _sparse_cholesky(matrix: Any, nodes: Array) -> Inverse:
         return pardiso.factorize(matrix)
     if width < 4 * NARROW and _stringy(matrix):
         return superlu(matrix)
-    return banded(matrix, order) if width <= NARROW else multifrontal(matrix, nodes)
+    if width <= NARROW:
+        return banded(matrix, order)
+    with one_thread() if work < THREADS_FROM else nullcontext():
+        return multifrontal(matrix, nodes)
 
 
 def narrow(matrix: Any) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ import structx as sx
 from structx.errors import collected_warnings
 from structx.io.models import example_text
 from structx.io.workbook import write_workbook
+from tests.browser import Visit, served
 from tests.helpers import close
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -224,6 +225,16 @@ def test_uploads_and_downloads(visit, tmp_path):
         one.page.locator("input[type=file]").set_input_files(tmp_path / name)
         expect(one.page.get_by_role("alert")).to_contain_text(message)
     shows(one.card("Largest displacement"), np.hypot(*hook(mass=605)))
+
+
+def test_a_file_named_on_the_command_line_reaches_every_visitor(site, tmp_path):
+    (path := tmp_path / "crane.toml").write_text(example_text("jib_crane"), encoding="utf-8")
+    with served("structx", "dashboard", path) as url:
+        for _ in range(2):
+            one = Visit(site[1], url)
+            shows(one.card("Largest displacement"), np.hypot(*hook()))
+            one.context.close()
+            assert one.faults == []
 
 
 def test_markup_in_labels_stays_text(visit):
