@@ -5,6 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from playwright.sync_api import expect
+
 from tests.browser import Visit, chromium, served
 
 ROOT = Path(__file__).parents[1]
@@ -22,5 +24,6 @@ if __name__ == "__main__":
             (folder / "out.nc").unlink()
             with served("structx", "dashboard", python=python, cwd=folder) as url, chromium() as browser:
                 visit = Visit(browser, url)
-                assert "9810" in visit.card("Largest bending moment").inner_text() and not visit.faults
+                expect(visit.card("Largest bending moment")).to_contain_text("9810", timeout=30_000)
+                assert visit.faults == []
     print("The wheel and the git URL both install and work.")
