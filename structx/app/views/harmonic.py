@@ -51,13 +51,12 @@ class Harmonic(View):
     def compute(self, ask: Ask) -> Shown:
         state, name = ask.state, ask["quantity"]
         case, natural = ask.choose("case", state.labels("case")), state.natural()
-        top = ask.number(
-            "highest_frequency",
-            self.hold("top", float(f"{max(1.3 * elastic(natural)[:5][-1], 4 * elastic(natural)[0]):.2g}")),
-        )
+        lowest = elastic(natural)[:5]
+        top = ask.number("highest_frequency", self.hold("top", float(f"{max(1.3 * lowest[-1], 4 * lowest[0]):.2g}")))
         ratio = ask.number("damping_ratio", -1, zero=True)
         options: dict[str, Any] = {} if ratio < 0 else {"method": "modal", "damping_ratio": ratio}
-        first = float(f"{(0.95 if not state.modes(8)['damping_ratio'].any() else 1) * elastic(natural)[0]:.3g}")
+        undamped = not state.modes(8)["damping_ratio"].any()
+        first = float(f"{(0.95 if undamped else 1) * lowest[0]:.3g}")
         frequency = ask.number("frequency", self.hold("frequency", first), zero=True)
         there = (
             state.remember(("at", case, frequency, ratio), lambda: sx.harmonic(state.only(case), frequency, **options))
@@ -108,11 +107,7 @@ class Harmonic(View):
             shape.fitting_scale() * np.stack([part[0, [index]] for part in (shape.nodes.real, shape.nodes.imag)]),
         )
         side = _summary(denoised(there[name]).sel(node=node, dof=dof), curves)
-        if (
-            not ratio > 0
-            and not state.modes(8)["damping_ratio"].any()
-            and not np.iscomplex(there["displacement"]).any()
-        ):
+        if undamped and ratio <= 0 and not np.iscomplex(there["displacement"]).any():
             side += markup.note(
                 "This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some."
             )
