@@ -24,6 +24,7 @@ from structx.io.netcdf import SUFFIXES, load, read_netcdf
 from structx.io.tabular import number
 from structx.io.toml_writer import as_written, dumps, with_values
 from structx.schema.registry import VARIABLES
+from structx.schema.units import Units
 from structx.tables.parameters import Parameter, declare
 from structx.tables.tabulate import tabulate
 
@@ -181,7 +182,7 @@ def of_function(function: Callable[..., ModelOrAssembly]) -> ModelSource:
     if not given:
         return of_model(name, function())
     whole = {key for key, default in given.items() if isinstance(default, int)}
-    parameters = {key: _ranged(parameter) for key, parameter in declare(given).items()}
+    parameters = {key: _ranged(parameter) for key, parameter in declare(given, Units()).items()}
     for key in whole:
         own = parameters[key]
         parameters[key] = replace(own, min=np.ceil(own.min or 0), step=1)

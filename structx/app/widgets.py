@@ -14,8 +14,8 @@ from structx.app.markup import STYLE
 from structx.io.tabular import number
 from structx.plot.canvas import LiveFigure, picture, plain
 from structx.plot.scene import Scene
-from structx.tables.expressions import plain_number
 from structx.tables.parameters import Parameter
+from structx.tables.typed_numbers import plain_number
 
 COMPACT = """
 :host, .bk-btn { font-size: 12px; }

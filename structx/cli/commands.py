@@ -9,7 +9,7 @@ import click
 import xarray as xr
 
 import structx as sx
-from structx.cli.job import Job, job_command, numbers
+from structx.cli.job import Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
 from structx.errors import ModelError, StructxError, collected_warnings, suggest
 from structx.io.excitations import HISTORY_SHAPES, band, elastic, shaped_history
@@ -122,7 +122,7 @@ def _natural(job: Job, count: int) -> Any:
 @_NODES
 def harmonic(job: Job, frequencies: tuple[str, ...], nodes: tuple[str, ...], **options: Any) -> xr.Dataset:
     """The steady response to loads that vary as a sine."""
-    given = [value for text in frequencies for value in numbers(text, "--frequencies")]
+    given = [value for text in frequencies for value in frequencies_in(text, "--frequencies")]
     result = sx.harmonic(job.solved, given or band(_natural(job, 8)), nodes=nodes or None, mass=job.mass, **options)
     if nodes or result.sizes["frequency"] <= 3:
         for name in ("displacement", "velocity", "acceleration", "reaction"):

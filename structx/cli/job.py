@@ -15,31 +15,54 @@ import structx as sx
 from structx.boundary.argument_types import MassModel
 from structx.boundary.datasets import ModelOrAssembly, with_model, without_results
 from structx.cli.report import Report
-from structx.errors import ModelError, listing
+from structx.errors import ModelError, listing, warn
 from structx.io.export import MOST_FIELDS
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
 from structx.io.models import is_example
 from structx.io.netcdf import SUFFIXES as NETCDF
-from structx.tables.expressions import plain_number
+from structx.tables.parameters import expressed_in
+from structx.tables.typed_numbers import number_and_unit, plain_number
 
 MOST_VALUES = 1_000_000
+_EXPECTED = "expected a number, a list as 1,2,3 or a range as start:stop:count"
 
 
-def numbers(text: str, option: str) -> list[float]:
-    """ "1,2,3", or "start:stop:count"."""
-    found: list[float] = []
+def _entries(text: str, option: str) -> list[float | str]:
+    """ "1,2,3", or "start:stop:count". What is no bare number stays text."""
+    found: list[float | str] = []
     for part in text.split(","):
-        values = [plain_number(word.strip()) for word in part.split(":")]
-        match values:
-            case [float(value)]:
-                found.append(value)
-            case [float(start), float(stop), float(count)] if 1 <= count <= MOST_VALUES and count.is_integer():
-                found += np.linspace(start, stop, int(count)).tolist()
-            case _:
-                raise ModelError(
-                    f'{option}: expected a number, a list as 1,2,3 or a range as start:stop:count, but got "{text}".'
-                )
+        words = [word.strip() for word in part.split(":")]
+        if len(words) == 1 and words[0]:
+            found.append(words[0] if (value := plain_number(words[0])) is None else value)
+            continue
+        count = plain_number(words[2]) if len(words) == 3 else None
+        if count is None or not 1 <= count <= MOST_VALUES or not count.is_integer():
+            raise ModelError(f'{option}: {_EXPECTED}, but got "{text}".')
+        found += _evenly_spaced(words[0], words[1], int(count), option)
+    return found
+
+
+def _evenly_spaced(start: str, stop: str, count: int, option: str) -> list[float] | list[str]:
+    first, last = plain_number(start), plain_number(stop)
+    if first is not None and last is not None:
+        return [float(value) for value in np.linspace(first, last, count)]
+    if not (typed := number_and_unit(start)) or not number_and_unit(stop):
+        raise ModelError(f'{option}: {_EXPECTED}, with a unit on both ends or on neither, but got "{start}:{stop}".')
+    try:
+        return [f"{value:.15g} {typed[1]}" for value in np.linspace(typed[0], expressed_in(stop, typed[1]), count)]
+    except ModelError as error:
+        raise ModelError(f"{option}: {error}") from None
+
+
+def frequencies_in(text: str, option: str) -> list[float]:
+    """In Hz."""
+    try:
+        found = [expressed_in(entry, "Hz") for entry in _entries(text, option)]
+    except ModelError as error:
+        raise ModelError(f"{option}: {str(error).removeprefix(f'{option}: ')}") from None
+    if any(isinstance(entry, str) for entry in found):
+        raise ModelError(f'{option}: {_EXPECTED}, but got "{text}".')
     return found
 
 
@@ -49,7 +72,12 @@ def settings(given: tuple[str, ...]) -> dict[str, Any]:
         name, equals, text = (part.strip() for part in entry.partition("="))
         if not equals or name in found:
             raise ModelError(f'--set: expected NAME=VALUE, once for each name, but got "{entry}".')
-        values = numbers(text, f"--set {name}")
+        values = _entries(text, f"--set {name}")
+        if len({isinstance(value, str) for value in values if value}) > 1:
+            warn(
+                f'--set {name}: "{text}" is {len(values)} values, and those without a unit are in the model\'s own. '
+                "Write decimals with a point, and a unit on each value."
+            )
         found[name] = values if len(values) > 1 else values[0]
     return found
 

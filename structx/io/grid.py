@@ -13,7 +13,8 @@ from structx._limits import limits
 from structx.errors import ModelError, listing, suggest, warn
 from structx.io.numbers import Convention
 from structx.schema.registry import TABLES
-from structx.tables.table import Table, is_note
+from structx.tables.headers import is_note, split_header
+from structx.tables.table import Table
 
 Row = tuple[int, Sequence[Any]]
 """Its number in the file, and its cells."""
@@ -44,7 +45,10 @@ def filled(rows: Iterable[Row], source: str) -> Iterator[Row]:
 def _header(rows: Sequence[Row], known: Collection[str]) -> tuple[int, int]:
     """The position of the header among the first rows, and how many known columns it names."""
     names = {name.lower() for name in known}
-    scores = [sum(isinstance(cell, str) and cell.lower() in names for cell in cells) for _, cells in rows[:_HEAD]]
+    scores = [
+        sum(isinstance(cell, str) and split_header(cell)[0].lower() in names for cell in cells)
+        for _, cells in rows[:_HEAD]
+    ]
     for least in (2, 1):
         for position, score in enumerate(scores):
             if score >= least:
@@ -130,10 +134,10 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
         table.cells[column] = [values.get(cell, cell) for cell in cells]
     if name == "nodes" and numeric and len(table):
         # Any row makes a node, so a footer must be told from one here.
-        last = table.labels("name")[-1]
+        last = table.labels("name", "")[-1]
         if last.lower().rstrip(" :") in ("total", "totals", "totaux", "sum", "somme", "summe", "gesamt"):
             table.fail(len(table) - 1, "name", "it looks like a row of totals. Remove it, or name the node otherwise.")
-        if not last.replace("_", "").isalnum() and not any(table.given(column)[-1] for column in numeric):
+        if last and not last.replace("_", "").isalnum() and not any(table.given(column)[-1] for column in numeric):
             warn(
                 f"{table.place(len(table) - 1)}: it has no coordinates, so it is a node at the origin. "
                 "Remove it if it is a note."

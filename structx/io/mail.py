@@ -9,8 +9,8 @@ import numpy as np
 from structx._limits import limits
 from structx.errors import ModelError
 from structx.io.mesh_cells import Cells
-from structx.tables.expressions import plain_number
 from structx.tables.mesh import Mesh
+from structx.tables.typed_numbers import plain_number
 
 Word = tuple[str, int]
 """With its line."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from structx.errors import ModelError
-from structx.tables.expressions import plain_number
+from structx.tables.typed_numbers import plain_number, split_unit
 
 _EXPONENT = r"(?:[eEdD][+-]?[0-9]+)?"
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -24,7 +24,7 @@ class Convention:
         self._semicolons = delimiter == ";"
         for text in texts:
             if ("," in text and "," not in self._marks) or ("." in text and "." not in self._marks):
-                text = text.replace("−", "-")
+                text = (split_unit(text) or [text])[0].replace("−", "-")
                 if (match := _DECIMAL.fullmatch(text)) and not _AMBIGUOUS.fullmatch(text):
                     self._marks.add(match[1])
                 elif (match := _GROUPED.fullmatch(text)) and match[3]:
@@ -36,6 +36,8 @@ class Convention:
         """A number, or else an expression. Raises ModelError, to which the caller adds the place."""
         if self._point and (number := plain_number(text)) is not None:
             return number
+        if parts := split_unit(text):
+            return f"{self.read(parts[0].strip())} {parts[1]}"
         text = text.replace("−", "-")
         if re.fullmatch(r"\([0-9., ]+\)", text):
             raise ModelError(

@@ -9,7 +9,7 @@ from structx.arrays import RealArray
 from structx.errors import ModelError, quoted, warn
 from structx.io.record_headers import axis_in_titles, axis_kind, axis_scale, unit_in_heading
 from structx.io.record_text import ZERO_PERIOD, Listing
-from structx.tables.table import is_note
+from structx.tables.headers import is_note
 
 _COUNTERS = ("index", "sample", "point", "n", "no", "no.", "nr", "i", "step", "#")
 

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from structx.errors import ModelError, quoted
 from structx.schema.units import GRAVITY, METRES
-from structx.tables.expressions import plain_number
+from structx.tables.typed_numbers import plain_number
 
 IN_G = {"g": 1.0, "mg": 1e-3, "%g": 1e-2}
 SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0}

@@ -66,6 +66,6 @@ def as_written(description: ModelTables, values: Mapping[str, float]) -> dict[st
         "units": asdict(description.units),
     }
     for name, table in description.tables.items():
-        entries[name] = [dict(zip(table.cells, row, strict=True)) for row in zip(*table.cells.values(), strict=True)]
+        entries[name] = table.records()
     parameters = description.parameters.items()
     return entries | {"parameters": {n: asdict(p) | {"value": values.get(n, p.value)} for n, p in parameters}}

@@ -159,6 +159,11 @@ class TableSpec:
         return self.lists_rows and "name" in self.columns and not is_stored
 
     @property
+    def direction(self) -> Variable | None:
+        """The variable that names each row's dof, if it has one."""
+        return next((variable for variable in self.variables if variable.turns is Turn.DIRECTION), None)
+
+    @property
     def lists_rows(self) -> bool:
         return not self.keys and self.dims not in (("node",), ("element",))
 
@@ -168,9 +173,12 @@ def _columns_of(entry: Column | Variable) -> list[Column]:
         return [entry]
     kind: Any = "word" if entry.is_word else "label" if entry.is_label else "number"
     rules: dict[str, Any] = {"kind": kind, "required": entry.required, "limit": entry.limit}
+    units = [entry.unit] * len(entry.columns)
+    if entry.unit and entry.components == ("dof",):
+        units = [entry.unit.on(rotation=position >= 3) for position in range(6)]
     return [
-        Column(name, entry.hint or entry.long_name, entry.unit, spatial=name in entry.spatial.split(), **rules)
-        for name in entry.columns
+        Column(name, entry.hint or entry.long_name, unit, spatial=name in entry.spatial.split(), **rules)
+        for name, unit in zip(entry.columns, units, strict=True)
     ]
 
 

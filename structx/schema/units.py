@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import Any, Protocol
 
 import xarray as xr
 
 from structx.arrays import label_array
 from structx.errors import ModelError, quoted, suggest
+from structx.schema.unit_names import FORCES, LENGTHS, Dimension, Measure, name_of, read_unit
 
 GRAVITY = 9.80665  # m/s^2
-METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "µm": 1e-6, "km": 1e3}
-METRES |= {"in": 0.0254, "inch": 0.0254, "inches": 0.0254, "ft": 0.3048, "foot": 0.3048, "feet": 0.3048}
+METRES = {name: float(measure.size) for name, measure in LENGTHS.items()} | {"µm": 1e-6}
 _MASSES = {("m", "N"): "kg", ("m", "kN"): "t", ("mm", "N"): "t", ("ft", "lbf"): "slug"}
 
 
@@ -25,6 +27,18 @@ class Unit:
     """Of force and length. None where a variable's entries differ in more ways than by their dof."""
     rotational: tuple[float, float] | None = None
     """The powers on a rotation, where they differ from those on a translation."""
+
+    def on(self, rotation: bool) -> "Unit":
+        """That of a translation or of a rotation alone."""
+        if self.rotational is None:
+            return self
+        of_translation, of_rotation = self.template.split(" or ")
+        return Unit(of_rotation, self.rotational) if rotation else Unit(of_translation, self.powers)
+
+    @cached_property
+    def measure(self) -> Measure:
+        """In a model in m and N."""
+        return read_unit(Units().format(self.on(rotation=False).template))
 
     def factor(self, force: float, length: float, on_rotation: bool = False) -> float:
         """What multiplies a value, where forces and lengths are multiplied by these."""
@@ -109,9 +123,43 @@ class Units:
             ),
         }
 
+    def size_of(self, dimension: Dimension) -> Fraction:
+        """The size, in N and m, of the model's unit of a quantity."""
+        size = Fraction(1)
+        for name, known, power in ((self.force, FORCES, dimension.force), (self.length, LENGTHS, dimension.length)):
+            if power:
+                measure = _among(name, known)
+                if measure is None:
+                    raise ModelError(
+                        f'nothing can be converted to or from the unit "{name}", whose size is not known.'
+                        f"{suggest(name, known)}"
+                    )
+                size *= measure.size ** int(power)
+        return size
+
+    def name_of(self, dimension: Dimension) -> str:
+        return (
+            self.format("{M}") if dimension == MASS.measure.dimension else name_of(dimension, self.force, self.length)
+        )
+
+    @property
+    def are_known(self) -> bool:
+        return _among(self.force, FORCES) is not None and _among(self.length, LENGTHS) is not None
+
+    def is_gravity(self, number: float) -> bool:
+        """Whether a bare number looks like g."""
+        return self.length.lower() in METRES and abs(number / self.gravity - 1) < 0.01
+
     @property
     def gravity(self) -> float:
         """Standard gravity."""
         if self.length.lower() not in METRES:
             raise ModelError(f'The value of g in "{self.length}" is not known. Use {quoted(METRES, 20, "or")}.')
         return GRAVITY / METRES[self.length.lower()]
+
+
+def _among(name: str, known: dict[str, Measure]) -> Measure | None:
+    """In any letter case, unless that leaves a choice, as between mN and MN."""
+    name = name.replace("µ", "μ")
+    alike = [measure for own, measure in known.items() if own.lower() == name.lower()]
+    return known.get(name, alike[0] if len(alike) == 1 else None)

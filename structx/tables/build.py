@@ -23,8 +23,10 @@ from structx.tables.build_loads import add_loads
 from structx.tables.build_structure import add_structure
 from structx.tables.draft import Draft
 from structx.tables.mesh import Groups, Mesh, merge, report_unjoined
-from structx.tables.parameters import Parameter, Scope, declare
+from structx.tables.parameters import Parameter, declare
+from structx.tables.scope import Scope
 from structx.tables.table import Table
+from structx.tables.unit_row import with_row_of_units
 
 MOST_CHECKED = 2_000_000  # nodes and elements, over all variants
 TRIED_FROM = 1_000  # variants from which a model's size is worked out before it is built
@@ -63,15 +65,18 @@ class ModelTables:
                 raise ModelError(f"plane: expected true or false, but got {plane!r:.60}.")
             if mesh is not None and not isinstance(mesh, Mesh):
                 raise ModelError(f"mesh: expected the name of a file, but got {mesh!r:.60}.")
-            parameters = declare(entries.get("parameters"))
-            return cls(tables, title, bool(plane), Units.given(entries.get("units")), parameters, mesh)
+            units = Units.given(entries.get("units"))
+            parameters = declare(entries.get("parameters"), units)
         except ModelError as error:
             raise ModelError(f"{source}{error}") from None
+        grids = [name for name in TABLES if not isinstance(entries.get(name, []), list | tuple)]
+        tables |= {name: with_row_of_units(tables[name], parameters) for name in grids}
+        return cls(tables, title, bool(plane), units, parameters, mesh)
 
     def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
         tables, groups = (self.tables, Groups()) if self.mesh is None else merge(self.mesh, self.tables)
         cells = [cell for table in tables.values() for cell in table.arrays()]
-        scope = Scope(declare(self.parameters, overrides), cells)
+        scope = Scope(declare(self.parameters, self.units, overrides), self.units, cells)
         if scope.sweep.count >= TRIED_FROM:
             with collected_warnings():
                 _require_room(self._draft(tables, groups, scope.trial()))

@@ -7,6 +7,7 @@ import numpy as np
 
 from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray
 from structx.boundary.labels import lookup
+from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Turn, Variable
 from structx.schema.loads import DEFAULT_CASE
 from structx.schema.registry import TABLES
@@ -49,13 +50,21 @@ def cell_values(draft: Draft, table: Table, variable: Variable, rows: IndexArray
     numbers: dict[str, RealArray] = {}
     for column in variable.columns:
         default = numbers[variable.fallbacks[column]] if column in variable.fallbacks else variable.default
-        numbers[column] = draft.numbers(table, column, default)
+        numbers[column] = draft.numbers(table, column, default, _on_rotation(draft, table, variable))
     if not variable.components:
         return numbers[column][..., rows]
     vectors = np.stack(np.broadcast_arrays(*numbers.values()), axis=-1)[..., rows, :]
     sizes = [{"side": 2, "axis": 3, "dof": 6}[dim] for dim in variable.components]
     vectors = vectors.reshape(*vectors.shape[:-1], *sizes)
     return vectors[..., draft.dofs] if variable.components[-1] == "dof" else vectors
+
+
+def _on_rotation(draft: Draft, table: Table, variable: Variable) -> Mask | None:
+    """Which rows act on a rotation, where a row's own dof decides the unit of its number."""
+    direction = TABLES[table.name].direction
+    if direction is None or variable.unit is None or variable.unit.rotational is None:
+        return None
+    return np.isin(cell_values(draft, table, direction, np.arange(len(table))), DOFS[3:])
 
 
 def _labels(draft: Draft, table: Table, variable: Variable) -> Labels:

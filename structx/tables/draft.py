@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from structx._limits import require_memory
-from structx.arrays import AnyArray, IndexArray, Labels, RealArray
+from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray
 from structx.linalg.stack import sum_into
 from structx.mechanics.frame import DOFS, PLANE_DOFS
 from structx.schema.registry import TABLES, VARIABLES
 from structx.tables.names import Names
-from structx.tables.parameters import Scope
+from structx.tables.number_columns import numbers
+from structx.tables.scope import Scope
 from structx.tables.table import Table
 
 Origin = Callable[[tuple[int, ...]], tuple[Table, int]]
@@ -39,8 +40,8 @@ class Draft:
     def dofs(self) -> list[int]:
         return [DOFS.index(dof) for dof in (PLANE_DOFS if self.plane else DOFS)]
 
-    def numbers(self, table: Table, column: str, default: Any = 0.0) -> RealArray:
-        return table.numbers(column, self.scope, self.plane, default)
+    def numbers(self, table: Table, column: str, default: Any = 0.0, on_rotation: Mask | None = None) -> RealArray:
+        return numbers(table, column, self.scope, self.plane, default, on_rotation)
 
     def summed(self, values: RealArray, place: IndexArray, sizes: tuple[int, ...]) -> RealArray:
         """Add (*sweep, row, ...) rows into a flat `place` over `sizes`, to (*sweep, *sizes, ...)."""

@@ -57,7 +57,8 @@ def merge(mesh: Mesh, tables: dict[str, Table]) -> tuple[dict[str, Table], Group
         extra = own.cells.get(axis, [None] * len(own))
         cells[axis] = [*values.tolist(), *(c if g else None for c, g in zip(extra, own.given(axis), strict=True))]
     rows = label_array([*(f"{number} of {mesh.source}" for number in np.flatnonzero(used) + 1), *own.rows])
-    return merged | {"nodes": Table("nodes", dict(cells), rows, own.source)}, groups
+    units = {axis: np.concatenate([np.full(used.sum(), "", object), of_rows]) for axis, of_rows in own.units.items()}
+    return merged | {"nodes": Table("nodes", dict(cells), rows, own.source, units)}, groups
 
 
 def _elements(mesh: Mesh, table: Table, groups: Groups) -> Table:

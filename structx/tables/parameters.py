@@ -1,23 +1,24 @@
-"""Parameters, and the sweep that they span."""
+"""Parameters as they are declared, and the values that are given in place of theirs."""
 
-import copy
 import keyword
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from structx.arrays import RealArray
 from structx.boundary.labels import is_number
-from structx.boundary.sweep import Sweep
-from structx.errors import ModelError, suggest
-from structx.schema.registry import RESERVED
-from structx.tables.expressions import BUILT_IN, evaluate, spelled
+from structx.errors import ModelError, suggest, warn
+from structx.schema.unit_names import ANGLE, kind_of, known_unit, read_unit, scaled
+from structx.schema.units import Units
+from structx.tables.expressions import BUILT_IN
+from structx.tables.quantities import of_unit
+from structx.tables.typed_numbers import number_and_unit
 
 FIELDS = ("value", "min", "max", "step", "units", "description")
+_RANGE = ("min", "max", "step")
 
 
 @dataclass(frozen=True)
@@ -25,20 +26,31 @@ class Parameter:
     value: Any
     min: float | None = None
     max: float | None = None
-    """The range of a slider. It does not bound the value."""
+    """The range of a slider, in the unit of its value. It does not bound the value."""
     step: float | None = None
     units: str = ""
+    """A label, which converts no bare number."""
     description: str = ""
+    declared_in: str = ""
+    """The unit of a declared value that another has replaced. A bare one keeps its dimension."""
+
+    @property
+    def typed(self) -> tuple[float, str] | None:
+        """The number and the unit of a value such as "5 kN/m"."""
+        found = number_and_unit(self.value) if isinstance(self.value, str) else None
+        return None if found is None or found[1][0] == "/" else found  # "2 / t" may be a quotient
 
 
-def declare(declared: object, overrides: object = None) -> dict[str, Parameter]:
-    parameters = {name: _parameter(name, given) for name, given in _mapping(declared).items()}
+def declare(declared: object, units: Units, overrides: object = None) -> dict[str, Parameter]:
+    parameters = {name: _parameter(name, given, units) for name, given in _mapping(declared).items()}
     for name, given in _mapping(overrides).items():
         if name not in parameters:
             hint = suggest(name, parameters) if parameters else " The model has no parameters."
             raise ModelError(f'parameters: no parameter is named "{name}".{hint}')
-        override = _parameter(name, given)
-        parameters[name] = override if isinstance(given, Mapping) else replace(parameters[name], value=override.value)
+        if isinstance(given, str) and given.isidentifier() and given not in (*parameters, *BUILT_IN):
+            raise ModelError(f'parameter "{name}": expected a number or an expression, but got "{given}".')
+        override = _parameter(name, given, units)
+        parameters[name] = override if isinstance(given, Mapping) else _with_value(name, parameters[name], given, units)
     return parameters
 
 
@@ -48,139 +60,111 @@ def _mapping(given: Any) -> Mapping[str, Any]:
     return {} if given is None else given
 
 
-def _parameter(name: object, given: Any) -> Parameter:
+def _parameter(name: object, given: Any, units: Units) -> Parameter:
     if not isinstance(name, str) or not name.isidentifier():
         raise ModelError(f'parameters: "{name}" cannot be a name. Use letters, digits and _, and begin with a letter.')
     if name in BUILT_IN or keyword.iskeyword(name):
         raise ModelError(f'parameters: "{name}" has a meaning of its own in expressions. Choose another name.')
     if isinstance(given, Parameter):
         return given
-    if not isinstance(given, Mapping):
-        return Parameter(given)
+    try:
+        return _from_fields(given if isinstance(given, Mapping) else {"value": given}, units)
+    except ModelError as error:
+        raise ModelError(f'parameter "{name}": {error}') from None
+
+
+def _from_fields(given: Mapping[str, Any], units: Units) -> Parameter:
     fields = {str(key).strip().lower(): value for key, value in given.items()}
-    for key, value in fields.items():
-        if key not in FIELDS:
-            raise ModelError(f'parameter "{name}": there is no field "{key}".{suggest(key, FIELDS)}')
-        if key in ("min", "max", "step") and not (is_number(value) and abs(value) < 1e308):
-            raise ModelError(f'parameter "{name}": {key} must be a finite number, but is {value!r}.')
-        if key in ("units", "description"):
-            fields[key] = str(value)
+    for key in (key for key in fields if key not in FIELDS):
+        raise ModelError(f'there is no field "{key}".{suggest(key, FIELDS)}')
     if "value" not in fields:
-        raise ModelError(f'parameter "{name}": its value is missing.')
+        raise ModelError("its value is missing.")
+    fields |= {key: str(fields[key]) for key in ("units", "description") if key in fields}
+    typed, label = Parameter(fields["value"]).typed, fields.get("units", "")
+    if typed and known_unit(label):
+        expressed_in(fields["value"], label)  # which refuses another dimension
+    for key in (key for key in _RANGE if key in fields):
+        fields[key] = _bound(key, fields[key], typed[1] if typed else label, units)
     if fields.get("min", -np.inf) > fields.get("max", np.inf) or fields.get("step", 1) <= 0:
-        raise ModelError(f'parameter "{name}": min must not exceed max, and step must be positive.')
+        raise ModelError("min must not exceed max, and step must be positive.")
     return Parameter(**fields)
 
 
-class Scope:
-    """The parameters' values. Each number is an array with one axis for each dimension of the sweep.
+def _bound(key: str, given: Any, unit: str, units: Units) -> float:
+    """In the slider's `unit`, or else in the model's."""
+    value = given
+    if isinstance(given, str) and (typed := number_and_unit(given)):
+        value = expressed_in(given, unit) if known_unit(unit) else of_unit(read_unit(typed[1]), units, typed[0]).value
+    if not (is_number(value) and abs(value) < 1e308):
+        raise ModelError(f"{key} must be a finite number, but is {given!r}.")
+    return value  # type: ignore[no-any-return]
 
-    Such an axis has length 1 where the number does not vary along it. To keep that apart from a sweep over one
-    value, the latter is doubled here, and halved again by `variable`.
-    """
 
-    def __init__(self, parameters: dict[str, Parameter], cells: Iterable[tuple[str, xr.DataArray]] = ()) -> None:
-        self._given: dict[str, Any] = {}
-        self._values: dict[str, Any] = {}
-        self._pending: list[str] = []
-        self.sweep = Sweep()
-        for name, parameter in parameters.items():
-            self._given[spelled(name)] = self._admit_parameter(name, parameter)
-        for place, array in cells:
-            self._admit(place, array)
-        self.shape = (1,) * len(self.sweep.sizes)
-        self._trial = False
+def expressed_in(given: Any, unit: str) -> Any:
+    """A number with a unit, as a bare one in another `unit`. Anything else stays as it is."""
+    if (typed := Parameter(given).typed) is None:
+        return given
+    for as_mass in (False, True):
+        own, wanted = read_unit(typed[1], as_mass), read_unit(unit, as_mass)
+        if own.dimension == wanted.dimension:
+            return scaled(typed[0], own.size / wanted.size)
+    own, wanted = read_unit(typed[1]), read_unit(unit)
+    raise ModelError(f'"{given}" is {kind_of(own.dimension)}, but {kind_of(wanted.dimension)} is needed, as in {unit}.')
 
-    def trial(self) -> "Scope":
-        """The first variant alone, doubled along each axis: it shows cheaply what varies with what."""
-        trial = copy.copy(self)
-        trial._values, trial._trial = {}, True
-        return trial
 
-    def evaluate(self) -> list[Any]:
-        """Every parameter's value, so that a mistake shows even in one that nothing uses."""
-        return [self.value(name) for name in self._given]
+def entries(value: Any) -> list[Any]:
+    """Of a value or of a sweep, flat."""
+    if isinstance(value, xr.DataArray):
+        value = value.values
+    return (
+        value.ravel().tolist()
+        if isinstance(value, np.ndarray)
+        else [*value]
+        if isinstance(value, list | tuple)
+        else [value]
+    )
 
-    def true_size(self, values: RealArray) -> float:
-        """How many numbers an array of a trial stands for."""
-        axes = zip(self.sweep.sizes.values(), values.shape, strict=False)
-        return values.size * math.prod(size / 2 for size, length in axes if length > 1)
 
-    def _admit_parameter(self, name: str, parameter: Parameter) -> Any:
-        value, place = parameter.value, f'parameter "{name}"'
-        if isinstance(value, str):
-            return value
-        if not isinstance(value, xr.DataArray):
-            if is_number(value):
-                return float(value) if abs(value) < 1e308 else np.inf if value == value else np.nan
-            try:
-                values = np.asarray(value)
-            except ValueError:
-                values = np.asarray(None)
-            if values.dtype.kind not in "iuf" or values.ndim > 1:
-                raise ModelError(
-                    f"{place}: expected a number, a list of numbers or a DataArray, but got {value!r:.60}."
+def has_text(value: Any) -> bool:
+    is_numeric = getattr(getattr(value, "dtype", None), "kind", "O") not in "OUT"
+    return not is_numeric and any(isinstance(entry, str) for entry in entries(value))
+
+
+def _with_value(name: str, declared: Parameter, value: Any, units: Units) -> Parameter:
+    try:
+        if declared.typed:
+            _check_against_typed(name, declared, value, units)
+            unit = declared.typed[1]
+            dimension = read_unit(unit).dimension
+            label = unit if dimension == ANGLE else units.name_of(dimension)
+            return replace(declared, value=value, units=label, declared_in=unit)
+        if known_unit(declared.units) and has_text(value):
+            value = _in_own_unit(value, declared.units)
+    except ModelError as error:
+        raise ModelError(f'parameter "{name}": {error}') from None
+    return replace(declared, value=value)
+
+
+def _in_own_unit(value: Any, unit: str) -> Any:
+    """The model's cells were written for a bare number in the parameter's own unit, as in "t / 1000"."""
+    converted = [expressed_in(entry, unit) for entry in entries(value)]
+    if isinstance(value, xr.DataArray):
+        return value.copy(data=np.reshape(converted, value.shape))
+    return converted[0] if isinstance(value, str) else converted
+
+
+def _check_against_typed(name: str, declared: Parameter, value: Any, units: Units) -> None:
+    """A new value has the dimension of the old. A bare one is in the model's units, which may not have been meant."""
+    number, unit = declared.typed or (0.0, "")
+    for entry in entries(value) if has_text(value) else ():
+        expressed_in(entry, unit)
+    measure = read_unit(unit)
+    in_model = abs(of_unit(measure, units, number).value)
+    for entry in entries(value)[:1]:
+        if measure.dimension != ANGLE and is_number(entry) and 0 < abs(entry) < math.inf and 0 < in_model < math.inf:
+            from_typed, from_converted = (abs(math.log(abs(entry / size))) for size in (number, in_model))
+            if from_typed < from_converted - 1:
+                warn(
+                    f'parameter "{name}": {entry:g} has no unit, so it is in {units.name_of(measure.dimension)}, '
+                    f'and not in {unit} as its own value is. Write "{entry:g} {unit}" if that is meant.'
                 )
-            value = xr.DataArray(values, dims=[name] * values.ndim)
-        if value.ndim and name in RESERVED:
-            raise ModelError(f'{place}: models or results already use the name "{name}". Rename it to sweep it.')
-        if value.ndim and name not in value.coords:
-            attrs = {"long_name": parameter.description or name} | (
-                {"units": parameter.units} if parameter.units else {}
-            )
-            value = value.assign_coords({name: (value.dims, value.values, attrs)})
-        self._admit(place, value)
-        return value
-
-    def _admit(self, place: str, array: xr.DataArray) -> None:
-        if array.dtype.kind not in "iuf":
-            raise ModelError(f"{place}: a DataArray must hold real numbers, but this one holds {array.dtype}.")
-        coords = {str(name): coord.variable for name, coord in array.coords.items() if coord.ndim}
-        for name in (*array.dims, *coords):
-            if name in RESERVED:
-                raise ModelError(f'{place}: models or results already use the name "{name}". Rename that dimension.')
-        self.sweep.add({str(dim): size for dim, size in array.sizes.items()}, coords, place)
-
-    def spread(self, array: xr.DataArray) -> RealArray:
-        """A DataArray that has been admitted, on the axes of the sweep."""
-        doubled = array.variable.isel({dim: [0, 0] for dim, size in array.sizes.items() if size == 1 or self._trial})
-        return np.asarray(doubled.set_dims(list(self.sweep.sizes)).values, float)
-
-    def value(self, name: str) -> Any:
-        if name not in self._values:
-            if name in self._pending or len(self._pending) > 4:
-                chain = " -> ".join([*self._pending, name])
-                cause = "depends on itself" if name in self._pending else "rests on too long a chain of later ones"
-                raise ModelError(f"it {cause}: {chain}.")
-            given = self._given[name]
-            self._pending.append(name)
-            try:
-                value = self.number(given)
-            except ModelError as error:
-                raise ModelError(f'parameter "{name}": {error}' if len(self._pending) == 1 else str(error)) from None
-            finally:
-                self._pending.pop()
-            if not np.isfinite(value).all():
-                where = np.unravel_index(np.argmin(np.isfinite(value)), np.shape(value))
-                variant = self.variant(where, np.shape(value))
-                raise ModelError(
-                    f'{variant}parameter "{name}": it must be a finite number, but is {np.asarray(value)[where]}.'
-                )
-            self._values[name] = value
-        return self._values[name]
-
-    def number(self, cell: Any) -> Any:
-        if isinstance(cell, str):
-            return evaluate(cell, self._given, self.value)
-        return self.spread(cell) if isinstance(cell, xr.DataArray) else cell
-
-    def variant(self, where: tuple[Any, ...], shape: tuple[int, ...]) -> str:
-        """The start of a message about one entry of an array of this `shape`."""
-        places = zip(self.sweep.sizes.items(), where, shape, strict=False)
-        return self.sweep.name({dim: min(int(index), size - 1) for (dim, size), index, length in places if length > 1})
-
-    def variable(self, values: RealArray, dims: tuple[str, ...]) -> tuple[tuple[str, ...], RealArray]:
-        """Dimensions and data, without the sweep axes along which `values` do not vary."""
-        lengths = dict(zip(self.sweep.sizes, values.shape, strict=False))
-        index = tuple(slice(self.sweep.sizes[dim]) if length > 1 else 0 for dim, length in lengths.items())
-        return (*(dim for dim, length in lengths.items() if length > 1), *dims), np.ascontiguousarray(values[index])

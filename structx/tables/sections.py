@@ -8,7 +8,8 @@ import numpy as np
 from structx.arrays import AnyArray, RealArray
 from structx.errors import listing
 from structx.schema.structure import SHAPES
-from structx.tables.parameters import Scope
+from structx.tables.number_columns import numbers
+from structx.tables.scope import Scope
 from structx.tables.table import Table
 
 PROPERTIES = ("A", "Iy", "Iz", "J", "Ay", "Az")
@@ -83,7 +84,7 @@ _SHAPES = {
 def section_columns(table: Table, scope: Scope) -> dict[str, AnyArray]:
     """`shape`, and (*sweep, row) arrays of the properties, `height` and `width`. What is unknown is 0."""
     shape = table.words("shape", SHAPES, "")
-    size = {name: table.numbers(name, scope) for name in DIMENSIONS}
+    size = {name: numbers(table, name, scope) for name in DIMENSIONS}
     # Without a shape, outer dimensions only place the extreme fibres.
     shape = np.where((shape == "") & size["diameter"].any(axis=tuple(range(len(scope.shape)))), "round", shape)
     allowed = {name: form.needs for name, form in _SHAPES.items()} | {"": _WALLS[:2], "round": ("diameter",)}
@@ -116,7 +117,7 @@ def section_columns(table: Table, scope: Scope) -> dict[str, AnyArray]:
             with np.errstate(all="ignore"):
                 values = form.properties(*(size[name] for name in form.needs))
             found = [np.where(rows, new, old) for new, old in zip(values, found, strict=True)]
-    columns = {name: table.numbers(name, scope, default=value) for name, value in zip(PROPERTIES, found, strict=True)}
+    columns = {name: numbers(table, name, scope, default=value) for name, value in zip(PROPERTIES, found, strict=True)}
     return columns | {"shape": shape} | {name: size[name] + size["diameter"] for name in ("height", "width")}
 
 

@@ -1,35 +1,20 @@
 """One input table: its cells as they were given, read column by column, with errors that name the cell."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx._limits import limits, require_memory
-from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray, label_array
-from structx.boundary.labels import as_label, is_number
+from structx._limits import limits
+from structx.arrays import AnyArray, IndexArray, Labels, Mask, label_array
+from structx.boundary.labels import as_label
 from structx.errors import ModelError, suggest
-from structx.schema.declaration import breach, breaches
 from structx.schema.registry import TABLES
-from structx.tables.parameters import Scope
-
-
-def column_name(table: str, header: object, source: str = "") -> str:
-    """The column that a header means, in any letter case."""
-    known = {name.lower(): name for name in TABLES[table].columns}
-    text = str(header).strip()
-    if text.lower() not in known:
-        raise ModelError(f'{source}{table}: there is no column "{text}".{suggest(text, TABLES[table].columns)}')
-    return known[text.lower()]
-
-
-def is_note(header: object) -> bool:
-    """Whether a column is one of notes, which is passed over."""
-    text = str(header).strip().lower()
-    return text in ("note", "notes", "comment", "comments", "remark", "remarks") or text.startswith("#")
+from structx.tables.headers import column_of, is_note
+from structx.tables.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -41,6 +26,8 @@ class Table:
     """Each row's number, as the user counts them."""
     source: str = ""
     """The file, as it starts a message."""
+    units: dict[str, Labels] = field(default_factory=dict)
+    """For the columns whose header states one: each row's."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -65,7 +52,7 @@ class Table:
             headers = [key for key in dict.fromkeys(key for row in given for key in row) if not is_note(key)]
             for header in headers:
                 try:
-                    column_name(name, header)
+                    column_of(name, header)
                 except ModelError as error:
                     row = next(i for i, row in enumerate(given, 1) if header in row)
                     raise ModelError(f"{source}{name} row {row}{str(error).removeprefix(name)}") from None
@@ -79,21 +66,36 @@ class Table:
         if len(rows) > limits().rows:
             raise ModelError(f"{source}{name}: it has {len(rows):,} rows, and the limit is {limits().rows:,}.")
         cells: dict[str, Any] = {}
+        units: dict[str, Labels] = {}
         for header, values in pairs:
-            column = column_name(name, header, source)
+            column, unit = column_of(name, header, source)
+            if unit:
+                filled = cls(name, {column: values}, rows).given(column)
+                units[column] = np.where(filled, unit, units.get(column, "")).astype(object)
             if column in cells:  # as "Name" in one row and "name" in the next
-                both = list(zip(cells[column], values, strict=True))
+                both = list(zip(_emptied(cells[column]), _emptied(values), strict=True))
                 if any(a is not None and b is not None for a, b in both):
                     raise ModelError(f'{source}{name}: the column "{column}" is given twice.')
                 values = [b if a is None else a for a, b in both]
             cells[column] = values
-        return cls(name, cells, rows, source)
+        return cls(name, cells, rows, source, units)
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows as they were given, each cell under its header."""
+
+        def header(column: str, row: int) -> str:
+            return (
+                f"{column} [{self.units[column][row]}]" if column in self.units and self.units[column][row] else column
+            )
+
+        return [{header(column, row): cells[row] for column, cells in self.cells.items()} for row in range(len(self))]
 
     def take(self, index: IndexArray, **columns: Any) -> "Table":
         cells = {
             name: v[index] if isinstance(v, np.ndarray) else [v[i] for i in index] for name, v in self.cells.items()
         }
-        return replace(self, cells=cells | columns, rows=self.rows[index])
+        units = {name: own[index] for name, own in self.units.items()}
+        return replace(self, cells=cells | columns, rows=self.rows[index], units=units)
 
     def place(self, row: int, column: str = "") -> str:
         name = as_label(self.cells["name"][row]) if "name" in self.cells else None
@@ -163,58 +165,15 @@ class Table:
             return np.asarray(cells == cells)
         return np.array([c is not None and not (isinstance(c, str) and not c.strip()) for c in cells], bool)
 
-    def numbers(self, column: str, scope: Scope, plane: bool = False, default: Any = 0.0) -> RealArray:
-        """(*sweep, row), checked against the column's limits."""
-        declared = TABLES[self.name].columns[column]
-        given = self.given(column)
-        if declared.required:
-            self.refuse(~given, column, "a value is required.")
-        if column not in self.cells:
-            return np.asarray(np.zeros((*scope.shape, len(self))) + default)
-        values = self._evaluate(column, given, scope)
-        self.check(
-            scope, breaches(values, declared.limit) & given, column, lambda at: breach(values[at], declared.limit)
-        )
-        if plane and declared.spatial:
-            self.check(
-                scope, values != 0, column, lambda _: "it acts out of the XY plane. Leave it out, or set plane = false."
-            )
-        return np.where(given, values, default)
-
     def check(self, scope: Scope, bad: Mask, column: str, cause: Callable[[tuple[Any, ...]], str]) -> None:
         """Refuse the first entry of a (*sweep, row) mask."""
         if bad.any():
             at = np.unravel_index(bad.argmax(), bad.shape)
             self.fail(at[-1], column, cause(at), scope.variant(at, bad.shape))
 
-    def _evaluate(self, column: str, given: Mask, scope: Scope) -> RealArray:
-        cells, values = self.cells[column], np.zeros((*scope.shape, len(self)))
-        if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
-            return np.asarray(values + np.where(given, cells, 0))
-        groups: dict[Any, list[int]] = {}
-        plain = [0.0] * len(self)
-        for row in np.flatnonzero(given).tolist():
-            cell = cells[row]
-            if type(cell) is float:
-                plain[row] = cell
-            elif type(cell) is int or is_number(cell):
-                plain[row] = np.inf if abs(cell) > 1e308 else float(cell)
-            elif isinstance(cell, str | xr.DataArray):
-                groups.setdefault(cell if isinstance(cell, str) else id(cell), []).append(row)
-            else:
-                hint = " To sweep it, use a parameter or a DataArray." if isinstance(cell, list | np.ndarray) else ""
-                self.fail(row, column, f"expected a number or an expression, but got {cell!r:.60}.{hint}")
-        values += plain
-        for rows in groups.values():
-            try:
-                value = np.asarray(scope.number(cells[rows[0]]))[..., None]
-            except ModelError as error:
-                self.fail(rows[0], column, str(error))
-            if value.size > 1 and (shape := np.broadcast_shapes(values.shape, value.shape)) != values.shape:
-                require_memory(8.0 * np.prod(shape, dtype=float), self.place(rows[0], column), "Sweep fewer values.")
-                values = np.broadcast_to(values, shape).copy()
-            values[..., rows] = value
-        return values
+
+def _emptied(cells: Sequence[Any]) -> list[Any]:
+    return [None if isinstance(cell, str | float) and (cell == "" or cell != cell) else cell for cell in cells]
 
 
 def _series(series: Any) -> Any:

@@ -155,3 +155,13 @@ def test_the_output_file_is_written_though_nobody_reads_the_tables(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
     assert process.returncode == 0 and "reaction" in sx.load(tmp_path / "out.nc")
+
+
+def test_set_takes_units():
+    run("static jib_crane --set L=2m,3000mm --set M=0.5t --set E=100GPa:200000MPa:3 -o sweep.nc")
+    found = sx.load("sweep.nc")
+    assert found.L.values.tolist() == [2, 3] and found.E.values.tolist() == [100e9, 150e9, 200e9]
+    close(found.reaction.sel(node="1", dof="rz", E=150e9, case="hook"), [9810, 14715])
+    assert "is 2 values" in run("static jib_crane --set L=1,5m")
+    run("harmonic jib_crane -f 120rpm,3Hz -o h.nc")
+    assert sx.load("h.nc").frequency.values.tolist() == [2, 3]

@@ -112,7 +112,7 @@ def test_csv_forms(form, tmp_path):
         ("007,0,0\n1.10,1,0", "no header names its columns"),
         ("007,0,0\nname,x,y\n1.10,1,0", "row 1: it looks like data"),
         ('name,x,y\n"007,0,0\n1.10,1,0', "row 2: a quote is left open"),
-        ("name,x,y\n007,3 m,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
+        ("name,x,y\n007,3 kN,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
         ("name,x,y\n007,NaN,0\n1.10,1,0\nBü,2,1", "row 2 .*column x"),
         ("name,x\n007,(2.5)", "negative numbers"),
         ("name,x\n007,1\nTotal,1", "row of totals"),

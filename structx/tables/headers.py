@@ -1,0 +1,42 @@
+"""What a table's header says: which column it is, and in which unit."""
+
+import re
+
+from structx.errors import ModelError, suggest
+from structx.schema.registry import TABLES
+from structx.schema.unit_names import read_unit
+
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
+_NO_UNIT = ("", "-", "–", "—", "1")
+
+
+def split_header(header: object) -> tuple[str, str]:
+    """The name and the unit in "x [mm]" or "E (GPa)"."""
+    text = str(header).strip()
+    if text[-1:] not in ("]", ")") or (found := _WITH_UNIT.fullmatch(text[:200])) is None:
+        return text, ""
+    unit = (found[2] or found[3] or "").strip()
+    return found[1], "" if unit in _NO_UNIT else unit
+
+
+def column_of(table: str, header: object, source: str = "") -> tuple[str, str]:
+    """The column that a header means, in any letter case, and its unit if it states one."""
+    columns, (name, unit) = TABLES[table].columns, split_header(header)
+    known = {column.lower(): column for column in columns}
+    if name.lower() not in known:
+        raise ModelError(f'{source}{table}: there is no column "{str(header).strip()}".{suggest(name, columns)}')
+    column = known[name.lower()]
+    if unit:
+        try:
+            if columns[column].kind != "number":
+                raise ModelError("it holds no numbers, so it cannot have a unit.")
+            read_unit(unit)
+        except ModelError as error:
+            raise ModelError(f'{source}{table}, column "{str(header).strip()}": {error}') from None
+    return column, unit
+
+
+def is_note(header: object) -> bool:
+    """Whether a column is one of notes, which is passed over."""
+    text = str(header).strip().lower()
+    return text in ("note", "notes", "comment", "comments", "remark", "remarks") or text.startswith("#")
