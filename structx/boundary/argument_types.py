@@ -11,7 +11,7 @@ from structx.arrays import RealArray
 
 MassModel: TypeAlias = Literal["consistent", "lumped"]
 NodeNames: TypeAlias = str | int | Collection[str | int] | xr.DataArray
-"""One label or several. A number stands for its label."""
+"""One label, group or pattern, or several. A number stands for its label."""
 Number: TypeAlias = float | xr.DataArray
 """A DataArray sweeps it."""
 ParameterValue: TypeAlias = float | str | Sequence[float] | RealArray | xr.DataArray | Mapping[str, object]

@@ -5,13 +5,16 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from structx.arrays import IndexArray, RealArray, label_array
 from structx.boundary.labels import as_label, index_of
 from structx.boundary.problem import Problem
+from structx.boundary.selection import Selection, groups_of
 from structx.errors import ModelError, suggest
 from structx.mechanics.mode_choice import ModalOptions
+from structx.schema.declaration import SIDES
 
 Word = TypeVar("Word", bound=str)
 
@@ -83,16 +86,29 @@ def only_for(method: str, needed: str, **options: Any) -> None:
 
 
 def node_positions(problem: Problem, nodes: Any, name: str = "nodes", may_be_empty: bool = False) -> IndexArray:
+    """Of labels, groups and patterns."""
     listed = np.asarray(sorted(nodes, key=str) if isinstance(nodes, set) else nodes, object).ravel()
     given = label_array([as_label(node) or str(node) for node in listed])
-    found = np.asarray(index_of(problem.labels["node"]).get_indexer(index_of(given)))
-    for node in given[found < 0]:
-        raise ModelError(f'{name}: no node is named "{node}".{suggest(node, problem.labels["node"])}')
     if not len(given) and not may_be_empty:
         raise ModelError(f"{name}: the list is empty.")
     if (twice := index_of(given).duplicated()).any():
         raise ModelError(f'{name}: the node "{given[twice][0]}" is listed twice.')
-    return found
+    found = np.asarray(index_of(problem.labels["node"]).get_indexer(index_of(given)))
+    if (found >= 0).all():
+        return found
+    selection = _node_selection(problem)
+    try:
+        return np.asarray(pd.unique(np.concatenate([selection.positions(text) for text in given])))
+    except ModelError as error:
+        raise ModelError(f"{name}: {error}") from None
+
+
+def _node_selection(problem: Problem) -> Selection:
+    reader, block, nodes = problem.reader, problem.sweep.first, problem.labels["node"]
+    member = reader.members(block)[0]
+    starts, ends = (member * len(nodes) + reader.positions(side, block) for side in SIDES)
+    within_members = np.isin(np.arange(len(nodes)), np.intersect1d(starts, ends) % len(nodes))
+    return Selection("node", nodes, groups_of(nodes, reader.common("node_groups", block)), within_members)
 
 
 def require_units(name: str, given: xr.DataArray, problem: Problem) -> None:

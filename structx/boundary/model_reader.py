@@ -18,7 +18,7 @@ from structx.linalg.stack import shared_value, sum_into
 from structx.mechanics.frame import DOFS, PLANE_DOFS, PLANE_POSITIONS
 from structx.mechanics.geometry import turned_projectors, turned_tensors, turned_vectors
 from structx.schema.declaration import AXES, SIDES, Join, Turn, Variable, breach, breaches
-from structx.schema.registry import LOAD_VARIABLES, MODEL_DIMS, RESERVED, TABLES, VARIABLES
+from structx.schema.registry import LOAD_VARIABLES, MODEL_DIMS, RESERVED, TABLES, VARIABLES, holds
 from structx.schema.results import RESULT_DIMS
 from structx.schema.structure import MATERIALS, SECTIONS
 from structx.schema.units import Units
@@ -29,7 +29,8 @@ Locate = Callable[[str, tuple[int, ...], str], str | None]
 OUT_OF_PLANE = "it is out of the XY plane, in which a plane model lies. Make it 0, or set plane = false."
 _NAMED_DIMS: tuple[str, ...] = ("node", "element", "load_case", "case")
 _NAMED_DIMS += tuple(table.dims[0] for table in TABLES.values() if table.names_rows)
-_BY_COLUMN = {v.headers: v.name for v in (*MATERIALS.variables, *SECTIONS.variables) if v.headers != v.name}
+_BY_COLUMN = {v.headers: v.name for v in (*MATERIALS.variables, *SECTIONS.variables) if v.reserved}
+_KNOWN = [name for name in VARIABLES if name in RESERVED]
 
 
 class ModelReader(Reader):
@@ -52,13 +53,16 @@ class ModelReader(Reader):
         self.labels |= {"axis": label_array(AXES), "part_axis": label_array(AXES), "side": label_array(SIDES)}
         self.units, self.title = Units.of(data), str(data.attrs.get("title", ""))
         self._arrays: dict[str, tuple[tuple[str, ...], AnyArray]] = {}
+        self._present = {
+            name for name in VARIABLES.keys() & data.variables.keys() if name in RESERVED or holds(data, name)
+        }
         self._find_sweep()
         self._refuse_misspellings()
 
     def _find_sweep(self) -> None:
         data, swept = self.data, {}
         self.structure_dims: set[str] = set()
-        for name in VARIABLES.keys() & data.variables.keys():
+        for name in self._present:
             declared = VARIABLES[name]
             for dim in (str(dim) for dim in data.variables[name].dims if dim not in declared.dims):
                 if dim in MODEL_DIMS or dim in RESULT_DIMS:
@@ -79,8 +83,8 @@ class ModelReader(Reader):
         self.sweep.add({dim: swept[dim] for dim in order if dim in swept}, coords, "The model")
 
     def _refuse_misspellings(self) -> None:
-        for name in (str(name) for name in self.data.data_vars if name not in RESERVED):
-            meant = [_BY_COLUMN[name]] if name in _BY_COLUMN else difflib.get_close_matches(name, VARIABLES, 1, 0.88)
+        for name in (str(name) for name in self.data.data_vars if name not in RESERVED and name not in VARIABLES):
+            meant = [_BY_COLUMN[name]] if name in _BY_COLUMN else difflib.get_close_matches(name, _KNOWN, 1, 0.88)
             if meant:
                 raise ModelError(
                     f'The model has a variable "{name}", which no solver reads. Did you mean "{meant[0]}"?'
@@ -92,7 +96,7 @@ class ModelReader(Reader):
         return self.data.sizes.get(dim, int(dim in self.data.variables))
 
     def has(self, name: str) -> bool:
-        return name in self.data.variables
+        return name in self._present or (name not in VARIABLES and name in self.data.variables)
 
     def _array(self, name: str) -> tuple[tuple[str, ...], AnyArray]:
         """A variable's sweep dimensions, and its values over those and then its own, in the order of `labels`."""

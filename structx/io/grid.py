@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from structx._limits import limits
+from structx.boundary.labels import as_label
 from structx.errors import ModelError, listing, suggest, warn
 from structx.io.numbers import Convention
 from structx.schema.registry import TABLES
+from structx.tables.combinations import one_term_a_row
 from structx.tables.headers import is_note, split_header
 from structx.tables.table import Table
 
@@ -84,7 +86,7 @@ def columns(rows: list[Row], known: Collection[str], source: str) -> tuple[list[
         if index in notes:
             continue
         if name != "":
-            found.append((str(name), cells))
+            found.append((as_label(name) or str(name), cells))
         elif cells.count("") < len(cells):
             row = next(i for i, cell in enumerate(cells) if cell != "")
             raise ModelError(
@@ -115,7 +117,7 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
     if not rows:
         raise ModelError(f"{source}, {name}: it is empty, without even a header.")
     pairs, numbers = columns(rows, TABLES[name].columns, f"{source}, {name}")
-    table = Table.of_columns(name, pairs, np.array(numbers, int), f"{source}, ")
+    table = one_term_a_row(Table.of_columns(name, pairs, np.array(numbers, int), f"{source}, "))
     for column, cells in table.cells.items():
         for text in (text for text in set(cells) if type(text) is str and SPREADSHEET_ERROR.fullmatch(text)):
             table.fail(list(cells).index(text), column, f'"{text}" is a spreadsheet\'s error, and no value.')

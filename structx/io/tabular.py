@@ -5,10 +5,10 @@ import pandas as pd
 import xarray as xr
 
 from structx.arrays import AnyArray
-from structx.schema.registry import VARIABLES
+from structx.schema.registry import holds
 from structx.schema.results import RESULT_SETTINGS
 
-_NOT_KEYS = {*VARIABLES, "motion_units", "force_units", *RESULT_SETTINGS}
+_NOT_KEYS = {"motion_units", "force_units", *RESULT_SETTINGS}
 NOISE = 1e-10  # of the largest value beside it
 
 
@@ -25,7 +25,10 @@ def titled(name: object, unit: str) -> str:
 
 def keys(array: xr.DataArray) -> pd.DataFrame:
     """What each value belongs to: its labels, those of earlier selections, and swept parameters."""
-    names = [*(name for name in array.coords if name not in array.dims and name not in _NOT_KEYS), *array.dims]
+    names = [
+        *(name for name in array.coords if name not in (*array.dims, *_NOT_KEYS) and not holds(array, name)),
+        *array.dims,
+    ]
     columns = {
         titled(name, unit_of(array[name])): array[name].variable.to_base_variable().set_dims(array.sizes).values.ravel()
         for name in names

@@ -63,7 +63,7 @@ class Column:
     meaning: str
     unit: Unit | None = None
     _: KW_ONLY
-    kind: Literal["number", "label", "word"] = "number"
+    kind: Literal["number", "label", "word", "factors"] = "number"
     required: bool = False
     limit: Limit = "any"
     spatial: bool = False
@@ -100,7 +100,7 @@ class Variable:
     refers_to: Target = ""
     """What its labels name."""
     several: bool = False
-    """Whether a cell may name a group, which repeats its row for each one in it."""
+    """Whether a cell may name several, which repeats its row for each."""
     stored: Literal["always", "with its table", "with its column"] = "with its table"
     """When a Dataset has it."""
     intensity: bool = False
@@ -111,6 +111,8 @@ class Variable:
     joins: Join = Join.APART
     checksum: bool = False
     """Whether a part's reduction depends on it, so that an edit must be refused."""
+    reserved: bool = True
+    """Whether no sweep may take its name. One that is added leaves that free, in models that do not have it."""
     table: str = ""
     """This and `dims` are filled in by its table."""
     dims: tuple[str, ...] = ()
@@ -165,7 +167,7 @@ class TableSpec:
 
     @property
     def lists_rows(self) -> bool:
-        return not self.keys and self.dims not in (("node",), ("element",))
+        return not self.keys and self.dims not in ((), ("node",), ("element",))
 
 
 def _columns_of(entry: Column | Variable) -> list[Column]:

@@ -12,7 +12,9 @@ DEFAULT_CASE = "load"
 _FORCES, _SPATIAL_FORCES = "fx fy fz mx my mz", "fz mx my"
 
 CASE = Column("case", "load case", kind="label", key="load_case")
-MEMBER = Column("element", 'a member, a group of them, or "*"', kind="label", required=True, key="member")
+MEMBER = Column(
+    "element", "a member, or a group, a list or a pattern of them", kind="label", required=True, key="member"
+)
 
 
 def _on_members(kind: str) -> list[Variable]:
@@ -184,6 +186,7 @@ COMBINATIONS = TableSpec(
             joins=Join.BY_NAME,
         ),
         Variable("combination_factor", "factor", "factor", NUMBER, required=True, joins=Join.BY_NAME),
+        Column("factors", "a factor by each load case's name, in place of case and factor", kind="factors"),
     ],
     is_load=True,
 )

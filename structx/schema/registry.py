@@ -21,8 +21,16 @@ VARIABLES = TABLE_VARIABLES | {variable.name: variable for variable in PART_VARI
 LOAD_VARIABLES = {name for name, variable in TABLE_VARIABLES.items() if TABLES[variable.table].is_load}
 
 MODEL_DIMS = {"case", *(dim for variable in VARIABLES.values() for dim in variable.dims)}
-RESERVED = {*MODEL_DIMS, *RESULT_DIMS, *VARIABLES, *RESULTS, *RESULT_SETTINGS, "motion_units", "force_units"}
+RESERVED = {*MODEL_DIMS, *RESULT_DIMS, *RESULTS, *RESULT_SETTINGS, "motion_units", "force_units"}
 """The names that a sweep cannot take."""
+RESERVED |= {name for name, variable in VARIABLES.items() if variable.reserved}
+
+
+def holds(data: xr.Dataset | xr.DataArray, name: object) -> bool:
+    """Whether this model variable is there, and not a sweep's labels that go by its name."""
+    if name not in VARIABLES or not (name in data.coords or (isinstance(data, xr.Dataset) and name in data.variables)):
+        return False
+    return name in RESERVED or name not in data.coords or VARIABLES[str(name)].dims[0] in data.coords[name].dims
 
 
 def unit_factor(data: xr.Dataset, name: str, force: float, length: float) -> xr.DataArray | float:

@@ -9,7 +9,7 @@ KINDS = ("beam", "timoshenko", "bar")
 SHAPES = ("circle", "tube", "rectangle", "box", "I")
 
 ROW_NAME = Column("name", "by default, the row's number", kind="label")
-NODE = Column("node", 'a node, a group of them, or "*"', kind="label", required=True, key="node")
+NODE = Column("node", "a node, or a group, a list or a pattern of them", kind="label", required=True, key="node")
 
 
 def _property(name: str, column: str, long_name: str, unit: Unit, **rules: Any) -> Variable:
@@ -19,6 +19,15 @@ def _property(name: str, column: str, long_name: str, unit: Unit, **rules: Any) 
 
 def _dimension(name: str, meaning: str) -> Column:
     return Column(name, meaning, LENGTH, limit="not negative")
+
+
+def _optional(name: str, column: str, long_name: str, unit: Unit | None = None, **rules: Any) -> Variable:
+    """One that only the models which use it have."""
+    return Variable(name, column, long_name, unit, stored="with its column", reserved=False, **rules)
+
+
+def _groups_of(dim: str) -> Variable:
+    return _optional(f"{dim}_groups", "", "its groups, one on each line", default="")
 
 
 MATERIALS = TableSpec(
@@ -68,6 +77,7 @@ NODES = TableSpec(
         Column("name", "as other tables give it", kind="label", required=True),
         # `place` moves these itself, since results carry them.
         *(Variable(axis, axis, axis, LENGTH, hint="coordinates", checksum=True) for axis in AXES),
+        _groups_of("node"),
     ],
 )
 
@@ -111,6 +121,18 @@ ELEMENTS = TableSpec(
         ),
         Variable("part", "part", "part", hint="for substructure", default=""),
         Column("group", "a mesh's cells, in place of start and end", kind="label"),
+        _groups_of("element"),
+    ],
+)
+
+GROUPS = TableSpec(
+    "groups",
+    "Names for several nodes or members. Rows with one name make one group.",
+    (),
+    [
+        Column("name", "as other tables give it", kind="label", required=True),
+        Column("node", NODE.meaning, kind="label"),
+        Column("element", "a member, or a group, a list or a pattern of them", kind="label"),
     ],
 )
 
@@ -189,4 +211,4 @@ MASSES = TableSpec(
     ],
 )
 
-STRUCTURE_TABLES = (MATERIALS, SECTIONS, NODES, ELEMENTS, SUPPORTS, SPRINGS, MASSES)
+STRUCTURE_TABLES = (MATERIALS, SECTIONS, NODES, ELEMENTS, GROUPS, SUPPORTS, SPRINGS, MASSES)

@@ -21,6 +21,7 @@ from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
 from structx.tables.build_loads import add_loads
 from structx.tables.build_structure import add_structure
+from structx.tables.combinations import one_term_a_row
 from structx.tables.draft import Draft
 from structx.tables.mesh import Groups, Mesh, merge, report_unjoined
 from structx.tables.parameters import Parameter, declare
@@ -75,6 +76,7 @@ class ModelTables:
 
     def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
         tables, groups = (self.tables, Groups()) if self.mesh is None else merge(self.mesh, self.tables)
+        tables = tables | {"combinations": one_term_a_row(tables["combinations"])}
         cells = [cell for table in tables.values() for cell in table.arrays()]
         scope = Scope(declare(self.parameters, self.units, overrides), self.units, cells)
         if scope.sweep.count >= TRIED_FROM:
@@ -115,6 +117,8 @@ class ModelTables:
         unused = dict(sweep.sizes)
         for name, declared in VARIABLES.items():
             if name in draft.values:
+                if name in sweep.coords or name in sweep.sizes:
+                    raise ModelError(f'parameters: this model uses the name "{name}" itself. Rename it to sweep it.')
                 dims, values = declared.dims, draft.values[name]
                 if values.dtype.kind == "f":
                     dims, values = draft.scope.variable(values, dims)

@@ -72,7 +72,7 @@ def _labels(draft: Draft, table: Table, variable: Variable) -> Labels:
     column = variable.columns[0]
     if variable.refers_to == "load_case" and not variable.required:
         return table.labels(column, DEFAULT_CASE)
-    given = table.labels(column)
+    given = table.labels(column, lists=variable.refers_to in ("node", "member"))
     if variable.refers_to in ("node", "member"):
         names, filled = draft.names[variable.refers_to], np.flatnonzero(given != "")
         given[filled] = names.labels[names.one(table.take(filled), column)]

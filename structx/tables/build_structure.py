@@ -10,6 +10,7 @@ from structx.schema.structure import STRUCTURE_TABLES
 from structx.tables.build_rows import add_table, cell_values
 from structx.tables.divisions import add_divided_members
 from structx.tables.draft import Draft
+from structx.tables.groups import add_groups, check_groups
 from structx.tables.mesh import Groups
 from structx.tables.names import Names, unique_names
 from structx.tables.sections import section_columns
@@ -23,9 +24,12 @@ def add_structure(draft: Draft, groups: Groups) -> None:
     connectors = [draft.tables[declared.name] for declared in STRUCTURE_TABLES if declared.lists_rows]
     if not len(elements) and not any(map(len, connectors)):
         raise ModelError(f"{elements.source}elements: the model has neither elements nor springs.")
-    elements.refuse(elements.labels("group") != "", "group", "a group needs a mesh. Give start and end.")
+    cause = "a group needs a mesh. Give start and end; to name several members, use the table groups."
+    elements.refuse(elements.labels("group", lists=True) != "", "group", cause)
+    check_groups(draft.tables["groups"], groups)
     members = unique_names(elements, defaults=True)
     draft.names["member"] = Names("member", members, groups.members)
+    add_groups(draft.tables["groups"], "element", draft.names["member"])
     add_divided_members(draft, members, groups)
     _add_looked_up(draft, "material", _material_columns(draft))
     _add_looked_up(draft, "section", section_columns(draft.tables["sections"], draft.scope))
@@ -76,5 +80,5 @@ def _add_looked_up(draft: Draft, column: str, derived: dict[str, AnyArray]) -> N
 def _add_other_columns(draft: Draft, table: Table, rows: IndexArray) -> None:
     """Those of a table's variables that are copied from their cells as they stand."""
     for variable in TABLES[table.name].variables:
-        if variable.name not in draft.values:
+        if variable.columns and variable.name not in draft.values:
             draft.values[variable.name] = cell_values(draft, table, variable, rows)

@@ -7,6 +7,7 @@ from structx.arrays import IndexArray, Labels, RealArray
 from structx.boundary.labels import index_of
 from structx.schema.declaration import AXES
 from structx.tables.draft import Draft
+from structx.tables.groups import add_groups, store_groups
 from structx.tables.mesh import Groups
 from structx.tables.names import Names, dof_mask, unique_names
 from structx.tables.table import Table
@@ -29,10 +30,12 @@ def add_divided_members(draft: Draft, members: Labels, groups: Groups) -> None:
     if is_divided.any():
         _refuse_taken_names(table, "a node", node_labels, owner, counts)
         _refuse_taken_names(table, "an element", elements, member, counts)
-    draft.names["node"] = names = Names("node", node_labels, groups.nodes)
+    draft.names["node"] = names = Names("node", node_labels, groups.nodes, np.arange(len(node_labels)) >= len(given))
+    add_groups(draft.tables["groups"], "node", names)
     draft.labels |= {"node": node_labels, "element": elements}
 
     start, end = names.one(table, "start"), names.one(table, "end")
+    store_groups(draft, np.stack([start, end], axis=-1))
     ends = np.stack([start[member], end[member]], axis=-1)
     new_nodes = len(given) + np.arange(len(owner))
     ends[ends_inside, 1] = new_nodes

@@ -1,5 +1,6 @@
 """A mesh of line cells, and its merging into the tables."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from structx.arrays import AnyArray, IndexArray, Labels, RealArray, label_array
 from structx.boundary.labels import index_of
+from structx.boundary.selection import APART
 from structx.errors import listing, quoted, warn
 from structx.tables.names import Names
 from structx.tables.table import Table
@@ -45,7 +47,10 @@ def merge(mesh: Mesh, tables: dict[str, Table]) -> tuple[dict[str, Table], Group
     named: set[str] = set()
     for table in merged.values():
         for column in {"node", "start", "end"} & set(table.cells):
-            named.update(table.labels(column, ""))
+            named.update(table.labels(column, "", lists=True))
+    named.update(
+        [entry.strip() for text in named if "," in text or APART in text for entry in re.split(f"[,{APART}]", text)]
+    )
     named.update(*(groups.nodes[name] for name in named & set(groups.nodes)))
     used = index_of(mesh.nodes).isin(named)
     if not used.all():
@@ -62,7 +67,7 @@ def merge(mesh: Mesh, tables: dict[str, Table]) -> tuple[dict[str, Table], Group
 
 
 def _elements(mesh: Mesh, table: Table, groups: Groups) -> Table:
-    group, start, end = (table.labels(column, "") for column in ("group", "start", "end"))
+    group, start, end = (table.labels(column, "", lists=True) for column in ("group", "start", "end"))
     table.refuse((group != "") & ((start != "") | (end != "")), "group", "give either a group, or start and end.")
     meshed, plain = np.flatnonzero(group != ""), np.flatnonzero(group == "")
     rows, cells = Names("cell or group", mesh.cells, groups.members).many(table.take(meshed), "group")

@@ -11,6 +11,7 @@ import xarray as xr
 from structx._limits import limits
 from structx.arrays import AnyArray, IndexArray, Labels, Mask, label_array
 from structx.boundary.labels import as_label
+from structx.boundary.selection import APART
 from structx.errors import ModelError, suggest
 from structx.schema.registry import TABLES
 from structx.tables.headers import column_of, is_note
@@ -65,6 +66,10 @@ class Table:
     def of_columns(cls, name: str, pairs: list[tuple[Any, Any]], rows: IndexArray, source: str) -> "Table":
         if len(rows) > limits().rows:
             raise ModelError(f"{source}{name}: it has {len(rows):,} rows, and the limit is {limits().rows:,}.")
+        if name == "combinations":
+            if len({as_label(header) for header, _ in pairs}) < len(pairs):
+                raise ModelError(f"{source}{name}: a column is given twice.")
+            pairs = _with_case_columns(pairs)
         cells: dict[str, Any] = {}
         units: dict[str, Labels] = {}
         for header, values in pairs:
@@ -110,14 +115,19 @@ class Table:
             row = int(bad.argmax())
             self.fail(row, column, cause if isinstance(cause, str) else cause(row))
 
-    def labels(self, column: str, default: Any = None) -> Labels:
-        """Strings. Empty cells take `default`, which may differ by row; else "", unless the column is required."""
+    def labels(self, column: str, default: Any = None, lists: bool = False) -> Labels:
+        """Strings. Empty cells take `default`, which may differ by row; else "", unless the column is required.
+
+        With `lists`, a cell may hold several, which are joined by `APART`.
+        """
         cells = self.cells.get(column)
         if cells is None:
             found = np.full(len(self), "", object)
         else:
             plain = cells.tolist() if isinstance(cells, np.ndarray) else cells
             texts = [cell.strip() if type(cell) is str and cell.isascii() else as_label(cell) for cell in plain]
+            if None in texts and lists:
+                texts = [_joined(cell) if text is None else text for text, cell in zip(texts, plain, strict=True)]
             if None in texts:
                 self.fail(texts.index(None), column, f"expected text, but got {cells[texts.index(None)]!r:.60}.")
             found = label_array(texts)
@@ -153,11 +163,15 @@ class Table:
         """The cells that hold a DataArray, with their places."""
         for column, cells in self.cells.items():
             plain = isinstance(cells, np.ndarray) and cells.dtype != object
-            if not plain and xr.DataArray in set(map(type, cells)):
+            if (
+                not plain
+                and TABLES[self.name].columns[column].kind == "number"
+                and xr.DataArray in set(map(type, cells))
+            ):
                 yield from ((self.place(i, column), c) for i, c in enumerate(cells) if isinstance(c, xr.DataArray))
 
     def given(self, column: str) -> Mask:
-        """Which cells of a column of numbers are filled."""
+        """Which cells of a column are filled."""
         cells = self.cells.get(column)
         if cells is None:
             return np.zeros(len(self), bool)
@@ -170,6 +184,24 @@ class Table:
         if bad.any():
             at = np.unravel_index(bad.argmax(), bad.shape)
             self.fail(at[-1], column, cause(at), scope.variant(at, bad.shape))
+
+
+def _joined(cell: Any) -> str | None:
+    if not isinstance(cell, list | tuple | set | np.ndarray | pd.Index | xr.DataArray):
+        return None
+    entries = np.asarray(sorted(cell, key=str) if isinstance(cell, set) else cell, object)
+    labels = [as_label(entry) for entry in entries.ravel()]
+    return APART.join(map(str, labels)) if all(labels) else None
+
+
+def _with_case_columns(pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """A sheet of combinations with a column for each load case, as one with `factors`."""
+    own = {str(header).strip().lower() for header, _ in pairs}
+    cases = [(header, _emptied(cells)) for header, cells in pairs if str(header).strip().lower() != "name"]
+    if not cases or "name" not in own or own & {"case", "factor", "factors"}:
+        return pairs
+    factors = [{case: cells[row] for case, cells in cases if cells[row] is not None} for row in range(len(cases[0][1]))]
+    return [*(pair for pair in pairs if str(pair[0]).strip().lower() == "name"), ("factors", factors)]
 
 
 def _emptied(cells: Sequence[Any]) -> list[Any]:

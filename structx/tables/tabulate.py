@@ -9,6 +9,7 @@ import xarray as xr
 
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
+from structx.boundary.selection import groups_of
 from structx.errors import ModelError, collected_warnings
 from structx.schema.declaration import TableSpec, Variable
 from structx.schema.loads import LOAD_TABLES
@@ -25,7 +26,7 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
     if model.sweep.sizes:
         raise ModelError("A swept model cannot be written as TOML. Select one variant.")
     writer = _Writer(model)
-    tables = {"nodes": writer.nodes(), "elements": writer.elements()}
+    tables = {"nodes": writer.nodes(), "elements": writer.elements(), "groups": writer.groups()}
     tables["materials"] = writer.looked_up("material", tables["elements"])
     tables["sections"] = writer.looked_up("section", tables["elements"])
     for declared in TABLES.values():
@@ -89,6 +90,19 @@ class _Writer:
             row |= {column: at_end[column] for column in ("end", "release_end") if column in at_end}
             rows.append(row | ({"divisions": int(count)} if count > 1 else {}))
         return rows
+
+    def groups(self) -> list[Row]:
+        """A row for each node and each member, since a label may hold a comma."""
+        named = {
+            "element": groups_of(self._values["member"][self._first], self._values["element_groups"][self._first]),
+            "node": groups_of(self._model.nodes, self._values["node_groups"]),
+        }
+        return [
+            {"name": name, column: label}
+            for column, groups in named.items()
+            for name, labels in groups.items()
+            for label in labels
+        ]
 
     def looked_up(self, column: str, elements: list[Row]) -> list[Row]:
         """The materials or the sections. Where an edit has made two of one, the `elements` get new names for them."""

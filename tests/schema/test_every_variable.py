@@ -22,6 +22,7 @@ from tests.helpers import close, random_tables, same
 
 # They only name things, for people and for other tables.
 NAMES = {"member", "material_name", "section_name", "part", "moment_row", "combination_name"}
+NAMES |= {"node_groups", "element_groups"}
 # They keep their global direction when a part is turned.
 GLOBAL = ("gravity_acceleration", "ground_acceleration")
 ALL_MODES = 1000
@@ -33,6 +34,7 @@ def sample(plane=False):
     tables["springs"][0] |= {"loss_factor": 0.05}
     tables["springs"][1] |= {"damping": 500}  # on a rotation
     tables["elements"] = [row | {"part": "ab"[index % 2]} for index, row in enumerate(tables["elements"])]
+    tables["groups"] = [{"name": "first", "element": "n0*"}, {"name": "held", "node": ["n0", "n6"]}]
     return sx.build_model(**tables)
 
 
