@@ -9,7 +9,7 @@ from pathlib import Path
 import structx
 
 ROOT = Path(structx.__file__).parent
-ORDER = ["linalg", "mechanics", "schema", "boundary", "tables", "analysis", "recovery", "substructuring"]
+ORDER = ["linalg", "mechanics", "schema", "boundary", "catalogs", "tables", "analysis", "recovery", "substructuring"]
 ORDER += ["io", "plot", "app", "cli"]
 FIRST_USER = {
     "xarray": "schema",
