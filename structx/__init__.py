@@ -30,6 +30,9 @@ if _TYPE_CHECKING:
     from structx import plot
     from structx.app.explorer import explore
     from structx.io.records import read_record, read_spectrum
+    from structx.io.write_model import write_model
+    from structx.recovery.convert import convert
+    from structx.tables.catalog import catalog
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,6 +43,8 @@ __all__ = [
     "assemble",
     "buckling",
     "build_model",
+    "catalog",
+    "convert",
     "couple",
     "craig_bampton",
     "diagrams",
@@ -65,14 +70,18 @@ __all__ = [
     "static",
     "substructure",
     "transient",
+    "write_model",
 ]
 
 
 # These take long to import, HoloViews and Panel above all, so they load when they are asked for.
 _ON_DEMAND = {
+    "catalog": "structx.tables.catalog",
+    "convert": "structx.recovery.convert",
     "explore": "structx.app.explorer",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
+    "write_model": "structx.io.write_model",
 }
 
 

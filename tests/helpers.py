@@ -8,6 +8,7 @@ import structx as sx
 
 E, G, RHO, A, IY, IZ, J = 2.1e11, 8e10, 7800.0, 4e-3, 2e-6, 6e-6, 3e-6
 STEEL = {"name": "steel", "E": E, "G": G, "rho": RHO}
+IN_MM = {"units": {"length": "mm"}, "material": {"E": 2.1e5, "G": 8e4, "rho": 7.8e-9}}
 SECTION = {"name": "s", "A": A, "Iy": IY, "Iz": IZ, "J": J, "Ay": 0.8 * A, "Az": 0.7 * A}
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from structx._limits import require_memory
 from structx.arrays import IndexArray, RealArray
 from structx.boundary.argument_types import MassModel
-from structx.boundary.arguments import choice, damping_ratios, reals, require_units, series, switch, whole_number
+from structx.boundary.arguments import choice, damping_ratios, reals, record_scales, series, switch, whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import CHUNK_IT, Problem, Variants
@@ -89,7 +89,7 @@ def response_spectrum(
     if ratios is None or (ratios >= 1).any():
         raise ModelError(f"damping_ratio: expected a share below 1, such as 0.05, but got {damping_ratio!r}.")
     periods, spectrum = series("spectrum", spectrum, "period")
-    require_units("spectrum", spectrum, problem)
+    scales = record_scales("spectrum", spectrum, problem)
     curve, corrected = (
         Spectrum(periods, reals("spectrum", spectrum.values)),
         switch("static_correction", static_correction),
@@ -101,7 +101,8 @@ def response_spectrum(
         system, loading = variants.system, variants.loading
         system.frame.require_single()
         system.require_stable()
-        ground, weights = loading.ground[:, shaken], abs(loading.weights[:, cases][..., shaken])
+        ground = (loading.ground * scales[:, None])[:, shaken]
+        weights = abs(loading.weights[:, cases][..., shaken])
         structure = SpectralResponse(system, count, curve, ground.reshape(-1, 3))
         damping = damping_of(ratios, len(structure.eigenvalues), modes)
         modal = structure.modal_peaks(correlation(structure.eigenvalues, damping, rule))

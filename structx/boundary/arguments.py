@@ -111,14 +111,26 @@ def _node_selection(problem: Problem) -> Selection:
     return Selection("node", nodes, groups_of(nodes, reader.common("node_groups", block)), within_members)
 
 
-def require_units(name: str, given: xr.DataArray, problem: Problem) -> None:
-    """A record that was converted as it was read says so, and must have been converted for this model."""
-    own = given.attrs.get("length_units")
+def record_scales(name: str, given: xr.DataArray, problem: Problem) -> RealArray:
+    """(load case,): what multiplies a record, so that a unit which both it and the ground rows have counts once.
+
+    A record that was converted as it was read says so, and must have been converted for this model.
+    """
+    own, cases = given.attrs.get("length_units"), problem.labels["load_case"]
     if own is not None and own != problem.units.length:
         raise ModelError(
             f"{name}: it was read in {own}/s^2, but the model's lengths are in {problem.units.length}. "
             "Read it with units=model."
         )
+    if own is None or not problem.reader.has("ground_unit"):
+        return np.ones(len(cases))
+    sizes = problem.reader.get("ground_unit", problem.sweep.first)[0]
+    for case in cases[sizes < 0]:
+        raise ModelError(
+            f'{name}: it is an acceleration, and so is the ground row of the case "{case}", so a unit would count '
+            'twice. Make the row a factor, as in ax = 1, or write it in g, as in ax = "1 g".'
+        )
+    return np.asarray(1 / np.where(sizes == 0, 1, sizes))
 
 
 def series(name: str, given: Any, dim: str, also: str | None = None) -> tuple[RealArray, xr.DataArray]:

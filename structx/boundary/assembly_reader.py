@@ -111,6 +111,9 @@ class AssemblyReader(Reader):
                 return joining.summed(shares, sizes)
             case Join.UNION:
                 return joining.united(shares, sizes)
+            case Join.SAME if not declared.components:
+                vectors = [Share(share.values[..., None], share.places) for share in shares]
+                return joining.same(vectors, declared.table, self.labels["load_case"])[..., 0]
             case Join.SAME:
                 return joining.same(shares, declared.table, self.labels["load_case"])
             case Join.SAME_WHERE_HELD:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from structx.arrays import IndexArray, RealArray
-from structx.boundary.arguments import require_units, series
+from structx.boundary.arguments import record_scales, series
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import own_labels, positions_among
 from structx.boundary.matching import match_result
@@ -20,7 +20,7 @@ class LoadHistory:
     def __init__(self, problem: Problem, history: xr.DataArray) -> None:
         self._problem = problem
         self.times, self._given = series("history", history, "time", also="load_case")
-        require_units("history", self._given, problem)
+        self._scales = record_scales("history", self._given, problem)
         known = problem.labels["load_case"]
         self._factors = np.zeros((len(self.times), len(known)))
         listed: IndexArray = np.arange(len(known))
@@ -28,6 +28,7 @@ class LoadHistory:
             own = own_labels(self._given.to_dataset(name="_"), "load_case", "The history")
             listed = positions_among(known, own, "load case", "history")
         self._factors[:, listed] = self._given.values.reshape(len(self.times), -1)
+        self._factors *= self._scales
         self._lacking = ~np.isin(np.arange(len(known)), listed)
 
     def factors(self, loading: Loading) -> RealArray:
@@ -44,8 +45,8 @@ class LoadHistory:
     def labelled(self) -> xr.DataArray:
         """As a result keeps it."""
         attrs = self._problem.units.attrs(RESULTS["history"])
-        if self._given.ndim == 1:
-            return xr.DataArray(self._given.values, dims="time", attrs=attrs)
+        if self._given.ndim == 1 and (self._scales == self._scales[0]).all():
+            return xr.DataArray(self._factors[:, 0], dims="time", attrs=attrs)
         coords = {"load_case": self._problem.labels["load_case"]}
         return xr.DataArray(self._factors, coords, ("time", "load_case"), attrs=attrs)
 

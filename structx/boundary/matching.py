@@ -8,6 +8,7 @@ from structx.arrays import AnyArray, IndexArray
 from structx.boundary.datasets import ModelOrAssembly, select_variants, with_complex_numbers, without_multiindex
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, listing
+from structx.schema.units import Units
 
 
 def match_result(
@@ -20,6 +21,11 @@ def match_result(
     if not isinstance(result, xr.Dataset):
         raise ModelError(f"A result is an xarray Dataset, but this is a {type(result).__name__}.")
     problem, result = Problem(model), with_complex_numbers(without_multiindex(result))
+    if (theirs_in := Units.stated_by(result)) and theirs_in != problem.units:
+        raise ModelError(
+            f"The result is in {theirs_in.force} and {theirs_in.length}, but the model is in {problem.units.force} and "
+            f"{problem.units.length}. Convert both, or neither."
+        )
     sweep, indexers = problem.sweep, {}
     for name, coord in sweep.coords.items():
         if not coord.ndim and name in result.dims:  # the model has been narrowed to one variant

@@ -10,11 +10,14 @@ from structx.errors import listing
 from structx.linalg.stack import EPS
 from structx.mechanics.frame import DOFS, Elements, Frame, Springs
 from structx.mechanics.geometry import local_axes
+from structx.mechanics.stress import section_corners
 from structx.schema.declaration import AXES, SIDES
 from structx.schema.registry import VARIABLES
-from structx.schema.structure import KINDS, SHAPES
+from structx.schema.structure import KINDS, SECTIONS, SHAPES, UNSYMMETRIC
 
 _PROPERTIES = [name for name in Elements.__dataclass_fields__ if name in VARIABLES and VARIABLES[name].unit]
+_OF_SECTIONS = [variable.name for variable in SECTIONS.variables if not variable.is_label]
+_SHAPES = np.array((*SHAPES, *UNSYMMETRIC, "round", ""))  # a section with a diameter and no shape is "round"
 
 
 def read_frame(model: Reader, block: Block) -> Frame:
@@ -63,12 +66,13 @@ def _elements(model: Reader, block: Block, xyz: RealArray, joint: IndexArray) ->
     start_at, span = _along_members(model, xyz, ends, member, length)
     released = model.on_six_dofs(model.common("released", block))
     _check_releases(model, released, member, bar)
-    # A section that gives a diameter and no shape is "round".
-    shape = model.words("section_shape", block, also=("round", ""))
-    is_round = np.isin((*SHAPES, "round", ""), ("circle", "tube", "round"))[shape]
-    return Elements(
-        joint[ends], member, bar, timoshenko, is_round, released, length, start_at, span, axes, **properties
-    )
+    shape = _SHAPES[model.words("section_shape", block, also=tuple(_SHAPES[len(SHAPES) :]))]
+    is_round, unsymmetric = np.isin(shape, ("circle", "tube", "round")), np.isin(shape, UNSYMMETRIC)
+    corners: RealArray = np.zeros((1, len(shape), 0, 2))
+    if unsymmetric.any():
+        corners = section_corners(shape == "angle", {name: model.get(name, block) for name in _OF_SECTIONS})
+    kinds = bar, timoshenko, is_round, unsymmetric
+    return Elements(joint[ends], member, *kinds, corners, released, length, start_at, span, axes, **properties)
 
 
 def _local_axes(model: Reader, block: Block, direction: RealArray) -> RealArray:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import xarray as xr
 
 from structx.boundary.assembly_reader import AssemblyReader
 from structx.boundary.checksum import checksum
@@ -22,6 +23,16 @@ def read_coupled(assembly: AssemblyReader, block: Block, dashpots: bool) -> Coup
     lumped = assembly.on_elements(assembly.mass_models) == "lumped"
     parts = [_reduced_part(assembly, index, block) for index in range(len(assembly.parts))]
     return CoupledSystem(frame, lumped, dashpots, parts)
+
+
+def require_unedited(part: xr.Dataset) -> None:
+    """For each variant of a part on its own."""
+    alone = AssemblyReader(xr.DataTree.from_dict({"part": part}))
+
+    def visit(block: Block) -> None:
+        _reduced_part(alone, 0, block)
+
+    alone.sweep.walk(visit, 1)
 
 
 def _reduced_part(assembly: AssemblyReader, index: int, block: Block) -> ReducedPart:

@@ -20,7 +20,7 @@ def _value(value: Any) -> str:
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return f"[{', '.join(map(_value, value))}]"
     return str(bool(value)).lower() if isinstance(value, bool | np.bool_) else repr(np.asarray(value).item())
 
@@ -39,14 +39,14 @@ def dumps(entries: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def with_values(text: str, values: Mapping[str, float]) -> str | None:
+def with_values(text: str, values: Mapping[str, float | str]) -> str | None:
     """The text with these parameters' values replaced in place; None where it is laid out too unusually for that."""
     head, mark, tail = text.partition("[parameters]")
     expected = tomllib.loads(text)
     for name, value in values.items():
         tail = re.sub(
-            rf"(?m)^(\s*{re.escape(name)}\s*=\s*(?:\{{[^}}\n]*?\bvalue\s*=\s*)?)[-+0-9._eE]+",
-            rf"\g<1>{value!r}",
+            rf"(?m)^(\s*{re.escape(name)}\s*=\s*(?:\{{[^}}\n]*?\bvalue\s*=\s*)?)(?:[-+0-9._eE]+|\"[^\"\n]*\")",
+            lambda found, value=value: found[1] + _value(value),  # type: ignore[misc]
             tail,
             count=1,
         )
@@ -58,12 +58,12 @@ def with_values(text: str, values: Mapping[str, float]) -> str | None:
     return None
 
 
-def as_written(description: ModelTables, values: Mapping[str, float]) -> dict[str, Any]:
+def as_written(description: ModelTables, values: Mapping[str, float | str]) -> dict[str, Any]:
     """The tables as they were given, with CSV files written out and the parameters at these `values`."""
     entries: dict[str, Any] = {
         "title": description.title,
         "plane": description.plane,
-        "units": asdict(description.units),
+        "units": asdict(description.units) if description.states_units else None,
     }
     for name, table in description.tables.items():
         entries[name] = table.records()

@@ -58,7 +58,7 @@ def _parameters(rows: list[Row], source: str) -> dict[str, Any]:
         name = as_label(fields.pop("name", ""))
         if not name or name in parameters:
             raise ModelError(f"{source} row {number}, column name: it is {'given twice' if name else 'empty'}.")
-        for key in (key for key in numeric if isinstance(fields.get(key), str)):
+        for key in (key for key in numeric if isinstance(fields.get(key), str) and "options" not in fields):
             try:
                 fields[key] = convention.read(fields[key])
             except ModelError as error:
@@ -107,8 +107,15 @@ def write_workbook(document: dict[str, Any], path: Path) -> None:
     sheets: dict[str, Any] = {SETTINGS_SHEET: (["setting", "value"], [*settings, *document.get("units", {}).items()])}
     declared = document.get("parameters", {}).items()
     tables = {"parameters": [{"name": name} | (p if isinstance(p, dict) else {"value": p}) for name, p in declared]}
-    for name, rows in (tables | {name: document.get(name, []) for name in TABLES}).items():
+    tables |= {name: document.get(name, []) for name in TABLES}
+    if tables["combinations"] and all("factors" in row for row in tables["combinations"]):
+        tables["combinations"] = [{"name": row["name"]} | row["factors"] for row in tables["combinations"]]
+    for name, rows in tables.items():
         if rows:
             header = list(dict.fromkeys(key for row in rows for key in row))
-            sheets[name] = header, [[row.get(key) for key in header] for row in rows]
+            sheets[name] = header, [[_in_one_cell(row.get(key)) for key in header] for row in rows]
     write_sheets(sheets, path)
+
+
+def _in_one_cell(value: Any) -> Any:
+    return ", ".join(map(str, value)) if isinstance(value, list) else value

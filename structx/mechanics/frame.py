@@ -24,6 +24,10 @@ class Elements:
     timoshenko: Mask
     round: Mask
     """Whether the section is circular."""
+    unsymmetric: Mask
+    """Whether it is a channel or an angle."""
+    corners: RealArray
+    """(variant, element, corner, 2): local y and z of such a section's extreme fibres. There are none without one."""
     released: Mask
     """(element, side, 6)."""
     length: RealArray

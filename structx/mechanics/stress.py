@@ -1,10 +1,12 @@
 """Normal stress at the extreme fibres."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from structx.arrays import AnyArray, NumberArray, RealArray
+from structx.arrays import AnyArray, Mask, NumberArray, RealArray
 from structx.linalg.stack import safe_divide
-from structx.mechanics.frame import Frame
+from structx.mechanics.frame import Elements, Frame
 
 
 def extreme_stresses(frame: Frame, forces: NumberArray) -> tuple[RealArray, RealArray]:
@@ -27,7 +29,43 @@ def extreme_stresses(frame: Frame, forces: NumberArray) -> tuple[RealArray, Real
     else:
         bending = np.where(e.round[:, None], np.hypot(along_y, along_z), abs(along_y) + abs(along_z))
         top, bottom = mean + bending, mean - bending
+    if e.unsymmetric.any():
+        own = np.flatnonzero(e.unsymmetric)
+        at_corners = _at_corners(e.take(own), forces[:, :, own])
+        top[:, :, own] = (abs(at_corners) if forces.dtype.kind == "c" else at_corners).max(axis=-1)
+        bottom[:, :, own] = (-abs(at_corners) if forces.dtype.kind == "c" else at_corners).min(axis=-1)
     return np.where(each(known), top, np.nan), np.where(each(known), bottom, np.nan)
+
+
+def _at_corners(e: Elements, forces: NumberArray) -> NumberArray:
+    """(variant, state, element, station, corner): `N/A - Mz y/Iz + My z/Iy`."""
+    y, z = e.corners[..., 0], e.corners[..., 1]
+    per_unit_force = (
+        1 / e.area[..., None],
+        safe_divide(z, e.inertia_y[..., None]),
+        safe_divide(-y, e.inertia_z[..., None]),
+    )
+    terms = [
+        forces[..., index, None] * own[:, None, :, None] for index, own in zip((0, 4, 5), per_unit_force, strict=True)
+    ]
+    return np.asarray(terms[0] + terms[1] + terms[2])
+
+
+def section_corners(is_angle: Mask, section: Mapping[str, RealArray]) -> RealArray:
+    """(..., corner, 2): local y and z of the outer corners, from a model's variables. Toes are taken as sharp.
+
+    A channel's web, and an angle's heel, lie at the lower left of the box around it.
+    """
+    names = ("height", "width", "web", "flange", "centroid_y", "centroid_z", "principal_angle")
+    height, width, web, flange, centroid_y, centroid_z, angle = np.broadcast_arrays(
+        *(section[f"section_{name}"] for name in names)
+    )
+    zero = np.zeros_like(height)
+    up = np.stack([zero, height, height, np.where(is_angle, flange, height), zero], axis=-1)
+    across = np.stack([zero, zero, np.where(is_angle, web, width), width, width], axis=-1)
+    up, across = up - (height / 2 + centroid_y)[..., None], across - (width / 2 + centroid_z)[..., None]
+    cos, sin = np.cos(np.radians(angle))[..., None], np.sin(np.radians(angle))[..., None]
+    return np.stack([up * cos - across * sin, up * sin + across * cos], axis=-1)
 
 
 def least_stress(frame: Frame, forces: RealArray) -> RealArray:

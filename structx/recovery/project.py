@@ -62,9 +62,12 @@ def project(model: ModelOrAssembly, basis: xr.Dataset, mass: MassModel | None = 
 
     arrays = problem.run(kernel, mass_model, 3 * states.count * count, work=states.count * problem.size)
     coords = states.coords() | ({"mode_j": basis["mode"].values} if "mode" in basis.coords else {})
-    return problem.label(
+    projected = problem.label(
         {name: ((*states.dims, "mode_j"), states.unflattened(a)) for name, a in arrays.items()},
         "project",
         mass_model,
         coords,
     )
+    for variable in projected.data_vars.values():  # `convert` must know how the shapes are scaled
+        variable.attrs["basis"] = analysis_of(basis) or "physical"
+    return projected

@@ -129,7 +129,21 @@ GROUND = TableSpec(
     "ground",
     "An acceleration of all supports, which loads every mass by -M a.",
     ("load_case",),
-    [CASE, _acceleration("ground_acceleration", "ax ay az", "ground acceleration")],
+    [
+        CASE,
+        _acceleration("ground_acceleration", "ax ay az", "ground acceleration"),
+        # A record that states its unit is multiplied by the rows over this, so that no unit counts twice. It is 0 for
+        # bare rows, which are factors as they stand, and negative for rows that are no factors.
+        Variable(
+            "ground_unit",
+            "",
+            "the acceleration that stands for a factor of 1",
+            ACCELERATION,
+            stored="with its column",
+            reserved=False,
+            joins=Join.SAME,
+        ),
+    ],
     is_load=True,
 )
 

@@ -5,13 +5,12 @@ import itertools
 import xarray as xr
 
 from structx.errors import listing
-from structx.mechanics.frame import DOFS
 from structx.schema.declaration import Turn, Variable
 from structx.schema.loads import COMBINATIONS, LOAD_TABLES
 from structx.schema.parts import PART_VARIABLES
-from structx.schema.results import RESULT_DIMS, RESULT_SETTINGS, RESULTS
+from structx.schema.results import OF_CATALOG, RESULT_DIMS, RESULT_SETTINGS, RESULTS
 from structx.schema.structure import STRUCTURE_TABLES
-from structx.schema.units import NUMBER
+from structx.schema.units import NUMBER, Named
 
 SETTINGS = ("title", "plane", "units", "parameters", "mesh")
 
@@ -19,6 +18,9 @@ TABLES = {table.name: table for table in (*STRUCTURE_TABLES, *LOAD_TABLES, COMBI
 TABLE_VARIABLES = {variable.name: variable for table in TABLES.values() for variable in table.variables}
 VARIABLES = TABLE_VARIABLES | {variable.name: variable for variable in PART_VARIABLES}
 LOAD_VARIABLES = {name for name, variable in TABLE_VARIABLES.items() if TABLES[variable.table].is_load}
+
+QUANTITIES: dict[str, Named] = {**VARIABLES, **RESULTS, **OF_CATALOG}
+"""All that has a long name and a unit."""
 
 MODEL_DIMS = {"case", *(dim for variable in VARIABLES.values() for dim in variable.dims)}
 RESERVED = {*MODEL_DIMS, *RESULT_DIMS, *RESULTS, *RESULT_SETTINGS, "motion_units", "force_units"}
@@ -31,19 +33,6 @@ def holds(data: xr.Dataset | xr.DataArray, name: object) -> bool:
     if name not in VARIABLES or not (name in data.coords or (isinstance(data, xr.Dataset) and name in data.variables)):
         return False
     return name in RESERVED or name not in data.coords or VARIABLES[str(name)].dims[0] in data.coords[name].dims
-
-
-def unit_factor(data: xr.Dataset, name: str, force: float, length: float) -> xr.DataArray | float:
-    """What multiplies a variable of a model or a result, where its forces and its lengths are multiplied by these."""
-    unit = VARIABLES[name].unit if name in VARIABLES else RESULTS[name].unit
-    if unit is None or unit.rotational is None:
-        return 1.0 if unit is None else unit.factor(force, length)
-    # Its dof is a coordinate, or else the direction that its table gives for each row.
-    siblings = TABLES[TABLE_VARIABLES[name].table].variables if name in TABLE_VARIABLES else []
-    dof = next((sibling.name for sibling in siblings if sibling.turns is Turn.DIRECTION), "dof")
-    on_rotation = data[dof].reset_coords(drop=True).isin(DOFS[3:])
-    factors: xr.DataArray = xr.where(on_rotation, unit.factor(force, length, True), unit.factor(force, length))
-    return factors
 
 
 def describe_tables() -> str:

@@ -90,3 +90,11 @@ RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "memb
 RESULT_DIMS |= {"row", "column", "element_row", "element_column"}
 RESULT_SETTINGS = ("analysis", "mass_model", "damping_model")
 """Scalar coordinates that say how a result was made."""
+
+OF_CATALOG = _declared(
+    ("warping_constant", "warping constant", Unit("{L}^6", (0, 6))),
+    ("section_modulus_y", "smaller elastic modulus about local y", Unit("{L}^3", (0, 3))),
+    ("section_modulus_z", "smaller elastic modulus about local z", Unit("{L}^3", (0, 3))),
+    ("mass_per_length", "mass per length, in steel", Unit("{M}/{L}", (1, -2))),
+)
+"""What the catalogue of sections holds beside a model's variables."""

@@ -7,6 +7,7 @@ from structx.schema.units import AREA, LENGTH, MASS, NUMBER, SECOND_MOMENT, STRE
 
 KINDS = ("beam", "timoshenko", "bar")
 SHAPES = ("circle", "tube", "rectangle", "box", "I")
+UNSYMMETRIC = ("channel", "angle")
 
 ROW_NAME = Column("name", "by default, the row's number", kind="label")
 NODE = Column("node", "a node, or a group, a list or a pattern of them", kind="label", required=True, key="node")
@@ -26,17 +27,23 @@ def _optional(name: str, column: str, long_name: str, unit: Unit | None = None, 
     return Variable(name, column, long_name, unit, stored="with its column", reserved=False, **rules)
 
 
+def _catalog(what: str, example: str) -> Variable:
+    hint = f"a name such as {example}, or a parameter with options. The row's own values override it"
+    return _optional(f"{what}_catalog", "catalog", f"{what} in the catalogue", default="", hint=hint)
+
+
 def _groups_of(dim: str) -> Variable:
     return _optional(f"{dim}_groups", "", "its groups, one on each line", default="")
 
 
 MATERIALS = TableSpec(
     "materials",
-    "Elastic materials. Space and Timoshenko beams need nu or G.",
+    "Elastic materials. Each needs E or catalog, and space and Timoshenko beams need nu or G.",
     ("element",),
     [
         Column("name", "as the elements give it", kind="label", required=True),
-        _property("young_modulus", "E", "Young's modulus", STRESS, required=True, limit="positive"),
+        _catalog("material", '"S355"'),
+        _property("young_modulus", "E", "Young's modulus", STRESS, limit="positive"),
         Column("nu", "Poisson's ratio, which gives G", NUMBER),
         _property("shear_modulus", "G", "shear modulus", STRESS),
         _property("density", "rho", "density", Unit("{M}/{L}^3", (1, -4))),
@@ -44,28 +51,34 @@ MATERIALS = TableSpec(
         _property("rayleigh_stiffness", "rayleigh_stiffness", "damping in proportion to stiffness", Unit("s")),
         _property("loss_factor", "loss_factor", "loss factor", NUMBER),
         Variable("thermal_expansion", "thermal_expansion", "thermal expansion", Unit("1/K")),
+        _optional("yield_strength", "fy", "yield strength", STRESS, limit="not negative"),
     ],
 )
 
 SECTIONS = TableSpec(
     "sections",
-    "Cross-sections, by a shape with its dimensions, or by properties, which override the shape's.",
+    "Cross-sections, from the catalogue, by a shape with its dimensions, or by properties, which override those.",
     ("element",),
     [
         Column("name", "as the elements give it", kind="label", required=True),
+        _catalog("section", '"IPE 300"'),
         Variable("section_shape", "shape", "shape of the section", default="", choices=SHAPES),
         _dimension("diameter", "of a circle or a tube"),
         _dimension("thickness", "of the wall of a tube or a box"),
         _property("section_height", "height", "extent of the section along local y", LENGTH),
         _property("section_width", "width", "extent of the section along local z", LENGTH),
-        _dimension("web", "thickness of the webs of an I or a box"),
-        _dimension("flange", "thickness of the flanges of an I or a box"),
+        _optional("section_web", "web", "thickness of the web, or of each side wall", LENGTH, limit="not negative"),
+        _optional("section_flange", "flange", "thickness of each flange", LENGTH, limit="not negative"),
         _property("area", "A", "area", AREA),
         _property("inertia_y", "Iy", "second moment of area about local y", SECOND_MOMENT),
         _property("inertia_z", "Iz", "second moment of area about local z", SECOND_MOMENT),
         _property("torsion_constant", "J", "torsion constant", SECOND_MOMENT),
         _property("shear_area_y", "Ay", "shear area along local y", AREA),
         _property("shear_area_z", "Az", "shear area along local z", AREA),
+        # Of a channel or an angle, which only the catalogue gives.
+        _optional("section_centroid_y", "", "centroid, from the middle of the height", LENGTH),
+        _optional("section_centroid_z", "", "centroid, from the middle of the width", LENGTH),
+        _optional("section_principal_angle", "", "roll of the legs from the local axes", Unit("degree")),
     ],
 )
 
@@ -98,8 +111,17 @@ ELEMENTS = TableSpec(
         ),
         Variable("start", "start", "start node", default=None, required=True, refers_to="node", checksum=True),
         Variable("end", "end", "end node", default=None, required=True, refers_to="node", checksum=True),
-        Variable("material_name", "material", "material", hint="a row of materials", default="", required=True),
-        Variable("section_name", "section", "section", hint="a row of sections", default="", required=True),
+        Variable(
+            "material_name", "material", "material", hint="a row of materials, or a grade", default="", required=True
+        ),
+        Variable(
+            "section_name",
+            "section",
+            "section",
+            hint="a row of sections, or a name in the catalogue",
+            default="",
+            required=True,
+        ),
         Column("divisions", "the number of elements in the member, by default 1", NUMBER, limit="positive"),
         Variable(
             "roll_angle",

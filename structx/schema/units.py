@@ -93,12 +93,18 @@ class Units:
 
     @classmethod
     def of(cls, data: xr.Dataset) -> "Units":
+        return cls.stated_by(data) or cls()
+
+    @classmethod
+    def stated_by(cls, data: xr.Dataset) -> "Units | None":
         """From the coordinates, which survive the operations that drop attributes."""
         if "motion_units" in data.variables and "force_units" in data.variables:
             motions, forces = (data.variables[name].values.ravel() for name in ("motion_units", "force_units"))
             for motion, force in zip(motions, forces, strict=True):
                 if motion != "rad":
                     return cls(str(motion), str(force))
+        if not {"length_units", "force_units"} & set(data.attrs):
+            return None
         return cls(str(data.attrs.get("length_units", "m")), str(data.attrs.get("force_units", "N")))
 
     def format(self, template: str) -> str:
@@ -145,6 +151,10 @@ class Units:
     @property
     def are_known(self) -> bool:
         return _among(self.force, FORCES) is not None and _among(self.length, LENGTHS) is not None
+
+    @property
+    def are_us_customary(self) -> bool:
+        return _among(self.length, LENGTHS) in (LENGTHS["in"], LENGTHS["ft"], LENGTHS["yd"])
 
     def is_gravity(self, number: float) -> bool:
         """Whether a bare number looks like g."""

@@ -15,7 +15,7 @@ from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, collected_warnings, suggest
-from structx.mechanics.frame import DOFS, PLANE_DOFS
+from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
 from structx.schema.declaration import AXES, SIDES
 from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
@@ -24,9 +24,11 @@ from structx.tables.build_structure import add_structure
 from structx.tables.combinations import one_term_a_row
 from structx.tables.draft import Draft
 from structx.tables.mesh import Groups, Mesh, merge, report_unjoined
+from structx.tables.misplaced import refuse_misplaced
 from structx.tables.parameters import Parameter, declare
 from structx.tables.scope import Scope
 from structx.tables.table import Table
+from structx.tables.traps import report_implausible_materials, report_mixed_degrees, report_section_axes
 from structx.tables.unit_row import with_row_of_units
 
 MOST_CHECKED = 2_000_000  # nodes and elements, over all variants
@@ -44,6 +46,7 @@ class ModelTables:
     units: Units = field(default_factory=Units)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     mesh: Mesh | None = None
+    states_units: bool = False
 
     @classmethod
     def of(cls, given: Mapping[str, Any], source: str = "") -> "ModelTables":
@@ -60,6 +63,7 @@ class ModelTables:
         tables = {name: Table.of(name, entries.get(name, []), source) for name in TABLES}
         title, plane, mesh = entries.get("title", ""), entries.get("plane", False), entries.get("mesh")
         try:
+            refuse_misplaced(entries)
             if not isinstance(title, str):
                 raise ModelError(f"title: expected text, but got {title!r:.60}.")
             if not isinstance(plane, bool | np.bool_):
@@ -72,7 +76,7 @@ class ModelTables:
             raise ModelError(f"{source}{error}") from None
         grids = [name for name in TABLES if not isinstance(entries.get(name, []), list | tuple)]
         tables |= {name: with_row_of_units(tables[name], parameters) for name in grids}
-        return cls(tables, title, bool(plane), units, parameters, mesh)
+        return cls(tables, title, bool(plane), units, parameters, mesh, bool(entries.get("units")))
 
     def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
         tables, groups = (self.tables, Groups()) if self.mesh is None else merge(self.mesh, self.tables)
@@ -86,9 +90,12 @@ class ModelTables:
         data = self._dataset(draft)
         model = ModelReader(data, draft.locate)
 
+        frames: list[Frame] = []
+
         def check(block: Block) -> None:
             frame = read_frame(model, block)
             read_loading(model, block, frame)
+            frames[:] = frames or [frame]
             if self.mesh is not None and block.flat[0] == 0:
                 count = len(tables["nodes"])
                 links = frame.springs.ends[(frame.springs.ends < count).all(axis=1)]
@@ -100,6 +107,10 @@ class ModelTables:
             model.sweep.walk(check, max(1, 200_000 // size), model.structure_dims)
         else:
             check(model.sweep.first)
+        if self.states_units and self.units.are_known:
+            report_implausible_materials(draft)
+        report_mixed_degrees(draft)
+        report_section_axes(draft, frames[0])
         return data
 
     def _draft(self, tables: dict[str, Table], groups: Groups, scope: Scope) -> Draft:
@@ -120,7 +131,7 @@ class ModelTables:
                 if name in sweep.coords or name in sweep.sizes:
                     raise ModelError(f'parameters: this model uses the name "{name}" itself. Rename it to sweep it.')
                 dims, values = declared.dims, draft.values[name]
-                if values.dtype.kind == "f":
+                if values.ndim > len(dims):
                     dims, values = draft.scope.variable(values, dims)
                     unused = {dim: size for dim, size in unused.items() if dim not in dims}
                 target = coords if declared.is_label or name in AXES else variables

@@ -1,5 +1,7 @@
 """The load cases and their combinations, with warnings of loads that do not do what they seem to."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,11 @@ from structx.arrays import Labels, label_array
 from structx.boundary.labels import index_of
 from structx.errors import suggest, warn
 from structx.schema.loads import COMBINATIONS, DEFAULT_CASE, LOAD_TABLES
+from structx.schema.registry import VARIABLES
 from structx.tables.build_rows import add_table, placed_rows
 from structx.tables.draft import Draft
 from structx.tables.names import Names
+from structx.tables.number_columns import unit_sizes
 from structx.tables.table import Table
 
 
@@ -22,6 +26,7 @@ def add_loads(draft: Draft) -> None:
     for declared in LOAD_TABLES:
         add_table(draft, declared)
     _add_moment_rows(draft)
+    _add_ground_unit(draft)
     _add_combinations(draft)
     _report_idle_loads(draft)
     _report_split_cases(draft, given)
@@ -37,6 +42,27 @@ def _add_moment_rows(draft: Draft) -> None:
         rows, place, sizes = placed_rows(draft, table)
         draft.values["moment_row"] = np.zeros(sizes, np.int32)
         draft.values["moment_row"].flat[place[has_moment[rows]]] = table.rows[rows[has_moment[rows]]]
+
+
+def _add_ground_unit(draft: Draft) -> None:
+    """Rows in g are factors on a record that states its unit: "0.3 g" is 0.3 of it. So is "1 m/s2".
+
+    A larger number in such a unit, as in "9.81 m/s2", is an acceleration in its own right, and a mixture is no factor.
+    """
+    table, scope = draft.tables["ground"], draft.scope
+    columns = VARIABLES["ground_acceleration"].columns
+    sizes = np.array([unit_sizes(table, column, scope) for column in columns])
+    if not sizes.any():
+        return
+    peaks = np.array([abs(draft.numbers(table, column)).reshape(-1, len(table)).max(axis=0) for column in columns])
+    of_cases, cases = np.zeros(len(draft.labels["load_case"])), table.labels("case", DEFAULT_CASE)
+    for index, case in enumerate(draft.labels["load_case"]):
+        acting = (peaks != 0) & (cases == case)
+        own = sizes[acting]
+        if own.any():
+            is_factor = math.isclose(own[0], scope.units.gravity) or peaks[acting].max() <= own[0] * (1 + 1e-9)
+            of_cases[index] = own[0] if is_factor and np.allclose(own, own[0], rtol=1e-12, atol=0) else -1
+    draft.values["ground_unit"] = of_cases.reshape(*scope.shape, -1)
 
 
 def _report_idle_loads(draft: Draft) -> None:

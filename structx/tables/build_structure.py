@@ -1,19 +1,24 @@
 """Nodes and elements, with their materials and sections, as model variables."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from structx._limits import require_memory
-from structx.arrays import AnyArray, IndexArray, RealArray
-from structx.errors import ModelError, warn
-from structx.schema.registry import TABLES
+from structx.arrays import AnyArray, IndexArray
+from structx.errors import ModelError
+from structx.schema.registry import TABLES, VARIABLES
 from structx.schema.structure import STRUCTURE_TABLES
 from structx.tables.build_rows import add_table, cell_values
+from structx.tables.catalog_rows import named_rows
 from structx.tables.divisions import add_divided_members
 from structx.tables.draft import Draft
 from structx.tables.groups import add_groups, check_groups
+from structx.tables.materials import material_variables
 from structx.tables.mesh import Groups
 from structx.tables.names import Names, unique_names
-from structx.tables.sections import section_columns
+from structx.tables.scope import Scope
+from structx.tables.sections import section_variables
 from structx.tables.table import Table
 
 
@@ -31,50 +36,27 @@ def add_structure(draft: Draft, groups: Groups) -> None:
     draft.names["member"] = Names("member", members, groups.members)
     add_groups(draft.tables["groups"], "element", draft.names["member"])
     add_divided_members(draft, members, groups)
-    _add_looked_up(draft, "material", _material_columns(draft))
-    _add_looked_up(draft, "section", section_columns(draft.tables["sections"], draft.scope))
+    _add_looked_up(draft, "material", material_variables)
+    _add_looked_up(draft, "section", section_variables)
     _add_other_columns(draft, elements, draft.member)
     for declared in STRUCTURE_TABLES:
         if declared.keys or declared.lists_rows:
             add_table(draft, declared)
 
 
-def _material_columns(draft: Draft) -> dict[str, RealArray]:
-    table = draft.tables["materials"]
-    columns = {column: draft.numbers(table, column) for column in ("E", "G")}
-    nu = draft.numbers(table, "nu")
-    table.check(
-        draft.scope,
-        (nu <= -1) | (nu > 0.5),
-        "nu",
-        lambda at: f"it must be above -1 and at most 0.5, but is {nu[at]:g}.",
-    )
-    if table.given("nu").any():
-        implied = np.where(table.given("nu"), columns["E"] / (2 * (1 + nu)), columns["G"])
-        apart = table.given("G") & (abs(implied - columns["G"]) > 0.1 * implied)
-        if apart.any():
-            warn(f"{table.place(int(np.nonzero(apart)[-1][0]))}: G and nu disagree by more than 10 %. G is used.")
-        columns["G"] = np.where(table.given("G"), columns["G"], implied)
-    return columns
-
-
-def _add_looked_up(draft: Draft, column: str, derived: dict[str, AnyArray]) -> None:
-    """Give each element the material or section that its `column` names. `derived` columns replace the table's own."""
-    table = draft.tables[f"{column}s"]
-    names = unique_names(table)
-    rows = Names(column, names).one(draft.tables["elements"], column)[draft.member]
-    draft.comes_from(table, rows)
-    draft.values[f"{column}_name"] = names[rows]
-    each_row = np.arange(len(table))
-    columns = {
-        variable.name: derived[variable.headers]
-        if variable.headers in derived
-        else cell_values(draft, table, variable, each_row)
-        for variable in TABLES[table.name].variables
-    }
-    size = sum(values.size for values in columns.values()) / max(len(table), 1) * len(rows)
+def _add_looked_up(draft: Draft, column: str, variables: Callable[[Table, Scope], dict[str, AnyArray]]) -> None:
+    """Give each element the material or section that its `column` names. A choice may make that differ by variant."""
+    table, of_members = named_rows(draft.tables[f"{column}s"], draft.tables["elements"], draft.scope)
+    rows = of_members[..., draft.member]
+    draft.comes_from(table, rows[(0,) * len(draft.scope.shape)])
+    draft.rows_named[table.name] = table, of_members
+    of_rows = variables(table, draft.scope) | {f"{column}_name": table.labels("name").reshape(*draft.scope.shape, -1)}
+    size = sum(np.prod(np.broadcast_shapes((*own.shape[:-1], 1), rows.shape), dtype=float) for own in of_rows.values())
     require_memory(8 * size, "The model", "Sweep fewer values, or chunk a DataArray and assign it to the model.")
-    draft.values |= {name: values[..., rows] for name, values in columns.items()}
+    for name, values in of_rows.items():
+        is_optional = VARIABLES[name].stored == "with its column"
+        if not is_optional or (values != VARIABLES[name].default).any():
+            draft.values[name] = np.take_along_axis(values, rows, axis=-1)
 
 
 def _add_other_columns(draft: Draft, table: Table, rows: IndexArray) -> None:

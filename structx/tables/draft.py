@@ -26,13 +26,15 @@ class Draft:
     scope: Scope
     plane: bool
     values: dict[str, AnyArray] = field(default_factory=dict)
-    """By variable. Floats have the sweep's axes before their own."""
+    """By variable. Floats, and what a choice may change, have the sweep's axes before their own."""
     labels: dict[str, Labels] = field(default_factory=dict)
     """By dimension."""
     names: dict[str, Names] = field(default_factory=dict)
     """What a cell may name: each "node", "member" and "load_case"."""
     member: IndexArray = field(default_factory=lambda: np.zeros(0, int))
     """Each element's position among the members."""
+    rows_named: dict[str, tuple[Table, IndexArray]] = field(default_factory=dict)
+    """The materials and the sections, with those of the catalogue, and the (*sweep, member) row of each member."""
     origins: dict[str, Origin] = field(default_factory=dict)
     """By variable: from an index into it to the row that gave that entry."""
 

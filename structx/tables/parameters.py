@@ -13,11 +13,12 @@ from structx.boundary.labels import is_number
 from structx.errors import ModelError, suggest, warn
 from structx.schema.unit_names import ANGLE, kind_of, known_unit, read_unit, scaled
 from structx.schema.units import Units
+from structx.tables.choices import chosen
 from structx.tables.expressions import BUILT_IN
 from structx.tables.quantities import of_unit
 from structx.tables.typed_numbers import number_and_unit
 
-FIELDS = ("value", "min", "max", "step", "units", "description")
+FIELDS = ("value", "min", "max", "step", "units", "description", "options")
 _RANGE = ("min", "max", "step")
 
 
@@ -31,13 +32,15 @@ class Parameter:
     units: str = ""
     """A label, which converts no bare number."""
     description: str = ""
+    options: Any = None
+    """The labels among which it chooses, as they were written. None for a number."""
     declared_in: str = ""
     """The unit of a declared value that another has replaced. A bare one keeps its dimension."""
 
     @property
     def typed(self) -> tuple[float, str] | None:
         """The number and the unit of a value such as "5 kN/m"."""
-        found = number_and_unit(self.value) if isinstance(self.value, str) else None
+        found = number_and_unit(self.value) if isinstance(self.value, str) and self.options is None else None
         return None if found is None or found[1][0] == "/" else found  # "2 / t" may be a quotient
 
 
@@ -47,10 +50,13 @@ def declare(declared: object, units: Units, overrides: object = None) -> dict[st
         if name not in parameters:
             hint = suggest(name, parameters) if parameters else " The model has no parameters."
             raise ModelError(f'parameters: no parameter is named "{name}".{hint}')
-        if isinstance(given, str) and given.isidentifier() and given not in (*parameters, *BUILT_IN):
+        is_word = isinstance(given, str) and given.isidentifier() and given not in (*parameters, *BUILT_IN)
+        if is_word and parameters[name].options is None:
             raise ModelError(f'parameter "{name}": expected a number or an expression, but got "{given}".')
-        override = _parameter(name, given, units)
-        parameters[name] = override if isinstance(given, Mapping) else _with_value(name, parameters[name], given, units)
+        if isinstance(given, Mapping):
+            parameters[name] = _parameter(name, given, units)
+        else:
+            parameters[name] = _with_value(name, parameters[name], given, units)
     return parameters
 
 
@@ -80,6 +86,10 @@ def _from_fields(given: Mapping[str, Any], units: Units) -> Parameter:
     if "value" not in fields:
         raise ModelError("its value is missing.")
     fields |= {key: str(fields[key]) for key in ("units", "description") if key in fields}
+    if "options" in fields:
+        for key in (key for key in (*_RANGE, "units") if key in fields):
+            raise ModelError(f"it is a choice among labels, so {key} does not apply.")
+        return replace(Parameter(**fields), value=chosen(fields["value"], fields["options"]))
     typed, label = Parameter(fields["value"]).typed, fields.get("units", "")
     if typed and known_unit(label):
         expressed_in(fields["value"], label)  # which refuses another dimension
@@ -132,6 +142,8 @@ def has_text(value: Any) -> bool:
 
 def _with_value(name: str, declared: Parameter, value: Any, units: Units) -> Parameter:
     try:
+        if declared.options is not None:
+            return replace(declared, value=chosen(value, declared.options))
         if declared.typed:
             _check_against_typed(name, declared, value, units)
             unit = declared.typed[1]

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from structx.arrays import AnyArray, RealArray
+from structx.arrays import AnyArray, Labels, RealArray
 from structx.boundary.labels import is_number
 from structx.boundary.sweep import Sweep
+from structx.catalogs.materials import find_grade
+from structx.catalogs.sections import find_section
 from structx.errors import ModelError
 from structx.schema.registry import RESERVED
 from structx.schema.unit_names import ANGLE, kind_of, read_unit
@@ -50,7 +52,13 @@ class Scope:
 
     def evaluate(self) -> list[Any]:
         """Every parameter's value, so that a mistake shows even in one that nothing uses."""
-        return [self._in_any_column(name).value for name in self._given]
+        return [self._in_any_column(name).value for name, own in self.parameters.items() if own.options is None]
+
+    def labels(self, text: str) -> Labels:
+        """On the axes of the sweep: those of the choice that a text names, or else the text itself."""
+        name = spelled(text)
+        given = self._given[name] if name in self.parameters and self.parameters[name].options is not None else text
+        return np.full(self.shape, given, object) if isinstance(given, str) else self.spread(given).astype(object)
 
     def _in_any_column(self, name: str) -> Quantity:
         try:
@@ -74,7 +82,9 @@ class Scope:
         if is_number(value):
             return float(value) if abs(value) < 1e308 else np.inf if value == value else np.nan
         array = value if isinstance(value, xr.DataArray) else _along_itself(name, value)
-        if has_text(array):
+        if parameter.options is not None:
+            labels, unit = array.values.astype(object), ""
+        elif has_text(array):
             labels, unit = self._labels_of_texts(place, array)
         else:
             _require_real(place, array)
@@ -127,6 +137,8 @@ class Scope:
         return np.asarray(doubled.set_dims(list(self.sweep.sizes)).values)
 
     def value(self, name: str, as_mass: bool = False) -> Quantity:
+        if self.parameters[name].options is not None:
+            raise ModelError(f'the parameter "{name}" is a choice among labels, and no number.')
         if (name, as_mass) not in self._values:
             if name in self._pending or len(self._pending) > 4:
                 chain = " -> ".join([*self._pending, name])
@@ -138,12 +150,18 @@ class Scope:
             try:
                 found = self.quantity(self._given[name], as_mass)
             except ModelError as error:
-                raise ModelError(f'parameter "{name}": {error}' if len(self._pending) == 1 else str(error)) from None
+                raise ModelError(self._about(name, error) if len(self._pending) == 1 else str(error)) from None
             finally:
                 self._pending.pop()
             self._require_finite(name, found.value)
             self._values[name, as_mass] = self._of_bare(name, found, as_mass) if found.dimension is None else found
         return self._values[name, as_mass]
+
+    def _about(self, name: str, error: ModelError) -> str:
+        given = self._given[name]
+        if isinstance(given, str) and (find_section(given) or find_grade(given)):
+            return f'parameter "{name}": to choose among labels, give it options, as in options = "{given}, ...".'
+        return f'parameter "{name}": {error}'
 
     def _of_bare(self, name: str, bare: Quantity, as_mass: bool) -> Quantity:
         if not (unit := self.parameters[name].declared_in):

@@ -1,19 +1,21 @@
-"""Section properties from shapes. docs/model.md gives the formulas and their sources."""
+"""Section properties from shapes and from the catalogue. docs/model.md gives the formulas and their sources."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from structx.arrays import AnyArray, RealArray
-from structx.errors import listing
-from structx.schema.structure import SHAPES
+from structx.arrays import AnyArray, Labels, Mask, RealArray
+from structx.errors import listing, warn
+from structx.schema.structure import SECTIONS, SHAPES
+from structx.tables.catalog_rows import inherited
 from structx.tables.number_columns import numbers
 from structx.tables.scope import Scope
 from structx.tables.table import Table
 
 PROPERTIES = ("A", "Iy", "Iz", "J", "Ay", "Az")
 DIMENSIONS = ("diameter", "thickness", "height", "width", "web", "flange")
+_VARIABLES = {variable.headers: variable.name for variable in SECTIONS.variables}
 Properties = tuple[RealArray, RealArray, RealArray, RealArray, RealArray, RealArray]
 
 
@@ -81,21 +83,49 @@ _SHAPES = {
 }
 
 
-def section_columns(table: Table, scope: Scope) -> dict[str, AnyArray]:
-    """`shape`, and (*sweep, row) arrays of the properties, `height` and `width`. What is unknown is 0."""
+def section_variables(table: Table, scope: Scope) -> dict[str, AnyArray]:
+    """(*sweep, row) arrays. What is unknown is 0."""
+    of_catalog, is_rolled = inherited(table, scope), table.given("catalog")
     shape = table.words("shape", SHAPES, "")
+    table.refuse(is_rolled & (shape != ""), "shape", "give either a shape or a name in the catalogue.")
     size = {name: numbers(table, name, scope) for name in DIMENSIONS}
     # Without a shape, outer dimensions only place the extreme fibres.
     shape = np.where((shape == "") & size["diameter"].any(axis=tuple(range(len(scope.shape)))), "round", shape)
+    _refuse_other_dimensions(table, scope, np.where(is_rolled, of_catalog["section_shape"], shape), size)
+    _report_resized(table, is_rolled)
+    of_shapes = _of_shapes(table, scope, np.where(is_rolled, "", shape), size)
+
+    values = of_catalog | {"section_shape": np.where(is_rolled, of_catalog["section_shape"], shape)}
+    for column, of_shape in zip(PROPERTIES, of_shapes, strict=True):
+        values[_VARIABLES[column]] = numbers(table, column, scope, default=of_shape + of_catalog[_VARIABLES[column]])
+    for column, other in zip(_WALLS, ("diameter", "diameter", "thickness", "thickness"), strict=True):
+        typed = np.where(size[column] != 0, size[column], size[other])
+        values[_VARIABLES[column]] = np.where(typed != 0, typed, of_catalog[_VARIABLES[column]])
+    return values
+
+
+def _refuse_other_dimensions(table: Table, scope: Scope, shape: Labels, size: dict[str, RealArray]) -> None:
     allowed = {name: form.needs for name, form in _SHAPES.items()} | {"": _WALLS[:2], "round": ("diameter",)}
-    allowed["box"] = (*_WALLS, "thickness")
-    for kind in dict.fromkeys(shape):
+    allowed |= {"box": (*_WALLS, "thickness"), "angle": (*_WALLS, "thickness"), "channel": _WALLS}
+    for kind in dict.fromkeys(shape.ravel()):
         for name in (name for name in DIMENSIONS if name not in allowed[kind] and name in table.cells):
-            takes = (
-                f"the shape {kind} takes {listing(allowed[kind])}" if kind in _SHAPES else "give the section a shape"
-            )
+            has_shape = kind not in ("", "round")
+            takes = f"the shape {kind} takes {listing(allowed[kind])}" if has_shape else "give the section a shape"
             table.check(scope, (size[name] != 0) & (shape == kind), name, _saying(f"it does not apply here: {takes}."))
 
+
+def _report_resized(table: Table, is_rolled: Mask) -> None:
+    if is_rolled.any():
+        resized, restated = (np.any([table.given(name) for name in own], axis=0) for own in (DIMENSIONS, PROPERTIES))
+        for row in np.flatnonzero(is_rolled & resized & ~restated)[:1]:
+            warn(
+                f"{table.place(row)}: its area and inertias are still the catalogue's, though a dimension is not. "
+                "Give them too, or give a shape in place of catalog."
+            )
+
+
+def _of_shapes(table: Table, scope: Scope, shape: Labels, size: dict[str, RealArray]) -> list[RealArray]:
+    """The `PROPERTIES` of the rows that have a shape. A box's `thickness` fills its walls in `size`."""
     named = {name: name for name in DIMENSIONS}
     if (shape == "box").any():
         twice = (size["thickness"] != 0) & (size["web"] != 0) & (size["flange"] != 0)
@@ -104,7 +134,7 @@ def section_columns(table: Table, scope: Scope) -> dict[str, AnyArray]:
             size[wall] = np.where((shape == "box") & ~table.given(wall), size["thickness"], size[wall])
             named[wall] = wall if (table.given(wall) | (shape == "I")).any() else "thickness"
 
-    found = [np.zeros((*scope.shape, len(table)))] * len(PROPERTIES)
+    found: list[RealArray] = [np.zeros((*scope.shape, len(table)))] * len(PROPERTIES)
     for kind, form in _SHAPES.items():
         if (rows := shape == kind).any():
             for name in form.needs:
@@ -117,8 +147,7 @@ def section_columns(table: Table, scope: Scope) -> dict[str, AnyArray]:
             with np.errstate(all="ignore"):
                 values = form.properties(*(size[name] for name in form.needs))
             found = [np.where(rows, new, old) for new, old in zip(values, found, strict=True)]
-    columns = {name: numbers(table, name, scope, default=value) for name, value in zip(PROPERTIES, found, strict=True)}
-    return columns | {"shape": shape} | {name: size[name] + size["diameter"] for name in ("height", "width")}
+    return found
 
 
 def _saying(cause: str) -> Callable[[object], str]:

@@ -1,5 +1,6 @@
 """A model Dataset back to the tables that build it."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -12,23 +13,30 @@ from structx.boundary.read_frame import read_frame
 from structx.boundary.selection import groups_of
 from structx.errors import ModelError, collected_warnings
 from structx.schema.declaration import TableSpec, Variable
-from structx.schema.loads import LOAD_TABLES
-from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES
+from structx.schema.loads import GROUND, LOAD_TABLES
+from structx.schema.registry import TABLE_VARIABLES, TABLES
 from structx.schema.structure import ELEMENTS, NODES
+from structx.schema.unit_names import LENGTHS, read_unit
+from structx.schema.units import Units
 from structx.tables.build import ModelTables
+from structx.tables.quantities import of_unit
+from structx.tables.tabulate_properties import Row, brief_row
 
-Row = dict[str, Any]
+_ACCELERATIONS = ("g", *(f"{length}/s2" for length in LENGTHS))
 
 
 def tabulate(data: xr.Dataset) -> dict[str, Any]:
     """Settings and tables by name, for one variant. Raises ModelError where an edit has left what tables can say."""
+    if isinstance(data, xr.DataTree) or (isinstance(data, xr.Dataset) and "basis" in data.variables):
+        raise ModelError("A reduced part or an assembly cannot be written as tables. Write its model, or use save.")
     model = ModelReader(data)
-    if model.sweep.sizes:
-        raise ModelError("A swept model cannot be written as TOML. Select one variant.")
+    for dim in model.sweep.sizes:
+        raise ModelError(f"A swept model cannot be written as tables. Select one variant, as with model.isel({dim}=0).")
     writer = _Writer(model)
     tables = {"nodes": writer.nodes(), "elements": writer.elements(), "groups": writer.groups()}
     tables["materials"] = writer.looked_up("material", tables["elements"])
     tables["sections"] = writer.looked_up("section", tables["elements"])
+    tables["ground"] = writer.ground()
     for declared in TABLES.values():
         if declared.name not in tables:
             tables[declared.name] = writer.summed(declared) if declared.keys else writer.listed(declared)
@@ -40,8 +48,11 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
         {"case": case, "node": model.nodes[0]} for case in model.labels["load_case"] if case not in present
     ]
 
-    entries = {"title": model.title, "plane": model.plane, "units": asdict(model.units), **tables}
-    _verify(model, entries)
+    entries = {"title": model.title, "plane": model.plane, **tables}
+    if model.units != Units():
+        entries["units"] = asdict(model.units)
+    with collected_warnings():
+        require_same(model, ModelTables.of(entries).build())
     return entries
 
 
@@ -83,11 +94,14 @@ class _Writer:
         return [{"name": labels[node]} | self._row(NODES, node) for node in given]
 
     def elements(self) -> list[Row]:
-        rows = []
+        e, rows = self._elements, []
+        is_unusual = ~e.bar & (e.unsymmetric | (e.inertia_y[0] > e.inertia_z[0]))
         for first, last, count in zip(self._first, self._last, np.bincount(self._elements.member), strict=True):
             row, at_end = self._row(ELEMENTS, first), self._row(ELEMENTS, last)
             row.pop("release_end", None)
             row |= {column: at_end[column] for column in ("end", "release_end") if column in at_end}
+            if not self._model.plane and is_unusual[first]:  # or it would be warned of anew
+                row.setdefault("roll", 0.0)
             rows.append(row | ({"divisions": int(count)} if count > 1 else {}))
         return rows
 
@@ -109,11 +123,13 @@ class _Writer:
         names: dict[tuple[Any, ...], str] = {}
         for element, first in zip(elements, self._first, strict=True):
             cells, name = self._row(TABLES[f"{column}s"], first), element[column] or column
-            if column == "section":
-                cells = _without_shape(cells, bool(self._elements.round[first]))
             unused = f"{name} {len(names) + 1}" if name in names.values() else name
             element[column] = names.setdefault((name, *cells.items()), unused)
-        return [{"name": name} | dict(cells) for (_, *cells), name in names.items()]
+        rows = [
+            {"name": name} | brief_row(f"{column}s", dict(cells), self._model.units)
+            for (_, *cells), name in names.items()
+        ]
+        return [row for row in rows if row != {"name": row["name"], "catalog": row["name"]}]
 
     def summed(self, declared: TableSpec) -> list[Row]:
         """A row for each node, member or load case that has any value."""
@@ -134,6 +150,16 @@ class _Writer:
             rows.append(keys | self._row(declared, index))
         return rows
 
+    def ground(self) -> list[Row]:
+        """With the unit that they have been typed in or converted from, which a record that states its own needs."""
+        rows, units = self.summed(GROUND), self._model.units
+        of_cases = dict(zip(self._model.labels["load_case"], self._values["ground_unit"], strict=True))
+        for row in (row for row in rows if of_cases[row["case"]]):
+            sizes = {name: of_unit(read_unit(name), units).value for name in _ACCELERATIONS}
+            name = next((name for name in sizes if math.isclose(sizes[name], of_cases[row["case"]])), "mm/s2")
+            row |= {column: f"{cell / sizes[name]:.15g} {name}" for column, cell in row.items() if column != "case"}
+        return rows
+
     def listed(self, declared: TableSpec) -> list[Row]:
         (dim,) = declared.dims
         return [
@@ -142,29 +168,25 @@ class _Writer:
         ]
 
 
-def _without_shape(section: Row, is_round: bool) -> Row:
-    """A Dataset keeps a section's properties and outer sizes, but not the walls that its shape would need."""
-    cells = {column: cell for column, cell in section.items() if column != "shape"}
-    if is_round and "height" in cells:
-        cells["diameter"] = cells.pop("height")
-        cells.pop("width", None)
-    return cells
-
-
-def _verify(model: ModelReader, entries: dict[str, Any]) -> None:
-    with collected_warnings():
-        again = ModelTables.of(entries).build()
-    for name, declared in VARIABLES.items():
-        if (
-            name in again.variables
-            and model.has(name)
-            and isinstance(declared.default, float | bool)
-            and {"node", "element"} & set(declared.dims)
-        ):
-            own = model.data[name]
-            found = again[name].reindex({dim: pd.Index(own[dim].values) for dim in own.dims})
+def require_same(model: ModelReader, again: xr.Dataset) -> None:
+    """Refuse a model that its tables do not give back."""
+    for dim in ("node", "element", "load_case"):
+        for label in sorted(set(model.labels[dim]) ^ set(again[dim].values)):
+            raise ModelError(f'Tables cannot give this model: they would not have its {dim} "{label}" as it is.')
+    for name, declared in TABLE_VARIABLES.items():
+        if not model.has(name) or not isinstance(declared.default, float | bool) or name == "ground_unit":
+            continue
+        own = model.data[name].reset_coords(drop=True)
+        found = again[name].reset_coords(drop=True) if name in again.variables else xr.DataArray(declared.default)
+        if declared.table == "combinations":  # of which a selection of cases has left some out
+            continue
+        if TABLES[declared.table].lists_rows:
+            own, found = (array.drop_vars(declared.dims[0], errors="ignore") for array in (own, found))
+        try:
+            found = found.reindex({dim: pd.Index(own[dim].values) for dim in own.indexes if dim in found.dims})
             given, built = (array.values * 1.0 for array in xr.broadcast(own, found))
-            if not np.allclose(given, built, rtol=1e-9, atol=1e-12 * abs(given).max(initial=0)):
-                raise ModelError(
-                    f"This model cannot be written as TOML: its {name} varies in a way that tables cannot give."
-                )
+            agree = np.allclose(given, built, rtol=1e-9, atol=1e-12 * abs(given[np.isfinite(given)]).max(initial=0))
+        except ValueError:  # rows have been lost
+            agree = False
+        if not agree:
+            raise ModelError(f"Tables cannot give this model: its {name} varies in a way that they cannot say.")

@@ -182,7 +182,7 @@ def test_a_tie_of_one_element_that_restrains_a_column_is_reported():
         return frame(
             {"A": (0, 0), "B": (0, 4), "C": (4, 4)},
             [member("A", "B", divisions=8), member("B", "C", divisions=divisions, section="thin")],
-            sections=[SECTION, SECTION | {"name": "thin", "Iz": IZ / 20}],
+            sections=[SECTION, SECTION | {"name": "thin", "Iy": IZ / 20, "Iz": IZ / 20}],
             supports=[{"node": "A", "fix": "pin"}, {"node": "B", "fix": "ux"}, {"node": "C", "fix": "uy"}],
             loads=[{"node": "B", "fy": -1}, {"node": "C", "fx": 3}],
         )

@@ -6,14 +6,14 @@ import pytest
 import structx as sx
 from structx.io.models import example_text
 from structx.io.workbook import write_workbook
-from tests.helpers import beam, close, oscillator
+from tests.helpers import IN_MM, beam, close, oscillator
 
 LABEL = '=1+1 <é & "b">'
 
 
 @pytest.fixture
 def solved():
-    model = beam(loads=[{"case": LABEL, "node": "B", "fy": -10}], units={"length": "mm"})
+    model = beam(loads=[{"case": LABEL, "node": "B", "fy": -10}], **IN_MM)
     return model, sx.static(model)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import structx as sx
-from tests.helpers import beam, close, oscillator
+from tests.helpers import IN_MM, beam, close, oscillator
 
 G = 9.80665
 PEER = "PEER RECORD\nA made-up event\nACCELERATION TIME SERIES IN UNITS OF G\n{}\n  .1000E+00-.2500E+00\n .0\n"
@@ -235,7 +235,7 @@ def test_bad_spectra(file, text, message):
 
 
 def test_a_record_is_converted_for_its_model_and_no_other(file):
-    model = beam(ground=[{"ay": 1}], units={"length": "mm"})
+    model = beam(ground=[{"ay": 1}], **IN_MM)
     path, spectrum = file("t,a (g)\n0,0\n1e-4,0.1\n"), file("T,Sa (g)\n0,1\n9,1\n", "s.csv")
     close(sx.transient(model, sx.read_record(path, model), "modal").history, [0, 980.665])
     for analysis, given in ((sx.transient, sx.read_record(path)), (sx.response_spectrum, sx.read_spectrum(spectrum))):

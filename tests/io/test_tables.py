@@ -1,7 +1,6 @@
 """Files as people save them give the model of a clean one."""
 
 import io
-import tomllib
 import zipfile
 from contextlib import suppress
 from datetime import date
@@ -16,12 +15,9 @@ import structx as sx
 from structx._limits import Limits, limited
 from structx.errors import collected_warnings
 from structx.io.grid import read_csv
-from structx.io.models import example_names, example_text, from_text
-from structx.io.toml_writer import as_written, dumps, with_values
-from structx.io.workbook import write_workbook
+from structx.io.models import example_text, from_text
 from structx.tables.build import ModelTables
-from structx.tables.tabulate import tabulate
-from tests.helpers import beam, damaged, divided, random_tables, same
+from tests.helpers import beam, damaged
 
 ROWS = {
     "materials": [["name", "E", "rho"], ["acier trempé", 2.1e11, 7850.5]],
@@ -170,30 +166,6 @@ def test_a_workbooks_number_is_a_label(tmp_path):
 def test_workbook_refusals(edit, message, tmp_path):
     with pytest.raises(sx.ModelError, match=message):
         sx.read_model(workbook(tmp_path / "m.xlsx", edit))
-
-
-@pytest.mark.parametrize("name", example_names())
-def test_examples_survive_a_workbook_and_toml(name, tmp_path):
-    write_workbook(tomllib.loads(example_text(name)), tmp_path / "m.xlsx")
-    assert sx.read_model(tmp_path / "m.xlsx").identical(sx.example(name))
-    again = dumps(as_written(from_text(example_text(name), name).description, {}))
-    assert from_text(again, name).build().identical(sx.example(name))
-
-
-@pytest.mark.parametrize("plane", [False, True])
-def test_a_dataset_can_be_written_as_toml(plane):
-    model = sx.build_model(**divided(random_tables(0, plane), 2))
-    model = model.assign(young_modulus=model.young_modulus * (1 + (model.member == "n0n1")))
-    again = from_text(dumps(tabulate(model)), "again").build()
-    same(sx.diagrams(again, sx.harmonic(again, 5.0)), sx.diagrams(model, sx.harmonic(model, 5.0)))
-    with pytest.raises(sx.ModelError, match="its area varies"):
-        tabulate(model.assign(area=model.area * (1 + (model.element == "n0n1.2"))))
-
-
-def test_new_values_keep_the_comments():
-    text = with_values(example_text("jib_crane"), {"L": 3.5, "E": 1e11})
-    assert text.startswith("# A jib crane")
-    assert from_text(text, "a").build().identical(sx.example("jib_crane", {"L": 3.5, "E": 1e11}))
 
 
 def test_files_that_cannot_be_read(tmp_path):

@@ -164,7 +164,7 @@ def test_dataframes_numbers_as_labels_and_any_letter_case():
     framed["nodes"] = framed["nodes"].set_index("name").rename(columns=str.upper)
     assert sx.build_model(**framed).identical(sx.build_model(**tables))
     model = sx.build_model(
-        materials=TABLES["materials"],
+        materials=[{"name": "steel", "E": 2.1e5}],
         sections=TABLES["sections"],
         nodes=[node(1, 0), node(2.0, "max(1, 2) * cos(radians(60)) + abs(-pi) + sqrt(2**2)")],
         elements=[{"start": 1.0, "end": 2, "material": "steel", "section": "s", "kind": "BAR"}],

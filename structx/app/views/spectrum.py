@@ -61,7 +61,9 @@ class SpectrumView(View):
         request.active = {"file": not is_sample, "column": not is_sample, "ground_acceleration": is_sample}
         if is_sample:
             ground_peak = request.number("ground_acceleration", 0.2)
-            spectrum = xr.DataArray(_SAMPLE * ground_peak * live.drawing.problem.units.gravity, {"period": _PERIODS})
+            units = live.drawing.problem.units
+            levels = _SAMPLE * ground_peak * units.gravity
+            spectrum = xr.DataArray(levels, {"period": _PERIODS}, attrs={"length_units": units.length})
         elif not request["file"]:
             note = "Choose a file with columns of period or frequency, and pseudo-acceleration."
             return ViewContent(None, markup.note(note))
@@ -94,7 +96,7 @@ class SpectrumView(View):
 
 
 def _solved(live: LiveModel, spectrum: xr.DataArray, options: dict[str, Any]) -> xr.Dataset:
-    key = "spectrum", spectrum["period"].values.tobytes(), spectrum.values.tobytes(), *options.values()
+    key = "spectrum", *spectrum.attrs, spectrum["period"].values.tobytes(), spectrum.values.tobytes(), *options.values()
     return live.remember(key, lambda: sx.response_spectrum(_shaken(live), spectrum, **options))
 
 

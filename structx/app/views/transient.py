@@ -133,7 +133,14 @@ def _options(request: Request, times: RealArray, hints: dict[str, float]) -> dic
 
 
 def _solved(live: LiveModel, case: str, history: xr.DataArray, options: dict[str, Any]) -> xr.Dataset:
-    key = "transient", case, history["time"].values.tobytes(), history.values.tobytes(), *options.values()
+    key = (
+        "transient",
+        *history.attrs,
+        case,
+        history["time"].values.tobytes(),
+        history.values.tobytes(),
+        *options.values(),
+    )
     return live.remember(key, lambda: sx.transient(live.only(case), history, **options))
 
 

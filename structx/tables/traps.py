@@ -1,0 +1,108 @@
+"""Warnings of models that can be solved, but are probably not what was meant."""
+
+import numpy as np
+
+from structx.arrays import Mask
+from structx.boundary.labels import index_of
+from structx.errors import quoted, warn
+from structx.mechanics.frame import Frame
+from structx.schema.loads import TEMPERATURES
+from structx.schema.registry import VARIABLES
+from structx.schema.unit_names import read_unit
+from structx.tables.draft import Draft
+from structx.tables.number_columns import unit_sizes
+
+PLAUSIBLE = {"density": (10.0, 23_000.0, "kg/m3", 7850.0), "young_modulus": (5e5, 1.3e12, "Pa", 210e9)}
+"""From foam to osmium, and from rubber to diamond; then the unit of these, and steel's value."""
+METAL_DENSITY, METAL_MODULUS = 5_000.0, 5e9
+"""No material that is denser than this is softer than that."""
+FAR_ABOVE = 2.5
+"""Iy over Iz. An HEB that is copied from a European table has 2.8."""
+LEVEL = 0.5
+"""The sine of the steepest slope at which a beam counts as horizontal."""
+
+_SWAPPED = (
+    "the horizontal beams {} have Iy far above Iz, so they carry gravity about their weak axis. Here Iz is the strong "
+    "axis, which European tables call y: swap the two. If they do lie flat, give them roll = 0."
+)
+_SLANTED = (
+    "the angles {} are beams on their principal axes, so their legs slant, and they are stiffer and stronger than "
+    "with a leg upright. "
+)
+_IN_PLANE = "Make them bars; or give their section the Iz that you mean, and them roll = 0."
+_IN_SPACE = "Make them bars, or give their roll: minus the principal angle (-45 for equal legs) sets a leg upright."
+_TWISTED = (
+    "the channels {} are loaded through their shear centres, which lie behind their webs, so the twist that a load on "
+    "the flange causes is left out. Check that they are held against it, and give them roll = 0."
+)
+
+
+def report_implausible_materials(draft: Draft) -> None:
+    """A bare number that was probably typed in other units than the model's."""
+    units, (table, rows) = draft.scope.units, draft.rows_named["materials"]
+    of_element = rows[..., draft.member]
+    sizes = {name: float(units.size_of(read_unit(own[2]).dimension)) for name, own in PLAUSIBLE.items()}
+    for name, (least, most, unit, steel) in PLAUSIBLE.items():
+        column, values = VARIABLES[name].headers, draft.values[name] * sizes[name]
+        is_bare = table.given(column) & (unit_sizes(table, column, draft.scope) == 0)
+        odd = (values > most) | ((values > 0) & (values < least))
+        if name == "young_modulus":
+            density = draft.values["density"] * sizes["density"]
+            odd = odd | ((values < METAL_MODULUS) & (density > METAL_DENSITY) & (density < PLAUSIBLE["density"][1]))
+        odd, values, row = np.broadcast_arrays(odd & is_bare[of_element], values, of_element)
+        for own in np.unique(row[odd]):
+            value = values[odd & (row == own)][0]
+            warn(
+                f"{table.place(own, column)}: {value / sizes[name]:.4g} in a model in {units.force} and {units.length} "
+                f"is {value:.4g} {unit}, which is implausible: steel's is {steel / sizes[name]:.4g} here. "
+                f'Write the number with its unit, as in "{"7850 kg/m3" if name == "density" else "210 GPa"}".'
+            )
+
+
+def report_mixed_degrees(draft: Draft) -> None:
+    """A bare temperature is in K, which the author of a model in feet or inches may not expect."""
+    table, (materials, _) = draft.tables["temperatures"], draft.rows_named["materials"]
+    if not len(table) or not draft.scope.units.are_us_customary:
+        return
+    columns = [variable.headers for variable in TEMPERATURES.variables]
+    of_temperatures = np.concatenate([unit_sizes(table, own, draft.scope)[table.given(own)] for own in columns])
+    is_typed = materials.given("thermal_expansion")
+    is_stated = np.where(is_typed, unit_sizes(materials, "thermal_expansion", draft.scope) != 0, True)
+    of_materials = is_stated[is_typed | materials.given("catalog")]
+    if len(of_materials) and len({*(of_temperatures != 0), *of_materials}) > 1:
+        warn(
+            f"{table.place(0)}: of the temperatures and the thermal expansions, some have a unit and some have none. "
+            'Those without are in K, and not in °F. Give each its unit, as in "50 °F" and "6.5e-6 /°F".'
+        )
+
+
+def report_section_axes(draft: Draft, frame: Frame) -> None:
+    """Beams whose sections may not lie as their author thinks. A `roll`, even of 0, shows that this was considered."""
+    members, elements = draft.names["member"].labels, draft.tables["elements"]
+    unrolled = ~frame.elements.bar & ~elements.given("roll")[draft.member]
+    if not unrolled.any():
+        return
+
+    def report(found: Mask, message: str) -> None:
+        own = np.unique(draft.member[found.reshape(-1, len(draft.member)).any(axis=0) & unrolled])
+        if len(own):
+            warn(f"{elements.place(own[0])}: {message.format(quoted(members[own]))}")
+
+    report(_on_their_sides(draft, frame), _SWAPPED)
+    report(draft.values["section_shape"] == "angle", _SLANTED + (_IN_PLANE if frame.plane else _IN_SPACE))
+    if not frame.plane and (is_channel := draft.values["section_shape"] == "channel").any():
+        loaded = {member for kind in ("line", "point") for member in draft.values.get(f"{kind}_member", ())}
+        report(is_channel & index_of(members).isin(loaded)[draft.member], _TWISTED)
+
+
+def _on_their_sides(draft: Draft, frame: Frame) -> Mask:
+    """(*sweep, element). A section that is wider than high, or that another has the other way round, is meant so."""
+    (sections, rows), values = draft.rows_named["sections"], draft.values
+    is_level = abs(frame.elements.axes[0, :, 0, 1 if frame.plane else 2]) < LEVEL
+    found = (values["inertia_y"] > FAR_ABOVE * values["inertia_z"]) & is_level
+    if not found.any():
+        return np.asarray(found)
+    is_typed = (sections.given("Iy") | sections.given("Iz"))[rows[..., draft.member]]
+    inertias = frame.elements.inertia_y[0] + 1j * frame.elements.inertia_z[0]
+    has_mirror = np.isin(inertias.imag + 1j * inertias.real, inertias)
+    return np.asarray(found & is_typed & ~has_mirror & (values["section_height"] >= values["section_width"]))
