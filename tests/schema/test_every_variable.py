@@ -15,14 +15,16 @@ from structx.errors import collected_warnings
 from structx.io.models import from_text
 from structx.io.toml_writer import dumps
 from structx.schema.declaration import Join
-from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES, unit_factor
+from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES
 from structx.schema.results import RESULTS
 from structx.tables.tabulate import tabulate
 from tests.helpers import close, random_tables, same
 
 # They only name things, for people and for other tables.
 NAMES = {"member", "material_name", "section_name", "part", "moment_row", "combination_name"}
-NAMES |= {"node_groups", "element_groups"}
+NAMES |= {"node_groups", "element_groups", "material_catalog", "section_catalog"}
+# No result depends on them, or only that of a record which states its unit.
+NAMES |= {"yield_strength", "ground_unit"}
 # They keep their global direction when a part is turned.
 GLOBAL = ("gravity_acceleration", "ground_acceleration")
 ALL_MODES = 1000
@@ -34,6 +36,12 @@ def sample(plane=False):
     tables["springs"][0] |= {"loss_factor": 0.05}
     tables["springs"][1] |= {"damping": 500}  # on a rotation
     tables["elements"] = [row | {"part": "ab"[index % 2]} for index, row in enumerate(tables["elements"])]
+    tables["materials"][1] |= {"catalog": "6082-T6"}
+    tables["sections"].append({"name": "rolled", "catalog": "UPN 100" if plane else "L 120x80x12"})
+    tables["elements"][2] |= {"section": "rolled"}
+    tables["ground"][0] = {
+        key: cell if key == "case" else f"{cell / 10} g" for key, cell in tables["ground"][0].items()
+    }
     tables["groups"] = [{"name": "first", "element": "n0*"}, {"name": "held", "node": ["n0", "n6"]}]
     return sx.build_model(**tables)
 
@@ -179,8 +187,8 @@ def test_everything_is_cut_into_parts_once(expected):
     same(answers(sx.substructure(MODEL, ALL_MODES)), expected, 1e-7)
 
 
-def converted(data, names, force=1e-3, length=40.0):
-    return data.assign({name: (data[name] * unit_factor(data, name, force, length)).variable for name in names})
+def test_every_number_has_a_unit():
+    assert all(declared.unit for declared in TABLE_VARIABLES.values() if isinstance(declared.default, float))
 
 
 @pytest.mark.parametrize(
@@ -188,16 +196,13 @@ def converted(data, names, force=1e-3, length=40.0):
     [
         sx.static,
         lambda model: sx.harmonic(model, [7.0]),
-        lambda model: sx.modal(model, 3).drop_vars("displacement"),  # whose scale is that of a unit mass
+        lambda model: sx.modal(model, 3),
         lambda model: sx.diagrams(model, sx.static(model)),
         lambda model: sx.energy(model, sx.harmonic(model, [7.0])),
     ],
 )
 def test_everything_converts_between_units(solve):
-    numbers = [name for name, declared in TABLE_VARIABLES.items() if isinstance(declared.default, float)]
-    assert all(TABLE_VARIABLES[name].unit for name in numbers)
-    result = solve(MODEL)
-    same(solve(converted(MODEL, numbers)), converted(result, result.data_vars), 1e-7)
+    same(solve(sx.convert(MODEL, "in", "kN")), sx.convert(solve(MODEL), "in", "kN"), 1e-7)
 
 
 def test_the_response_is_in_proportion_to_the_intensities(expected):
@@ -209,9 +214,9 @@ def test_the_response_is_in_proportion_to_the_intensities(expected):
 def test_everything_is_written_back_to_its_table(plane):
     model = sample(plane)
     again = from_text(dumps(tabulate(model)), "again").build()
-    # A shape is written as its properties, and the rows of loads are numbered anew.
-    for name in TABLE_VARIABLES.keys() & model.variables.keys() - {"section_shape", "moment_row"}:
-        xr.testing.assert_equal(again[name].reset_coords(drop=True), model[name].reset_coords(drop=True))
+    # The rows of loads are numbered anew.
+    for name in TABLE_VARIABLES.keys() & model.variables.keys() - {"moment_row"}:
+        xr.testing.assert_allclose(again[name].reset_coords(drop=True), model[name].reset_coords(drop=True), 1e-14, 0)
     same(answers(again), answers(model))
 
 
