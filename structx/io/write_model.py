@@ -1,0 +1,50 @@
+"""A model Dataset as a TOML file or a workbook."""
+
+import xarray as xr
+
+from structx.boundary.model_reader import ModelReader
+from structx.errors import ModelError, collected_warnings
+from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
+from structx.io.models import from_file
+from structx.io.toml_writer import dumps
+from structx.io.workbook import write_workbook
+from structx.tables.tabulate import require_same, tabulate
+
+
+def write_model(model: xr.Dataset, path: PathLike) -> None:
+    """Write the tables of a model, to a file that `read_model` reads back as the same structure.
+
+    A Dataset keeps no parameters, so the file holds their values. It is read back and compared before it takes the
+    place of an earlier one.
+
+    Parameters
+    ----------
+    model : Dataset
+        One variant of a model, however it was built or edited.
+    path : str or Path
+        It ends in ".toml" or ".xlsx".
+
+    Examples
+    --------
+    >>> import structx as sx
+    >>> crane = sx.example("jib_crane", {"L": 3.0})
+    >>> sx.write_model(crane, "long_crane.toml")
+    >>> sx.read_model("long_crane.toml").x.values
+    array([0., 0., 0., 3.])
+    """
+    file = as_path(path)
+    if file.suffix.lower() not in (".toml", ".xlsx"):
+        raise ModelError(f"{file.name}: write_model writes .toml or .xlsx. For netCDF, use save.")
+    entries = tabulate(model)
+    refuse_overwriting(file, model.encoding.get(INPUTS, ()))
+    with replacing(file) as temporary:
+        if file.suffix.lower() == ".toml":
+            temporary.write_text(dumps(entries), encoding="utf-8")
+        else:
+            write_workbook(entries, temporary)
+        try:
+            with collected_warnings():
+                require_same(ModelReader(model), from_file(temporary).build())
+        except ModelError as error:
+            cause = str(error).replace(temporary.name, file.name)
+            raise ModelError(f"{file.name}: it would not read back as the same model: {cause}") from None
