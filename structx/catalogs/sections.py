@@ -64,6 +64,11 @@ def sections_matching(pattern: str) -> list[str]:
     return names_matching(pattern, list(rows()))
 
 
+def is_american(name: str) -> bool:
+    """Whether it is AISC's, whose table has its properties too."""
+    return "A" in rows()[name]
+
+
 def _number(row: dict[str, str], column: str) -> float:
     return float(f"{float(row[column] or 0) * float(row['unit']) ** _POWERS.get(column, 1):.12g}")
 
@@ -77,7 +82,7 @@ def dimensions(name: str) -> Dimensions:
 def _section(name: str) -> RolledSection:
     """AISC's own properties, which come from finer dimensions than it prints; the others from their outlines."""
     row, d = rows()[name], dimensions(name)
-    if "A" in row:
+    if is_american(name):
         area, weak, strong, torsion, warping = (_number(row, column) for column in ("A", "Iy", "Iz", "J", "Iw"))
         centroid = np.array([_number(row, "centroid_y"), _number(row, "centroid_z")])
         angle = math.atan(_number(row, "tan_angle"))

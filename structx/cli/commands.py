@@ -9,17 +9,23 @@ import click
 import xarray as xr
 
 import structx as sx
-from structx.cli.job import Job, frequencies_in, job_command
+from structx.catalogs.sections import section_families
+from structx.cli.job import UNITS, Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
+from structx.cli.sections import print_sections
+from structx.cli.statics import chosen_cases, print_cases, print_envelope
 from structx.errors import ModelError, StructxError, collected_warnings, suggest
 from structx.io.excitations import HISTORY_SHAPES, band, elastic, shaped_history
 from structx.io.files import replacing
+from structx.io.formatter import UnitSystem
 from structx.io.models import example_names, example_text, parse_toml
 from structx.io.records import require_ground
 from structx.io.tabular import denoised, supported
 from structx.io.workbook import write_workbook
 
-_NODES = click.option("--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes.")
+_NODES = click.option(
+    "--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes, groups or patterns."
+)
 _MODES = click.option("--modes", type=int, help="Modes to keep, with --method modal.")
 _DAMPING = click.option(
     "--damping-ratio",
@@ -76,11 +82,24 @@ def main() -> None:
 
 @main.command()
 @job_command()
-def static(job: Job) -> xr.Dataset:
-    """Displacements, reactions and end forces."""
-    result = sx.static(job.solved, job.mass)
-    job.report.nodal(result)
-    return result
+@click.option(
+    "--case",
+    "cases",
+    multiple=True,
+    metavar="NAME",
+    help="Only these cases, with every node and element. It takes patterns, such as 'ULS*'.",
+)
+@click.option("--envelope", is_flag=True, help="Each member's extremes over the cases, which -o then writes too.")
+def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
+    """Reactions, and the extremes of motions, forces and stresses, for each case."""
+    chosen = chosen_cases(job.solved, cases)
+    result = sx.static(job.solved, job.mass).sel(case=chosen)
+    if not envelope:
+        print_cases(job.report, job.solved, result, in_full=bool(cases) or job.report.most_rows is None)
+        return result
+    exact = sx.envelope(job.solved, result)
+    print_envelope(job.report, job.solved, exact, len(chosen))
+    return result.assign(exact.data_vars)
 
 
 @main.command()
@@ -241,6 +260,17 @@ def buckling(job: Job, modes: int) -> xr.Dataset:
     result = sx.buckling(job.solved, modes, job.mass)
     job.report.columns("Flexural buckling (- where there is none)", {"load factor": result["load_factor"]})
     return result
+
+
+@main.command()
+@click.argument("patterns", nargs=-1, metavar="[PATTERN]...")
+@UNITS
+def sections(patterns: tuple[str, ...], system: UnitSystem | None) -> None:
+    """List rolled sections, such as "IPE *" or "W14*", with their properties."""
+    if patterns:
+        print_sections(list(patterns), system)
+    else:
+        click.echo(f'The catalogue has {section_families()}. List some, as with: structx sections "IPE *"')
 
 
 @main.command()

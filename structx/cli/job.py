@@ -14,11 +14,13 @@ import xarray as xr
 import structx as sx
 from structx.boundary.argument_types import MassModel
 from structx.boundary.datasets import ModelOrAssembly, with_model, without_results
+from structx.boundary.problem import Problem
 from structx.cli.report import Report
 from structx.errors import ModelError, listing, warn
 from structx.io.export import MOST_FIELDS
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
+from structx.io.formatter import SYSTEMS, Formatter
 from structx.io.models import is_example
 from structx.io.netcdf import SUFFIXES as NETCDF
 from structx.tables.parameters import expressed_in
@@ -26,6 +28,12 @@ from structx.tables.typed_numbers import number_and_unit, plain_number
 
 MOST_VALUES = 1_000_000
 _EXPECTED = "expected a number, a list as 1,2,3 or a range as start:stop:count"
+UNITS = click.option(
+    "--units",
+    "system",
+    type=click.Choice(SYSTEMS, case_sensitive=False),
+    help="Of what is printed, and not of files.  [default: SI, or US for feet and inches]",
+)
 
 
 def _entries(text: str, option: str) -> list[float | str]:
@@ -138,8 +146,8 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
         def run(
             model: str, sets: tuple[str, ...], output: Path | None, mass: MassModel | None, all_rows: bool, **own: Any
         ) -> None:
-            counts, frequency, plain = (
-                own.pop(name, None) for name in ("substructure", "constraint_frequency", "no_residual")
+            counts, frequency, plain, system = (
+                own.pop(name, None) for name in ("substructure", "constraint_frequency", "no_residual", "system")
             )
             if output is not None and output.suffix.lower() not in (*NETCDF, *EXPORTS):
                 raise ModelError(f"-o {output}: the name must end in {listing(['.nc', *EXPORTS], joint='or')}.")
@@ -152,7 +160,8 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
                 solved = sx.substructure(source, _mode_counts(counts), frequency or 0.0, not plain, mass)
             elif frequency is not None or plain:
                 raise ModelError("--constraint-frequency and --no-residual need --substructure.")
-            job = Job(source, solved, mass, output, Report(str(source.attrs.get("title", "")), all_rows))
+            formatter = Formatter.of(Problem(source).units, system)
+            job = Job(source, solved, mass, output, Report(str(source.attrs.get("title", "")), all_rows, formatter))
             job.finish(command(job, **own))
 
         options = [
@@ -162,7 +171,7 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
                 "sets",
                 multiple=True,
                 metavar="NAME=VALUE",
-                help="Set a parameter. L=1,2,3 or L=1:3:21 sweeps it.",
+                help="Set a parameter, as in L=3 or L=10ft. L=1,2,3 or L=1:3:21 sweeps it.",
             ),
             click.option(
                 "-o",
@@ -174,6 +183,7 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
                 "--mass", type=click.Choice(["consistent", "lumped"]), help="Mass model.  [default: consistent]"
             ),
             click.option("--all", "all_rows", is_flag=True, help="Print every row of long tables."),
+            UNITS,
         ]
         if parts:
             options += [

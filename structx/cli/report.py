@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,23 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from structx.io.tabular import denoised, keys, number, supported, titled, unit_of, wide
+from structx.io.formatter import Formatter, aligned, as_text, at_member_ends, heading_of
+from structx.io.tabular import denoised, keys, number, supported, titled, unit_of
 
 ROWS = 40
+_IN_ASCII = {"−": "-", "µ": "u", "²": "^2", "³": "^3", "⁴": "^4", "⁶": "^6", "Σ": "sum of"}
 
 
 def printable(text: object) -> Text:
     """Text from a user's file: no markup, and no control codes for the terminal."""
-    return Text("".join(char if char.isprintable() else "?" for char in str(text)))
+    return Text("".join(_on_terminal(char) if char.isprintable() else "?" for char in str(text)))
+
+
+def _on_terminal(char: str) -> str:
+    """A minus sign must never become a question mark."""
+    if char in _IN_ASCII and not char.encode(getattr(sys.stdout, "encoding", None) or "utf-8", "ignore"):
+        return _IN_ASCII[char]
+    return char
 
 
 class _Console(Console):
@@ -30,8 +40,9 @@ class _Console(Console):
 
 
 class Report:
-    def __init__(self, title: str, all_rows: bool) -> None:
-        self._title, self._most = title, None if all_rows else ROWS
+    def __init__(self, title: str, all_rows: bool, formatter: Formatter | None = None) -> None:
+        self._title, self.most_rows = title, None if all_rows else ROWS
+        self.formatter = formatter or Formatter("model")
         self._console = _Console(width=10_000, highlight=False)  # a number is never cut to fit
 
     def note(self, text: str) -> None:
@@ -44,48 +55,72 @@ class Report:
         largest = f"{number(abs(values.values).max())} {unit_of(values)}".strip()
         self.note(f"{values.attrs['source']}. {extent}, largest value {largest}.")
 
-    def table(self, heading: str, rows: pd.DataFrame) -> None:
+    def heading(self, text: str) -> None:
         if self._title:
             self._console.print(printable(self._title), style="bold")
             self._title = ""
+        self._console.print()
+        self._console.print(printable(text), style="bold")
+
+    def table(
+        self, heading: str, rows: pd.DataFrame, digits: Callable[[float], str] | None = None, totals: int = 0
+    ) -> None:
+        """`digits` writes its floats, and is by default the formatter's. The last `totals` rows are never cut."""
         if rows.empty:
             return
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+        cut = 0 if self.most_rows is None else len(rows) - totals - self.most_rows
+        if cut > 0:
+            rows = pd.concat([rows.iloc[: self.most_rows], rows.iloc[len(rows) - totals :]])
+        table, columns = Table(box=box.SIMPLE_HEAD, show_edge=False), []
         for name, column in rows.items():
-            table.add_column(printable(name), justify="right" if column.dtype.kind in "fi" else "left")
-        for row in rows.iloc[: self._most].itertuples(index=False):
-            table.add_row(*(printable(number(cell)) for cell in row))
-        self._console.print()
-        self._console.print(printable(heading), style="bold")
+            is_real = column.dtype.kind == "f"
+            texts = aligned(map(digits or self.formatter.digits, column), " ", " ") if is_real else map(str, column)
+            cells = [printable(text) for text in texts]
+            if column.dtype.kind in "fi":  # flush right by hand, since the table would drop the padding of decimals
+                width = max(len(cell) for cell in (*cells, printable(name)))
+                cells = [Text(cell.plain.rjust(width)) for cell in cells]
+                name = printable(name).plain.rjust(width)
+            table.add_column(printable(name))
+            columns.append(cells)
+        for row in zip(*columns, strict=True):
+            table.add_row(*row)
+        self.heading(heading)
         self._console.print(table)
-        if self._most is not None and len(rows) > self._most:
-            self.note(f" ... and {len(rows) - self._most:,} more rows. Use --all to print them, or -o to write them.")
+        if cut > 0:
+            self.note(f" ... and {cut:,} more rows. Use --all to print them, or -o to write them.")
 
     def array(self, heading: str, array: xr.DataArray) -> None:
-        self.table(heading, wide(denoised(array)))
+        self.table(heading, self.formatter.table(array))
 
     def nodal(self, result: xr.Dataset, prefix: str = "") -> None:
-        """Displacements, the reactions where there are any, and end forces."""
+        """Displacements, the reactions where there are any, and the forces at the elements' ends."""
         self.array(f"{prefix}displacements".capitalize(), result["displacement"])
         self.array(f"{prefix}reactions".capitalize(), supported(result["reaction"]))
-        self.array(f"{prefix}end forces, in local axes".capitalize(), result["end_force"])
+        self.array(f"{prefix}end forces, in local axes".capitalize(), at_member_ends(result))
 
     def columns(self, heading: str, arrays: dict[str, xr.DataArray]) -> None:
-        """Arrays over the same dimensions, side by side."""
+        """Frequencies, factors and shares over the same dimensions, side by side."""
         spread = xr.broadcast(*arrays.values())
-        rows = keys(spread[0])
+        rows = as_text(keys(spread[0]))
         for (name, array), values in zip(arrays.items(), spread, strict=True):
             rows[titled(name, unit_of(array))] = values.values.ravel()
-        self.table(heading, rows)
+        self.table(heading, rows, number)
 
     def peaks(self, heading: str, array: xr.DataArray, dim: str) -> None:
         """For each case and dof, the largest magnitude, with its node and its time or frequency."""
         size = abs(denoised(array)).transpose(..., "dof", "node", dim)
         flat = size.values.reshape(-1, size.sizes["node"] * size.sizes[dim])
         node, point = np.divmod(flat.argmax(axis=1), size.sizes[dim])
-        rows: Any = keys(size.isel({"node": 0, dim: 0}, drop=True))
+        rows: Any = as_text(keys(size.isel({"node": 0, dim: 0}, drop=True)))
+        scales = [
+            self.formatter.scale(unit_of(array, dof), peak)
+            for dof, peak in zip(rows["dof"], flat.max(axis=1), strict=True)
+        ]
         rows = rows.assign(
-            peak=flat.max(axis=1), units=[unit_of(array, dof) for dof in rows["dof"]], node=size["node"].values[node]
+            dof=[heading_of(array, dof) for dof in rows["dof"]],
+            peak=flat.max(axis=1) * [scale.factor for scale in scales],
+            units=[scale.unit for scale in scales],
+            node=size["node"].values[node],
         )
-        rows[titled(dim, unit_of(array[dim]))] = size[dim].values[point]
+        rows[titled(dim, unit_of(array[dim]))] = [number(value) for value in size[dim].values[point]]
         self.table(heading, rows[rows["peak"] > 0])

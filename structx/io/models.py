@@ -103,10 +103,11 @@ def build_model(
     plane : bool, default False
         Whether the model lies in XY, with the dofs ux, uy and rz.
     units : dict, optional
-        The names of `length` and `force`, by default m and N. They label results, and convert nothing.
+        The names of `length` and `force`, by default m and N. A bare number is in them, and one with a unit,
+        such as "5 kN/m", is converted to them.
     parameters : dict, optional
         By name: a number, an expression, values to sweep, or a dict with `value` and any of `min`, `max`, `step`,
-        `units` and `description`.
+        `units` and `description`; or with `options`, the sections or grades among which it chooses.
     **tables : list of dict, DataFrame or path
         Each of the tables under Notes, by its name. `mesh` may name a .msh, .med or .mail file.
 

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx.arrays import AnyArray
+from structx.arrays import AnyArray, RealArray
 from structx.schema.registry import holds
 from structx.schema.results import RESULT_SETTINGS
 
 _NOT_KEYS = {"motion_units", "force_units", *RESULT_SETTINGS}
+_OF_ONE_STATE = ("node", "element", "side", "dof", "axis", "station", "member_name")
 NOISE = 1e-10  # of the largest value beside it
 
 
@@ -56,14 +57,18 @@ def wide(array: xr.DataArray) -> pd.DataFrame:
     return pd.concat([table, pd.DataFrame(parts)], axis=1)
 
 
+def largest_in_state(array: xr.DataArray) -> RealArray:
+    """The largest magnitude in each case, mode or instant, on axes of length 1 where the structure's were."""
+    own = tuple(axis for axis, dim in enumerate(array.dims) if dim in _OF_ONE_STATE)
+    return np.asarray(np.nan_to_num(abs(array.values)).max(axis=own, keepdims=True, initial=0.0))
+
+
 def denoised(array: xr.DataArray) -> xr.DataArray:
     """For display: what is mere rounding beside the other values of the same state reads 0."""
-    own = [dim for dim in ("node", "element", "side", "dof", "axis", "station", "member_name") if dim in array.dims]
-    if array.dtype.kind not in "fc" or not own or not array.size:
+    if array.dtype.kind not in "fc" or not array.size:
         return array
-    size = np.nan_to_num(abs(array.values))
-    noise = NOISE * size.max(axis=tuple(map(array.dims.index, own)), keepdims=True)
-    return array.copy(deep=False, data=np.where(size < noise, 0, array.values))
+    is_noise = abs(array.values) < NOISE * largest_in_state(array)
+    return array.copy(deep=False, data=np.where(is_noise, 0, array.values))
 
 
 def supported(reaction: xr.DataArray) -> xr.DataArray:

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import spsolve
 
 import structx as sx
 from structx.catalogs.constants import torsion_constant, warping_constant
-from structx.catalogs.sections import dimensions, rows
+from structx.catalogs.sections import dimensions, is_american, rows
 
 EVERY = sx.catalog()
 PUBLISHED = json.loads((Path(__file__).parent / "published.json").read_text())
@@ -108,7 +108,7 @@ def test_every_row_agrees_with_its_dimensions():
     found = EVERY[["area", "inertia_y", "inertia_z", "torsion_constant", "warping_constant"]].to_dataarray().values.T
     assert len(found) == len(rows()) > 2000
     for name, (*of_outline, torsion, warping) in zip(EVERY.section.values, found, strict=True):
-        d, is_aisc = dimensions(name), "A" in rows()[name]
+        d, is_aisc = dimensions(name), is_american(name)
         within = AISC_WITHIN[re.match("[A-Za-z]+", name)[0]] if is_aisc else (3e-4, 1e-6)
         outline = d._replace(inner_radius=0) if is_aisc and d.shape == "angle" else d
         assert of_outline == pytest.approx(by_strips(outline), rel=within[0]), name

@@ -27,7 +27,7 @@ def run(line, code=0):
 
 
 def test_static_prints_tables_and_writes_model_and_result():
-    assert "14715" in run("static jib_crane --set L=3 -o out.nc")
+    assert "14.7" in run("static jib_crane --set L=3 -o out.nc")
     both = sx.load("out.nc")
     close(sx.diagrams(both, both).moment_z.sel(element="3", station=0), [-14715])
     assert "Modes" in run("modal out.nc -o again.nc") and "end_force" not in sx.load("again.nc")
@@ -36,7 +36,9 @@ def test_static_prints_tables_and_writes_model_and_result():
 
 
 def test_shll100_by_substructuring():
-    printed = run("harmonic shll100 -f 100 --substructure left=5,right=4 --constraint-frequency 300 --node tip")
+    printed = run(
+        "harmonic shll100 -f 100 --substructure left=5,right=4 --constraint-frequency 300 --node tip --units model"
+    )
     assert "-7.00049e-11" in printed and "5.06509e-09" in printed
 
 
@@ -95,6 +97,11 @@ def test_labels_are_no_markup(tmp_path):
         ("transient jib_crane --history shake.at2", "no ground row"),
         ("spectrum tower --spectrum flat.csv -o flat.csv", "not overwritten"),
         ("examples crane", "no example"),
+        ("static portal_frame --case wnd", 'Did you mean "wind"'),
+        ("static portal_frame --case 'ULS*'", "matches no"),
+        ("sections 'IPE 410'", '"IPE 400"'),
+        ("sections 'XYZ *'", "no section matches"),
+        ("static steel_office --set girder=HEB200", "not among its options"),
         ("dashboard none.toml", "no such file"),
     ],
 )
@@ -138,6 +145,7 @@ def test_a_terminal_that_cannot_print_a_label(tmp_path):
     (tmp_path / "mast.toml").write_text(MAST, encoding="utf-8")
     command = [sys.executable, "-m", "structx", "static", "mast.toml", "-o", "r.csv"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert b" -6.31 " in printed  # (1,500 + 157 / 2) kg at 4 m and 1 m/s², in kN m
     assert b"wiatr ? ?0" in printed and "wiatr ż ψ0" in (tmp_path / "r.csv").read_text(encoding="utf-8")
 
 

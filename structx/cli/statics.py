@@ -1,0 +1,86 @@
+"""What `structx static` prints."""
+
+import numpy as np
+import xarray as xr
+
+from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.matching import match_result
+from structx.boundary.problem import Problem
+from structx.boundary.selection import Selection
+from structx.cli.report import Report
+from structx.errors import ModelError
+from structx.io.formatter import at_member_ends
+from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, variants_table
+from structx.io.tabular import NOISE, denoised, keys, supported
+from structx.schema.results import RESULTS
+
+
+def chosen_cases(model: ModelOrAssembly, given: tuple[str, ...]) -> list[str]:
+    """By names, lists and patterns; all if none is given."""
+    cases = Selection("case", Problem(model).labels["case"])
+    try:
+        return list(dict.fromkeys(cases.labels[np.concatenate([cases.positions(text) for text in given or "*"])]))
+    except ModelError as error:
+        raise ModelError(f"--case: {error}") from None
+
+
+def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_full: bool) -> None:
+    """For each case its reactions and its extremes; and `in_full`, every node's motion and element's forces too."""
+    problem = Problem(model)
+    along = report.formatter.scale(problem.units.length, problem.frame(problem.sweep.first).extent[0], "position")
+    for case in result["case"].values:
+        state, of_case = result.sel(case=case), f'case "{case}"'
+        unnamed = state.drop_vars("case")
+        _print_reactions(report, f"Reactions, {of_case}", unnamed["reaction"])
+        if problem.sweep.sizes:
+            _print_variants(report, f"Largest values, {of_case}", model, state)
+        else:
+            table = extremes_table(extremes(model, state), report.formatter, along)
+            report.table(f"Extremes, {of_case}", table)
+        if in_full:
+            report.array(f"Displacements, {of_case}", unnamed["displacement"])
+            report.array(f"End forces in local axes, with tension positive, {of_case}", at_member_ends(unnamed))
+    report.note("")
+    if problem.count("element"):
+        report.note(f"Forces are exact. Motions and stresses are sought at {STATIONS} points of each element.")
+    if not in_full:
+        report.note("For every node and element, add --case NAME. For each member over all cases, add --envelope.")
+
+
+def _print_reactions(report: Report, heading: str, reaction: xr.DataArray) -> None:
+    held = supported(denoised(reaction))
+    if not held.size:
+        report.heading(f"{heading}: none")
+    elif held.ndim > 2 or held.sizes["node"] < 2:
+        report.array(heading, held)
+    else:
+        rows = report.formatter.table(held)
+        forces = [name for name in rows if name.startswith("F")]
+        sums = rows[forces].sum()
+        rows.loc[len(rows)] = {"node": "sum"} | dict(
+            sums.where(abs(sums) > 10 * NOISE * abs(rows[forces]).values.max(), 0)
+        )
+        report.table(heading, rows, totals=1)
+
+
+def _print_variants(report: Report, heading: str, model: ModelOrAssembly, state: xr.Dataset) -> None:
+    one_value = state["displacement"].isel(node=0, dof=0, drop=True).drop_vars("case")
+    labels, found = keys(one_value).iloc[: report.most_rows], []
+    for number in range(len(labels)):
+        variant = state.isel(dict(zip(one_value.dims, np.unravel_index(number, one_value.shape), strict=True)))
+        found.append(extremes(match_result(model, variant)[0], variant))
+    report.table(heading, variants_table(labels, found, report.formatter))
+    if one_value.size > len(labels):
+        report.note(f" ... and {one_value.size - len(labels):,} more variants. Use --all to print them.")
+
+
+def print_envelope(report: Report, model: ModelOrAssembly, exact: xr.Dataset, count: int) -> None:
+    problem = Problem(model)
+    extent = float(problem.frame(problem.sweep.first).extent[0])
+    over = f"{count} cases" if count > 1 else "one case"
+    for name, rows in envelope_tables(exact, report.formatter, extent).items():
+        heading = f"Envelope of {RESULTS[name].long_name}, over {over}"
+        if report.most_rows is not None and len(rows) > report.most_rows:  # so that the worst is never cut
+            sizes = abs(rows.filter(regex=r" (max|min)\b")).max(axis=1)
+            heading, rows = f"{heading}, largest first", rows.iloc[np.argsort(-sizes.values, kind="stable")]
+        report.table(heading, rows)

@@ -1,0 +1,96 @@
+"""What `structx static` and `structx sections` print, against statics by hand."""
+
+import re
+import shlex
+
+import pytest
+from click.testing import CliRunner
+
+import structx as sx
+from structx.cli import main
+from tests.helpers import close
+
+# A simple span of 8 m with EI = 42,000 kN m². Under 5 kN/m: q L / 2 = 20, q L² / 8 = 40, 5 q L⁴ / 384 EI = 6.35 mm.
+# Under 24 kN lifting at 2 m: the reactions are -18 and -6, and P a b / L = -36.
+SPAN = """plane = true
+units = { length = "m", force = "kN" }
+materials = [{ name = "steel", E = "210 GPa" }]
+sections = [{ name = "s", A = "50 cm2", Iz = "20000 cm4" }]
+nodes = [{ name = "A" }, { name = "B", x = 8 }]
+elements = [{ name = "span", start = "A", end = "B", material = "steel", section = "s", divisions = 2 }]
+supports = [{ node = "A", fix = "pin" }, { node = "B", fix = "uy" }]
+line_loads = [{ case = "dead", element = "span", qy = "-q" }]
+point_loads = [{ case = "lift", element = "span", at = 2, fy = 24 }]
+parameters = { q = "5 kN/m" }
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "span.toml").write_text(SPAN, encoding="utf-8")
+
+
+def rows(line):
+    """With a bar between the cells."""
+    result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return [re.sub(r" {2,}", "|", row.strip()) for row in result.output.splitlines()]
+
+
+def test_every_case_has_its_reactions_and_its_extremes_with_their_places():
+    printed = rows("static span.toml")
+    dead, lift = printed[: (second := printed.index('Reactions, case "lift"'))], printed[second:]
+    assert {"node|Fx (kN)|Fy (kN)|Mz (kN m)", "A|0|20.0|0", "sum|0|40.0|-"} <= set(dead)
+    assert {"uy (mm)|0|−6.35|member span, at 4.00 m", "Mz (kN m)|40.0|member span, at 4.00 m|0"} <= set(dead)
+    assert {"A|0|−18.0|0", "B|0|−6.00|0", "Mz (kN m)|0|−36.0|member span, at 2.00 m"} <= set(lift)
+    assert not any(row.startswith(("Displacements", "N (")) for row in printed)
+
+
+def test_a_chosen_case_is_printed_in_full_and_written_alone():
+    printed = rows("static span.toml --case 'd*' -o out.nc")
+    assert "element|side|N (kN)|Vy (kN)|Mz (kN m)" in printed and "span.1|end|0|0|40.0" in printed
+    assert "A|0|0|−2.54" in printed and not any("lift" in row for row in printed)  # q L³ / 24 EI, in mrad
+    both = sx.load("out.nc")
+    close(sx.envelope(both, both).moment_z_max, [40])
+    assert both.case.values.tolist() == ["dead"]
+
+
+def test_the_envelope_names_the_place_and_the_case():
+    assert "span|40.0|4.00|dead|−36.0|2.00|lift" in rows("static span.toml --envelope -o out.nc")
+    close(sx.load("out.nc").moment_z_min, [-36])
+    assert "span|40.0|4.00|dead|0" in "".join(rows("static span.toml --envelope --case dead"))
+
+
+@pytest.mark.parametrize(
+    ("system", "row"),
+    [
+        ("us", "Mz (kip ft)|29.5|member span, at 13.1 ft|0"),
+        ("US", "uy (in)|0|−0.250|member span, at 13.1 ft"),
+        ("model", "uy (m)|0|-0.00634921|member span, at 4 m"),
+    ],
+)
+def test_the_choice_of_units_changes_no_file(system, row, tmp_path):
+    assert row in rows(f"static span.toml --units {system} -o chosen.csv")
+    rows("static span.toml -o usual.csv")
+    assert (tmp_path / "chosen.csv").read_bytes() == (tmp_path / "usual.csv").read_bytes()
+
+
+def test_a_sweep_has_a_row_for_each_variant():
+    printed = rows("static span.toml --set q=5kN/m,10kN/m")
+    assert "q (kN/m)|uy (mm)|Vy (kN)|Mz (kN m)" in printed
+    assert any(re.fullmatch(r"10\|−12\.7\|−?40\.0\|80\.0", row) for row in printed)
+    assert "10|span|80.0|4.00|dead|−36.0|2.00|lift" in rows("static span.toml --set q=5kN/m,10kN/m --envelope")
+
+
+def test_parts_print_as_the_whole_does():
+    assert rows("static shll100 --substructure 9") == rows("static shll100")
+
+
+def test_sections_are_listed_in_the_units_of_their_tables():
+    # ArcelorMittal's and AISC's printed values.
+    european, american = rows("sections 'ipe 4*'"), rows("sections W14x90")
+    assert any(row.startswith("IPE 400|66.3|400|180|8.6|13.5|84.5|231") for row in european)
+    assert any(row.startswith("IPE 450") for row in european) and any("Iz (cm⁴)" in row for row in european)
+    assert any("|14|14.5|0.44|0.71|26.5|999.0|362.0|" in row for row in american)
+    assert "IPE" in rows("sections")[0]
