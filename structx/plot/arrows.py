@@ -3,9 +3,10 @@
 import numpy as np
 
 from structx.arrays import RealArray
+from structx.io.formatter import Formatter
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import ElementLoads, Loading
-from structx.plot.scene import RED, Scene, short
+from structx.plot.scene import RED, Scene
 from structx.plot.symbols import square_to, stamp, unit
 from structx.schema.units import Units
 
@@ -21,10 +22,10 @@ def _arrows(scene: Scene, tips: RealArray, vectors: RealArray, head: float) -> N
     scene.include(tips - vectors)
 
 
-def _label(scene: Scene, places: RealArray, sizes: RealArray, unit_name: str) -> None:
+def _label(scene: Scene, places: RealArray, sizes: RealArray, unit_name: str, formatter: Formatter) -> None:
     """Each value once where there are many, the largest first."""
     rows = np.arange(len(sizes)) if len(sizes) <= 4 else np.unique(-sizes.round(9), return_index=True)[1][:MOST_LABELS]
-    scene.texts += [(places[row], f"{short(sizes[row])} {unit_name}", RED) for row in rows]
+    scene.texts += [(places[row], formatter.amount(sizes[row], unit_name), RED) for row in rows]
 
 
 def _along(
@@ -37,7 +38,7 @@ def _along(
     return places, values[0].reshape(-1, 2, 3) @ axes * weights[pieces.case, None, None]
 
 
-def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: Units) -> None:
+def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: Units, formatter: Formatter) -> None:
     weights, extent = loading.weights[0, case], float(frame.extent[0])
     head = 0.022 * extent
     places, values = _along(frame, loading.points, loading.points.start, loading.points.at_start, weights)
@@ -51,18 +52,22 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
             * ((0.14 if rows.sum() < 30 else 0.04) * extent * np.maximum(sizes / sizes.max(), 0.4))[:, None]
         )
         _arrows(scene, places[rows], vectors, head)
-        _label(scene, places[rows] - vectors, sizes, units.force)
+        _label(scene, places[rows] - vectors, sizes, units.force, formatter)
     if (rows := couples.any(axis=1)).any():
         first = 0.04 * extent * square_to(couples[rows], False)
         scene.draw("loads", arcs := stamp(_TURNING, places[rows], first, np.cross(unit(couples[rows]), first)))
         scene.include(arcs)
-        _label(scene, arcs[:, 0], np.linalg.norm(couples[rows], axis=1), f"{units.force} {units.length}")
-    _line_loads(scene, frame, loading.lines, weights, f"{units.force}/{units.length}")
+        _label(scene, arcs[:, 0], np.linalg.norm(couples[rows], axis=1), f"{units.force} {units.length}", formatter)
+    _line_loads(scene, frame, loading.lines, weights, f"{units.force}/{units.length}", formatter)
 
     if loading.settlement is not None:
         moves = (weights @ loading.settlement[0]).reshape(-1, frame.dofs_per_node)
         for node in np.flatnonzero(moves.any(axis=1))[:MOST_LABELS]:
-            given = (f"{dof} = {short(v)}" for dof, v in zip(frame.dof_names, moves[node], strict=True) if v)
+            given = (
+                f"{dof} = {formatter.amount(move, 'rad' if dof.startswith('r') else units.length)}"
+                for dof, move in zip(frame.dof_names, moves[node], strict=True)
+                if move
+            )
             scene.texts.append((frame.xyz[0, node], f"moved by {', '.join(given)}", RED))
     # What acts on the whole structure stands above it.
     up = np.eye(3)[1 if frame.plane else 2]
@@ -71,7 +76,7 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         if (vector := weights @ accelerations[0]).any():
             arrow = 0.07 * extent * unit(vector[None])
             _arrows(scene, spot + arrow / 2, arrow, head)
-            size = f"{short(float(np.linalg.norm(vector)))} {units.length}/s²"
+            size = formatter.amount(float(np.linalg.norm(vector)), f"{units.length}/s^2")
             scene.texts.append((spot + 0.035 * extent * up, f"{name} {size}", RED))
             spot = spot + 0.11 * extent * up
             scene.include(spot - 0.04 * extent * up)
@@ -83,7 +88,9 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         scene.include(spot + 0.03 * extent * up)
 
 
-def _line_loads(scene: Scene, frame: Frame, lines: ElementLoads, weights: RealArray, unit_name: str) -> None:
+def _line_loads(
+    scene: Scene, frame: Frame, lines: ElementLoads, weights: RealArray, unit_name: str, formatter: Formatter
+) -> None:
     (start, first), (end, last) = (
         _along(frame, lines, *pair, weights) for pair in ((lines.start, lines.at_start), (lines.end, lines.at_end))
     )
@@ -105,4 +112,5 @@ def _line_loads(scene: Scene, frame: Frame, lines: ElementLoads, weights: RealAr
     for key in np.unique(keys)[:50]:
         own = (keys == key)[:, None] & (sizes >= sizes[keys == key].max() * (1 - 1e-9))
         labelled.append((tails[own].mean(axis=0), sizes[own].max()))
-    _label(scene, np.array([place for place, _ in labelled]), np.array([size for _, size in labelled]), unit_name)
+    places, largest = (np.array(column) for column in zip(*labelled, strict=True))
+    _label(scene, places, largest, unit_name, formatter)

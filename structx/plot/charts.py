@@ -1,5 +1,6 @@
 """Curves against frequency, time or a parameter."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ import xarray as xr
 from bokeh import models as bm
 
 from structx.arrays import ComplexArray, RealArray
+from structx.io.formatter import heading_of
 from structx.io.tabular import titled, unit_of
 from structx.plot.canvas import plain, ticks
 from structx.plot.scene import BLUE, GREEN, ORANGE, RED
@@ -16,6 +18,7 @@ from structx.plot.scene import BLUE, GREEN, ORANGE, RED
 Series = Mapping[str, tuple[Any, Any] | None]
 """Abscissae and ordinates by name. A chart that is updated keeps its names, and gives None for an absent one."""
 
+MOST_NAMES = 25  # along an axis
 _STYLES: list[dict[str, Any]] = [
     {"color": BLUE},
     {"color": ORANGE, "line_dash": "dashed"},
@@ -44,10 +47,14 @@ def chart(
     cursor: float | None = None,
     log: tuple[bool, bool] = (False, False),
     dots: bool = False,
+    names: Sequence[str] = (),
     height: int | None = None,
     **options: Any,
 ) -> Any:
-    """Curves with dotted vertical `marks` and a red `cursor`. Its ranges follow the data until the user zooms."""
+    """Curves with dotted vertical `marks` and a red `cursor`. Its ranges follow the data until the user zooms.
+
+    With `names`, the abscissae 0, 1, 2... stand for them.
+    """
     layers = _curves(series, log)
     x, y = (layers[0].dimension_values(index) for index in (0, 1))
     dotted = slice(None if dots or len(x) < 30 else 0)
@@ -62,6 +69,8 @@ def chart(
             _equip(plot, len(series), log)
         plot.state.y_range.default_span = float(np.nan_to_num(abs(y)).max(initial=0.0)) or 2.0  # for a flat line
         _write_texts(plot, title, labels)
+        if names or "names" in plot.handles:
+            _name_abscissae(plot, labels[0], [plain(name) for name in names])
         _show_legend(plot.state, [points is not None for points in series.values()])
 
     size = {"height": height} if height else {"min_height": 140}
@@ -129,6 +138,22 @@ def _write_texts(plot: Any, title: str, labels: tuple[str, str]) -> None:
     figure.axis.axis_label_text_font_style, figure.grid.grid_line_color = "normal", "#eef1f4"
 
 
+def _name_abscissae(plot: Any, label: str, names: list[str]) -> None:
+    """On the axis and in the readout. Without names, the numbers come back."""
+    axis, readout = plot.state.xaxis[0], plot.handles["readout"]
+    plot.handles["names"] = names
+    if not names:
+        axis.update(ticker=bm.BasicTicker(), formatter=ticks(), major_label_orientation=0)
+        readout.formatters = readout.formatters | {"@abscissa": "printf"}
+        return
+    shown = list(range(0, len(names), math.ceil(len(names) / MOST_NAMES)))
+    written = bm.CustomJSTickFormatter(args={"names": names}, code='return names[tick] ?? ""')
+    axis.update(ticker=bm.FixedTicker(ticks=shown), formatter=written, major_label_orientation=0.9)
+    name_at = bm.CustomJSHover(args={"names": names}, code="return names[value]")
+    readout.formatters = readout.formatters | {"@abscissa": name_at}
+    readout.tooltips = [(label, "@abscissa{name}"), readout.tooltips[1]]
+
+
 def _show_legend(figure: Any, present: list[bool]) -> None:
     for legend in figure.legend:
         legend.update(visible=sum(present) > 1, label_text_font_size="11px", padding=4, spacing=0)
@@ -144,7 +169,9 @@ def against(values: xr.DataArray | None, dim: str, function: Any = np.asarray) -
 
 
 def quantity(values: xr.DataArray) -> str:
-    return titled(values.attrs.get("long_name", values.name), unit_of(values))
+    """Such as "reaction Fx (kN)", for the values at one dof."""
+    name = values.attrs.get("long_name", values.name)
+    return titled(f"{name} {heading_of(values, str(values['dof'].values))}", unit_of(values))
 
 
 def bode(

@@ -13,13 +13,13 @@ from structx.boundary.datasets import analysis_of
 from structx.boundary.matching import match_result
 from structx.boundary.results import ResultReader
 from structx.errors import ModelError, suggest
+from structx.io.formatter import name_of_force
 from structx.io.tabular import titled
 from structx.plot import symbols
 from structx.plot.model_drawing import SWAY, ModelDrawing
 from structx.plot.scene import BLUE, INK, RED, Film, Members, Scene, short, swinging
 from structx.recovery.diagrams import along_elements, force_names
 from structx.recovery.envelope import envelope
-from structx.schema.results import RESULTS
 
 COLOURS = ("displacement", "stress")
 PALETTE = tuple(Viridis256[:232:4])  # without its last yellows, which are faint on white
@@ -70,16 +70,22 @@ class DeformedShape:
         return np.asarray(self.drawing.points_along(self.moves.shape[2]) + scale * self.moves[0].real)
 
     def _colours(self, colour: str) -> tuple[RealArray, str]:
-        units = self.drawing.problem.units
         if colour not in COLOURS:
             raise ModelError(f'color: there is no colouring by "{colour}".{suggest(colour, COLOURS)}')
         if colour == "stress":
             stress = np.maximum(self.diagrams["stress_max"].values, -self.diagrams["stress_min"].values)
-            return stress.reshape(self.moves.shape[:-1]).max(axis=0), units.format("largest normal stress ({F}/{L}²)")
+            stress = stress.reshape(self.moves.shape[:-1]).max(axis=0)
+            return self._shown(stress, "largest normal stress", self.diagrams["stress_max"].attrs["units"])
         sizes = np.linalg.norm(self.moves, axis=-1).max(axis=0)
         if self.analysis in ("modal", "buckling"):
             return sizes / (self.largest or 1), "share of the largest displacement"
-        return sizes, f"{'peak ' * (self.timed or self.moves.dtype.kind == 'c')}displacement ({units.length})"
+        name = "peak displacement" if self.timed or self.moves.dtype.kind == "c" else "displacement"
+        return self._shown(sizes, name, self.drawing.problem.units.length)
+
+    def _shown(self, values: RealArray, name: str, unit: str) -> tuple[RealArray, str]:
+        """In a unit that suits them, and their name with that unit."""
+        scale = self.drawing.formatter.scale(unit, values)
+        return values * scale.factor, titled(name, scale.unit)
 
     def deformed(self, title: str, scale: float, colour: str = "displacement", animate: bool = False) -> Scene:
         drawing, (values, quantity) = self.drawing, self._colours(colour)
@@ -99,7 +105,10 @@ class DeformedShape:
             points, drawing.problem.labels["element"], values, quantity, PALETTE, limits, bool(known.size)
         )
         sizes, unit = np.linalg.norm(self.nodes, axis=-1).max(axis=0), drawing.problem.units.length
-        notes = None if self.analysis in ("modal", "buckling") else [f" moves {short(size)} {unit}" for size in sizes]
+        notes = None
+        if self.analysis not in ("modal", "buckling"):
+            shown = drawing.formatter.scale(unit, sizes)
+            notes = [f" moves {drawing.formatter.digits(size)} {shown.unit}" for size in sizes * shown.factor]
         drawing.fittings(scene, nodes, terms, notes)
         scene.include(points)
         scene.include(nodes)
@@ -152,9 +161,9 @@ class DeformedShape:
 
     def diagram(self, title: str, name: str, scale: float) -> Scene:
         drawing, values, lines = self.drawing, self.forces(name), self.diagram_lines(name, scale)
-        long_name, unit = RESULTS[name].long_name, self.diagrams[name].attrs["units"]
-        quantity = titled(long_name + " amplitude" * (self.analysis == "harmonic"), unit)
         blank = not self.diagram_scale(name)
+        shown = drawing.formatter.scale(self.diagrams[name].attrs["units"], 0 if blank else values)
+        quantity = titled(name_of_force(name) + " amplitude" * (self.analysis == "harmonic"), shown.unit)
         remark = ", on the tension side" * (name.startswith("moment") and self.analysis != "harmonic")
         scene = drawing.empty(
             f"{title}: "
@@ -162,19 +171,19 @@ class DeformedShape:
         )
         scene.draw("frame", drawing.points_along(2))
         scene.draw("fill", lines)
-        padded = np.pad(values, ((0, 0), (1, 1)), mode="edge")
+        padded = np.pad(values * shown.factor, ((0, 0), (1, 1)), mode="edge")
         scene.members = Members(lines, drawing.problem.labels["element"], padded, quantity, (RED, BLUE), (-1.0, 1.0))
         drawing.fittings(scene, drawing.xyz)
         scene.marks["hinges"] = symbols.hinge_marks(drawing.frame)
         scene.include(lines)
         if not blank:
-            self._peaks(scene, name, np.nan_to_num(values), scale)
+            self._peaks(scene, name, np.nan_to_num(values), scale, shown.factor)
         return scene
 
-    def _peaks(self, scene: Scene, name: str, values: RealArray, scale: float) -> None:
-        """Each member's extremes, the largest first, as long as there is room."""
+    def _peaks(self, scene: Scene, name: str, values: RealArray, scale: float, factor: float) -> None:
+        """Each member's extremes, the largest first, as long as there is room. `factor` gives the title's unit."""
         drawing, e = self.drawing, self.drawing.frame.elements
-        first = np.flatnonzero(e.start_at[0] == 0)
+        first = np.flatnonzero(e.outer_ends[:, 0])
         first = first[np.argsort(e.member[first])]
         if self.analysis == "static" and not name.startswith("stress"):
             exact = envelope(drawing.model, self.result)
@@ -199,4 +208,4 @@ class DeformedShape:
             roomy = all((abs(places[row] - other) > room).any() for other in taken)
             if roomy and len(taken) < (30 if scene.plane else 8) and abs(peaks[row]) > 0.02 * abs(peaks).max():
                 taken.append(places[row])
-                scene.texts.append((places[row], short(peaks[row]), INK))
+                scene.texts.append((places[row], drawing.formatter.digits(peaks[row] * factor), INK))

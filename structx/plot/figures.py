@@ -14,12 +14,14 @@ from structx.boundary.labels import as_label
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, suggest
+from structx.io.formatter import Formatter, UnitSystem
 from structx.io.tabular import number
 from structx.plot.canvas import picture
 from structx.plot.charts import against, bode, chart, quantity
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
 from structx.schema.results import RESULT_SETTINGS
+from structx.schema.units import Units
 
 Choice = dict[str, int]
 """A position along each spare dimension."""
@@ -62,7 +64,12 @@ def state_title(state: xr.Dataset | xr.DataArray) -> str:
 
 
 def structure(
-    model: ModelOrAssembly, case: str | None = None, labels: bool = False, axes: bool = False
+    model: ModelOrAssembly,
+    case: str | None = None,
+    labels: bool = False,
+    axes: bool = False,
+    *,
+    units: UnitSystem | None = None,
 ) -> hv.core.Dimensioned:
     """Draw the members, supports, hinges, springs, masses and parts, with the loads of a case.
 
@@ -76,6 +83,8 @@ def structure(
         Whether to write the names of nodes and members.
     axes : bool, default False
         Whether to draw the members' local axes.
+    units : {"SI", "US", "model"}, optional
+        The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 
     Returns
     -------
@@ -96,7 +105,7 @@ def structure(
 
     def draw(choice: Choice) -> Any:
         name, variant = spare["case"][choice["case"]], {dim: choice[dim] for dim in sweep.sizes}
-        drawing = ModelDrawing(select_variants(model, variant, sweep.sizes))
+        drawing = ModelDrawing(select_variants(model, variant, sweep.sizes), units)
         words = [problem.title, *(f"{dim} {spare[dim][index]}" for dim, index in variant.items()), f"case {name}"]
         return picture(drawing.annotate(drawing.structure(", ".join(filter(None, words))), name, labels, axes))
 
@@ -104,7 +113,7 @@ def structure(
 
 
 def _shapes(
-    model: ModelOrAssembly, result: xr.Dataset, *own: str
+    model: ModelOrAssembly, result: xr.Dataset, system: UnitSystem | None, *own: str
 ) -> tuple[dict[str, AnyArray], Callable[[Choice], DeformedShape], list[str]]:
     """The spare dimensions, the shape at a choice of them, and those along which one scale must hold."""
     _, problem, result = match_result(
@@ -116,7 +125,7 @@ def _shapes(
 
     def shape(choice: Choice) -> DeformedShape:
         state = result.isel(choice)
-        return DeformedShape(ModelDrawing(match_result(model, state, broadcast=True)[0]), state)
+        return DeformedShape(ModelDrawing(match_result(model, state, broadcast=True)[0], system), state)
 
     return spare, shape, [dim for dim in spare if dim in problem.sweep.sizes or dim == "time"]
 
@@ -142,6 +151,8 @@ def deformed(
     scale: float | None = None,
     color: Literal["displacement", "stress"] = "displacement",
     animate: bool | None = None,
+    *,
+    units: UnitSystem | None = None,
 ) -> hv.core.Dimensioned:
     """Draw the members as they bend, over their outline.
 
@@ -157,6 +168,8 @@ def deformed(
         What colours the members.
     animate : bool, optional
         Modes and harmonic motion swing unless it is False. A history plays if it is True.
+    units : {"SI", "US", "model"}, optional
+        The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 
     Returns
     -------
@@ -170,7 +183,7 @@ def deformed(
     >>> figure = sx.plot.deformed(crane, sx.modal(crane, modes=3))
     """
     playing = bool(animate) and isinstance(result, xr.Dataset) and "time" in result.dims
-    spare, shape, steady = _shapes(model, thinned(result) if playing else result, *["time"] * playing)
+    spare, shape, steady = _shapes(model, thinned(result) if playing else result, units, *["time"] * playing)
     fitted = _steady(spare, steady, lambda choice: (one := shape(choice)).fitting_scale() * (one.largest > 0))
     given = None if scale is None else float(reals("scale", scale, most_dims=0))
 
@@ -186,7 +199,9 @@ def thinned(result: xr.Dataset, frames: int = 240) -> xr.Dataset:
     return result.isel(time=np.unique(np.linspace(0, result.sizes["time"] - 1, frames).round().astype(int)))
 
 
-def diagram(model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z") -> hv.core.Dimensioned:
+def diagram(
+    model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z", *, units: UnitSystem | None = None
+) -> hv.core.Dimensioned:
     """Draw a section force or a stress on the members, with its peaks. Moments lie on the tension side.
 
     Parameters
@@ -197,6 +212,8 @@ def diagram(model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z") 
         The result of `static`, `modal`, `harmonic`, `transient` or `buckling`, or a selection of it.
     name : str, default "moment_z"
         A variable of `diagrams`, such as "axial", "shear_y" or "stress_max".
+    units : {"SI", "US", "model"}, optional
+        The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 
     Returns
     -------
@@ -209,7 +226,7 @@ def diagram(model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z") 
     >>> portal = sx.example("portal_frame")
     >>> figure = sx.plot.diagram(portal, sx.static(portal), "moment_z")
     """
-    spare, shape, steady = _shapes(model, result)
+    spare, shape, steady = _shapes(model, result, units)
     fitted = _steady(spare, steady, lambda choice: shape(choice).diagram_scale(name))
 
     def draw(choice: Choice) -> Any:
@@ -220,7 +237,13 @@ def diagram(model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z") 
 
 
 def response(
-    result: xr.Dataset, node: str | int, dof: str, name: str = "displacement", modes: xr.Dataset | None = None
+    result: xr.Dataset,
+    node: str | int,
+    dof: str,
+    name: str = "displacement",
+    modes: xr.Dataset | None = None,
+    *,
+    units: UnitSystem | None = None,
 ) -> hv.core.Dimensioned:
     """Draw the magnitude and phase over frequency, or the history over time, at one node and dof.
 
@@ -237,6 +260,8 @@ def response(
     modes : Dataset, optional
         The result of `modal`, whose frequencies are marked. By default, those that are merged into the result, or else
         the peaks.
+    units : {"SI", "US", "model"}, optional
+        The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 
     Returns
     -------
@@ -262,9 +287,10 @@ def response(
     if modes is not None and not (isinstance(modes, xr.Dataset) and "natural_frequency" in modes):
         raise ModelError("modes: expected a modal result, as in modes=sx.modal(model).")
     natural = (result if modes is None else modes).get("natural_frequency")
+    formatter = Formatter.of(Units.of(result), units)
 
     def draw(choice: Choice) -> Any:
-        curve = values.isel(choice)
+        curve = formatter.scaled(values.isel(choice))
         if along == "time":
             return chart(
                 {"response": against(curve, "time")},

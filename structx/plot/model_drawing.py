@@ -10,10 +10,11 @@ from structx.arrays import Labels, RealArray, label_array
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import positions_among
 from structx.boundary.problem import Problem
+from structx.io.formatter import Formatter, UnitSystem
 from structx.mechanics.loading import Loading
 from structx.plot import symbols
 from structx.plot.arrows import draw_loads
-from structx.plot.scene import Members, Scene, short, swinging
+from structx.plot.scene import Members, Scene, swinging
 
 SWAY = 0.09  # of the structure's size: the largest deflection that is drawn
 
@@ -21,8 +22,9 @@ SWAY = 0.09  # of the structure's size: the largest deflection that is drawn
 class ModelDrawing:
     """One variant of a model or an assembly, ready to be drawn."""
 
-    def __init__(self, model: ModelOrAssembly) -> None:
+    def __init__(self, model: ModelOrAssembly, system: UnitSystem | None = None) -> None:
         self.model, self.problem = model, Problem(model)
+        self.formatter = Formatter.of(self.problem.units, system)
         self._block = self.problem.sweep.first
         self.frame = self.problem.frame(self._block)
         self.xyz, self.extent = self.frame.xyz[0], float(self.frame.extent[0])
@@ -48,7 +50,7 @@ class ModelDrawing:
         scene = Scene(self.frame.plane, self.problem.units.length, box, title)
         symbols.draw_supports(scene, self.frame)
         if not self.frame.plane:
-            symbols.draw_global_axes(scene, self.frame)
+            symbols.draw_global_axes(scene, self.frame, self.formatter)
         return scene
 
     def fittings(
@@ -63,7 +65,7 @@ class ModelDrawing:
         scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
         scene.marks["masses"] = (
             xyz[heavy],
-            [f"{short(frame.node_mass[0, n])} {mass} on node {frame.nodes[n]}" for n in heavy],
+            [f"{self.formatter.amount(frame.node_mass[0, n], mass)} on node {frame.nodes[n]}" for n in heavy],
         )
         scene.draw("springs", springs := symbols.spring_lines(frame, xyz))
         scene.include(springs)
@@ -77,7 +79,7 @@ class ModelDrawing:
         """Add the loads of a case, the labels, or the local axes."""
         if case is not None:
             index = int(positions_among(self.problem.labels["case"], label_array([case]), "case", "plot")[0])
-            draw_loads(scene, self.frame, self.loading, index, self.problem.units)
+            draw_loads(scene, self.frame, self.loading, index, self.problem.units, self.formatter)
         if names:
             symbols.draw_labels(scene, self.frame, self.members)
         if axes:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from structx.arrays import IndexArray, Labels, Mask, RealArray
+from structx.io.formatter import Formatter
 from structx.linalg.stack import safe_divide, sum_into
 from structx.mechanics.frame import Frame
-from structx.plot.scene import BLUE, GREY, INK, Scene, short
+from structx.plot.scene import BLUE, GREY, INK, Scene
 
 _GAP = (np.nan, np.nan)
 
@@ -139,14 +140,14 @@ def joints_of(frame: Frame) -> IndexArray:
 def draw_labels(scene: Scene, frame: Frame, members: Labels, most: int = 400) -> None:
     e, xyz = frame.elements, frame.xyz[0]
     scene.names += [(xyz[node], str(frame.nodes[node]), INK) for node in joints_of(frame)[:most]]
-    first = np.flatnonzero(e.start_at[0] == 0)[:most]
+    first = np.flatnonzero(e.outer_ends[:, 0])[:most]
     middles = xyz[e.ends[first, 0]] + 0.42 * e.span[0, first, None] * e.axes[0, first, 0]
     scene.names += [(place, str(name), BLUE) for place, name in zip(middles, members[first], strict=True)]
 
 
 def draw_local_axes(scene: Scene, frame: Frame) -> None:
     e = frame.elements
-    first = np.flatnonzero(e.start_at[0] == 0)
+    first = np.flatnonzero(e.outer_ends[:, 0])
     middles = frame.xyz[0, e.ends[first, 0]] + 0.55 * e.span[0, first, None] * e.axes[0, first, 0]
     size = np.minimum(0.05 * frame.extent[0], 0.3 * e.span[0, first, None])
     for index, name in enumerate("xy" if frame.plane else "xyz"):
@@ -155,7 +156,7 @@ def draw_local_axes(scene: Scene, frame: Frame) -> None:
         scene.names += [(tip, name, GREY) for tip in tips[: 20 if len(first) <= 20 else 0]]
 
 
-def draw_global_axes(scene: Scene, frame: Frame) -> None:
+def draw_global_axes(scene: Scene, frame: Frame, formatter: Formatter) -> None:
     """A space model has no plot axes, so these give its directions and its size."""
     low, high = frame.xyz[0].min(axis=0), frame.xyz[0].max(axis=0)
     margin = 0.08 * frame.extent[0]
@@ -170,7 +171,8 @@ def draw_global_axes(scene: Scene, frame: Frame) -> None:
                 [(-1, 0.35), (0, 0), (-1, -0.35)], tip[None], *(margin / 4 * np.eye(3)[[[index], [int(index == 0)]]])
             ),
         )
-        size = f": {short(high[index] - low[index])} {scene.length_unit}" * bool(high[index] > low[index])
+        length = high[index] - low[index]
+        size = f": {formatter.amount(length, scene.length_unit, 'position')}" if length else ""
         place = tip if name == "Z" else (start + tip) / 2 + margin * np.array([index, index - 1, -0.4])
         scene.texts.append((place, name + size, "#6b7885"))
         scene.include(np.array([start, tip, place]))

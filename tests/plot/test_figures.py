@@ -24,7 +24,27 @@ def test_members_bend_as_they_really_do_and_the_scale_is_stated():
 def test_a_diagram_lies_on_the_tension_side_with_its_exact_peak():
     model = beam(fix=("pin", "uy"), line_loads=[{"element": "AB", "qy": 0, "qy_end": -90}])
     plot = sx.plot.diagram(model, sx.static(model), "moment_z")
-    assert drawn(plot, "texts")["text"] == [f"{160 / np.sqrt(3):.4g}"] and np.nanmax(drawn(plot, "members")["y"]) < 1e-9
+    assert drawn(plot, "texts")["text"] == [f"{160 / np.sqrt(3):.3g}"] and np.nanmax(drawn(plot, "members")["y"]) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("units", "load", "moment", "peak", "sag"),
+    [
+        (None, "5.00 kN/m", "kN m", "10.0", ("mm", 1000)),
+        ("US", "342.6 lb/ft", "kip ft", "7.38", ("in", 1 / 0.0254)),
+        ("model", "5000 N/m", "N m", "10000", ("m", 1)),
+    ],
+)
+def test_plots_show_the_chosen_units(units, load, moment, peak, sag):
+    model = beam(fix=("pin", "uy"), line_loads=[{"element": "AB", "qy": -5000}])
+    result = sx.static(model)
+    assert drawn(sx.plot.structure(model, units=units), "texts")["text"] == [load]
+    diagram, shape = sx.plot.diagram(model, result, units=units), sx.plot.deformed(model, result, units=units)
+    assert f"bending moment Mz ({moment})" in hv.render(diagram).title.text and drawn(diagram, "texts")["text"] == [
+        peak
+    ]
+    assert hv.render(shape).right[0].title == f"displacement ({sag[0]})"
+    close(np.nanmax(drawn(shape, "members")["value"]), sag[1] * 5 * 5000 * 4**4 / (384 * E * IZ))
 
 
 def test_spare_dimensions_become_widgets_and_share_one_scale():
@@ -39,7 +59,7 @@ def test_the_response_marks_natural_frequencies():
     model = oscillator(damping=2)
     magnitude, phase = sx.plot.response(sx.harmonic(model, [1.0, 3.0, 9.0]), "P", "ux", modes=sx.modal(model))
     w = 2 * np.pi * np.array([1, 3, 9])
-    close(magnitude.get(0).dimension_values(1), abs(1 / (800 - 2 * w**2 + 2j * w)))
+    close(magnitude.get(0).dimension_values(1), abs(1000 / (800 - 2 * w**2 + 2j * w)))
     close(phase.get(0).dimension_values(1), -np.degrees(np.angle(800 - 2 * w**2 + 2j * w)))
     close(magnitude.get(2).dimension_values(0), [10 / np.pi])
 
@@ -84,6 +104,7 @@ def test_mistakes_are_raised_at_once():
     for call, message in (
         (lambda: sx.plot.diagram(model, result, "moment"), 'Did you mean "moment_z"'),
         (lambda: sx.plot.deformed(model, result, color="strss"), 'Did you mean "stress"'),
+        (lambda: sx.plot.diagram(model, result, units="metric"), 'no system "metric"'),
         (lambda: sx.plot.structure(model, case="hok"), 'Did you mean "hook"'),
         (lambda: sx.plot.response(result, "4", "ux"), "harmonic or a transient"),
         (lambda: sx.plot.response(sx.harmonic(model, 1.0), "4", "uz"), 'no dof "uz"'),
