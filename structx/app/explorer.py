@@ -6,7 +6,8 @@ from typing import Any
 import panel as pn
 
 from structx._limits import in_units
-from structx.app.address import read_address, write_address
+from structx.app.address import read_address, values_in, write_address
+from structx.app.controls import Values, with_units
 from structx.app.downloads import Downloads
 from structx.app.live_model import LiveModel
 from structx.app.messages import Messages
@@ -39,9 +40,9 @@ class Explorer:
         self._quiet = False
         self._build_page()
         self._runner = Runner(self._header.announce)
-        example, values = read_address()
+        example, query = read_address()
         source = of_example(example) if example else given or of_example(FIRST)
-        self._open(source, values if source.is_example else {}, first=True)
+        self._open(source, values_in(query, source) if source.is_example else {}, first=True)
 
     def _build_page(self) -> None:
         self._header, self._messages = Header(), Messages()
@@ -56,13 +57,12 @@ class Explorer:
         sidebar.guard.param.watch(self._too_large, "refused")
         sidebar.reset.on_click(self._reset)
         sidebar.pin.param.watch(self._toggle_baseline, "value")
+        sidebar.units.param.watch(lambda _: self.refresh(), "value")
         self._tabs.param.watch(lambda _: self.refresh(), "value")
         self.page = lay_out(self._header, sidebar, self._tabs, self._messages.panel, self._view_box)
         self.page.owner = self
 
-    def _open(
-        self, source: ModelSource, values: dict[str, float], first: bool = False, keep_views: bool = False
-    ) -> None:
+    def _open(self, source: ModelSource, values: Values, first: bool = False, keep_views: bool = False) -> None:
         self._source, self._quiet = source, True
         if not source.is_example:
             self._own[source.name] = source
@@ -71,21 +71,22 @@ class Explorer:
         self._downloads.name_after(source.name.removesuffix(EDITED))
         if not keep_views:
             self._views, self._good, self._sidebar.pin.value = {}, None, False
-        self._live, self._quiet = LiveModel(source, self._values()), False
+        self._live, self._quiet = LiveModel(source, self._values(), self._sidebar.system), False
         if first and self._runner.served and not source.is_example:
             pn.state.onload(self.refresh)  # what is sent while a browser is still connecting can be lost
         else:
             self.refresh(now=first)
 
-    def _values(self) -> dict[str, float]:
+    def _values(self) -> Values:
         return self._source.defaults | {name: slider.value for name, slider in self._sidebar.sliders.items()}
 
     def refresh(self, now: bool = False) -> None:
         """Compute the open view, and no other."""
         if self._quiet:
             return
-        if (values := self._values()) != self._live.values:
-            self._live = LiveModel(self._source, values)
+        values, system = self._values(), self._sidebar.system
+        if (values, system) != (self._live.values, self._live.system):
+            self._live = LiveModel(self._source, values, system)
         view = self._view(self._tabs.value)
         request = Request(self._live, self._baseline, view.values())
 
@@ -137,7 +138,7 @@ class Explorer:
             source, plane = outcome.value
             keep_views = edited and self._good is not None and self._good[0].drawing.frame.plane == plane
             # Sliders that the user has moved stay, unless the text now gives them another value.
-            old, new = self._source.defaults, source.defaults
+            old, new = (with_units(own.defaults, own.parameters) for own in (self._source, source))
             kept = {name: value for name, value in self._values().items() if edited and new.get(name) == old[name]}
             self._open(source, kept, keep_views=keep_views)
 

@@ -7,12 +7,15 @@ from typing import Any, TypeVar
 import xarray as xr
 
 import structx as sx
+from structx.app.controls import Values
 from structx.app.sources import ModelSource
 from structx.arrays import RealArray
 from structx.boundary.argument_types import MassModel
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, collected_warnings, warn
+from structx.io.formatter import Formatter, UnitSystem, with_superscripts
+from structx.io.tabular import number
 from structx.plot.model_drawing import ModelDrawing
 
 T = TypeVar("T")
@@ -20,8 +23,8 @@ REMEMBERED = 8  # results
 
 
 class LiveModel:
-    def __init__(self, source: ModelSource, values: dict[str, float]) -> None:
-        self.source, self.values = source, values
+    def __init__(self, source: ModelSource, values: Values, system: UnitSystem | None = None) -> None:
+        self.source, self.values, self.system = source, values, system
         self._known: dict[Any, tuple[Any, list[str]]] = {}
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
@@ -45,7 +48,16 @@ class LiveModel:
             raise ModelError(
                 f'The model is swept over "{next(iter(swept))}", and the explorer shows one variant at a time.'
             )
-        return ModelDrawing(self.model)
+        return ModelDrawing(self.model, self.system)
+
+    @property
+    def formatter(self) -> Formatter:
+        return self.drawing.formatter
+
+    def in_words(self, parameter: str) -> str:
+        """Such as "bay = 7.2 m"."""
+        value, unit = self.values[parameter], with_superscripts(self.source.parameters[parameter].units)
+        return f"{parameter} = {number(value)} {unit}".strip()
 
     def labels(self, dim: str) -> list[str]:
         return list(self.drawing.problem.labels[dim])

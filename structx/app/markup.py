@@ -1,13 +1,18 @@
 """The page's HTML. Every text goes through `escape`, so a user's labels can never be markup."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from html import escape
+from typing import Any
 
 import pandas as pd
 
+from structx.io.formatter import aligned
 from structx.io.tabular import number
 
 MOST_ROWS = 150
+MOST_ALIGNED = 6  # columns: more have no room for their decimal points to line up
+_FIVE_DIGITS = partial(number, digits=5)
 
 STYLE = """
 .cards { display: flex; flex-wrap: wrap; gap: 6px; margin-bottom: 4px; }
@@ -40,7 +45,7 @@ th { white-space: normal; color: #5b6875; font-weight: 600; }
 
 def card(label: str, value: str, detail: str = "", baseline: str | None = None) -> str:
     before = "" if baseline is None else f"<i>baseline {escape(baseline)}</i>"
-    digits, space, unit = value.replace("^2", "²").partition(" ")
+    digits, space, unit = value.partition(" ")
     shown = f"{escape(digits)}{space}<small>{escape(unit)}</small>"
     own = f"<span>{escape(label)}</span><b>{shown}</b><span>{escape(detail)}</span>"
     return f'<div class="card">{own}{before}</div>'
@@ -63,12 +68,26 @@ def banner(title: str, facts: str) -> str:
     return f'<div class="banner"><b>structx</b>{own}</div>'
 
 
-def table(heading: str, rows: pd.DataFrame, totals: int = 0, digits: int = 5, held: Iterable[str] = ()) -> str:
+def _cells(column: "pd.Series[Any]", digits: Callable[[float], str], line_up: bool) -> list[str]:
+    if column.dtype.kind != "f":
+        return [str(cell) for cell in column]
+    texts = [digits(cell) for cell in column]
+    return aligned(texts) if line_up else texts
+
+
+def table(
+    heading: str,
+    rows: pd.DataFrame,
+    totals: int = 0,
+    digits: Callable[[float], str] = _FIVE_DIGITS,
+    held: Iterable[str] = (),
+) -> str:
     """The last `totals` rows stand out, and stay when a long table is cut. `held` rows and columns are shaded."""
     cut, shaded = len(rows) - totals - MOST_ROWS, set(held)
     if cut > 0:
         rows = pd.concat([rows.iloc[:MOST_ROWS], rows.iloc[len(rows) - totals :]])
     texts = [dtype.kind not in "fi" for dtype in rows.dtypes]
+    columns = [_cells(column, digits, line_up=len(texts) <= MOST_ALIGNED) for _, column in rows.items()]
     head = "".join(
         f'<th class="{"text" * text}">{escape(str(name))}</th>' for name, text in zip(rows, texts, strict=True)
     )
@@ -77,8 +96,8 @@ def table(heading: str, rows: pd.DataFrame, totals: int = 0, digits: int = 5, he
         cells = (
             "<td "
             f'class="{"text" if text else "zero" * (cell == 0)}{" held" * (name in shaded or row[0] in shaded)}">'
-            f"{escape(number(cell, digits))}</td>"
-            for name, cell, text in zip(rows, row, texts, strict=True)
+            f"{escape(column[index])}</td>"
+            for name, cell, text, column in zip(rows, row, texts, columns, strict=True)
         )
         lines.append(f'<tr class="{"total" * (index >= len(rows) - totals)}">{"".join(cells)}</tr>')
     more = note(f"{cut:,} more rows are in the download.") if cut > 0 else ""

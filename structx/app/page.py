@@ -1,18 +1,21 @@
 """The parts of the page that every view shares, and where they stand."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import panel as pn
 
 from structx._limits import in_units
 from structx.app import markup
+from structx.app.controls import Values
 from structx.app.live_model import LiveModel
 from structx.app.sources import VISITORS, ModelSource
-from structx.app.widgets import Slider, UploadGuard, compact, html
+from structx.app.widgets import DropDown, Slider, UploadGuard, compact, html
+from structx.io.formatter import UnitSystem
 from structx.plot.model_drawing import ModelDrawing
 
 MOST_SLIDERS = 60
+_SYSTEMS = {"as suits the model": "", "SI": "SI", "US": "US", "the model's own": "model"}
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 
@@ -44,7 +47,7 @@ class Header:
             return
         problem, kind = drawing.problem, "plane" if drawing.frame.plane else "space"
         size = f"{problem.count('node'):,} nodes, {problem.count('element'):,} elements"
-        facts = f"{size}, {kind}; {problem.units.force} and {problem.units.length}"
+        facts = f"{size}, {kind}; model in {problem.units.force} and {problem.units.length}"
         self._banner.object = markup.banner(problem.title or name, facts)
 
     def announce(self, what: str | None, share: float | None) -> None:
@@ -62,7 +65,8 @@ class Sidebar:
         self.guard = UploadGuard(limit=VISITORS.file_bytes, width=0, height=0, margin=0)
         self.reset = compact(pn.widgets.Button, "Reset sliders", **_WIDE)
         self.pin = compact(pn.widgets.Toggle, "Pin as baseline", **_WIDE)
-        self.sliders: dict[str, Slider] = {}
+        self.units = compact(pn.widgets.Select, "Units shown", options=_SYSTEMS, **_WIDE)
+        self.sliders: dict[str, Slider | DropDown] = {}
         self._slider_box, self._pinned = pn.Column(margin=(8, 0), **_WIDE), html(margin=(0, 5))
         hint = markup.note(f"Or upload a TOML, xlsx or netCDF model, up to {in_units(VISITORS.file_bytes)}:")
         self.panel = pn.Column(
@@ -70,6 +74,7 @@ class Sidebar:
             html(hint, margin=(0, 5)),
             self.upload,
             self.guard,
+            self.units,
             self._slider_box,
             pn.Row(self.reset, self.pin, **_WIDE),
             self._pinned,
@@ -80,14 +85,21 @@ class Sidebar:
             styles={"background": "#f7f9fb", "padding": "6px 8px"},
         )
 
-    def show_sliders(self, source: ModelSource, values: dict[str, float], moved: Callable[[], None]) -> None:
+    @property
+    def system(self) -> UnitSystem | None:
+        return cast(UnitSystem, self.units.value) or None
+
+    def show_sliders(self, source: ModelSource, values: Values, moved: Callable[[], None]) -> None:
         shown = list(source.parameters.items())[:MOST_SLIDERS]
-        self.sliders = {name: Slider(name, own, values.get(name, own.value), moved) for name, own in shown}
+        self.sliders = {
+            name: (Slider if own.options is None else DropDown)(name, own, values.get(name, own.value), moved)
+            for name, own in shown
+        }
         self._slider_box[:] = [slider.panel for slider in self.sliders.values()]
 
     def show_baseline(self, baseline: LiveModel | None) -> None:
         self.pin.label = "Pin as baseline" if baseline is None else "Unpin baseline"
-        values = "" if baseline is None else ", ".join(f"{name} = {value:g}" for name, value in baseline.values.items())
+        values = "" if baseline is None else ", ".join(map(baseline.in_words, baseline.values))
         self._pinned.object = "" if baseline is None else markup.note(f"Baseline, dashed in orange: {values}")
 
 

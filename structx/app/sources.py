@@ -14,6 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from structx._limits import Limits, limited, limits
+from structx.app.controls import Value, Values, as_control, with_units
 from structx.boundary.datasets import ModelOrAssembly, select_variants, without_results
 from structx.boundary.labels import is_number
 from structx.boundary.problem import Problem
@@ -27,8 +28,6 @@ from structx.schema.registry import VARIABLES
 from structx.schema.units import Units
 from structx.tables.parameters import Parameter, declare
 from structx.tables.tabulate import tabulate
-
-Values = Mapping[str, float]
 
 VISITORS = Limits(
     file_bytes=10_000_000,
@@ -62,8 +61,8 @@ class ModelSource:
     trusted: bool = True
 
     @property
-    def defaults(self) -> dict[str, float]:
-        return {name: float(parameter.value) for name, parameter in self.parameters.items()}
+    def defaults(self) -> Values:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
 
     @property
     def is_example(self) -> bool:
@@ -75,6 +74,7 @@ class ModelSource:
     def toml(self, values: Values) -> str:
         """The model at these values. Where it can be, the text as it was typed, comments and all."""
         changed = {name: value for name, value in values.items() if value != self.defaults[name]}
+        changed = with_units(changed, self.parameters)
         if self.text is not None and not changed:
             return self.text
         if self.text and self.document and (text := with_values(self.text, changed)):
@@ -86,39 +86,33 @@ class ModelSource:
         return dumps(tabulate(model))
 
 
-def _ranged(parameter: Parameter) -> Parameter:
-    """With a range for its slider that holds its value."""
-    value = float(parameter.value)
-    low, high = sorted((value / 4, 2 * value)) if value else (-1.0, 1.0)
-    low = low if parameter.min is None else parameter.min
-    high = high if parameter.max is None else parameter.max
-    low, high = min(low, value), max(high, value)
-    return replace(parameter, value=value, min=low, max=high if high > low else low + max(abs(low), 1))
+def _controls(declared: Mapping[str, Parameter]) -> dict[str, Parameter]:
+    return {name: control for name, parameter in declared.items() if (control := as_control(parameter))}
 
 
 def of_document(name: str, document: ModelFile, text: str | None) -> ModelSource:
-    declared, own = document.description.parameters, {}
-    for key, parameter in declared.items():
-        if is_number(parameter.value):
-            own[key] = parameter
-        elif isinstance(parameter.value, list) and parameter.value and all(map(is_number, parameter.value)):
-            own[key] = replace(parameter, value=parameter.value[0], min=min(parameter.value), max=max(parameter.value))
+    own = _controls(document.description.parameters)
     text = text if len(document.inputs) < 2 else None  # the files that it names cannot be named in the page
     if not own:
         return replace(of_model(name, document.build()), text=text)
     # A parameter that gives a number of divisions can only be whole.
     divisions = " ".join(map(str, document.description.tables["elements"].cells.get("divisions", [])))
-    whole = {key for key in own if key in "".join(c if c.isalnum() or c == "_" else " " for c in divisions).split()}
-    for key in whole:
-        ranged = _ranged(own[key])
-        own[key] = replace(ranged, min=max(1, round(ranged.min or 1)), step=own[key].step or 1)
-    return ModelSource(
-        name, {key: _ranged(parameter) for key, parameter in own.items()}, document.build, document, text
-    )
+    words = "".join(c if c.isalnum() or c == "_" else " " for c in divisions).split()
+    for key in (key for key in own if key in words and not own[key].declared_in):
+        own[key] = replace(own[key], min=max(1, round(own[key].min or 1)), step=own[key].step or 1)
+    return ModelSource(name, own, lambda values: document.build(with_units(values, own)), document, text)
 
 
-def _positions(labels: xr.Variable | None) -> str:
-    return "position in the sweep" if labels is None else f"position among {listing(map(number, labels.values), 5)}"
+def _along_sweep(labels: xr.Variable | None, size: int) -> Parameter:
+    """A drop-down for names, and else a slider for the position."""
+    if (
+        labels is not None
+        and all(isinstance(label, str) for label in labels.values)
+        and len(set(labels.values)) == size
+    ):
+        return Parameter(str(labels.values[0]), options=labels.values.tolist())
+    among = "in the sweep" if labels is None else f"among {listing(map(number, labels.values), 5)}"
+    return Parameter(0.0, 0, max(size - 1, 1), 1, description=f"position {among}")
 
 
 def of_model(name: str, data: ModelOrAssembly) -> ModelSource:
@@ -129,10 +123,7 @@ def of_model(name: str, data: ModelOrAssembly) -> ModelSource:
     if max(problem.count("element"), problem.count("node")) > limits().elements:
         raise ModelError(f"{name}: it has more than {limits().elements:,} nodes or elements, which is the limit.")
     sizes = problem.sweep.sizes
-    parameters = {
-        dim: Parameter(0, 0, max(size - 1, 1), 1, description=_positions(problem.sweep.coords.get(dim)))
-        for dim, size in sizes.items()
-    }
+    parameters = {dim: _along_sweep(problem.sweep.coords.get(dim), size) for dim, size in sizes.items()}
     scalings: dict[str, tuple[tuple[str, ...], Any]] = {}
     if isinstance(data, xr.Dataset):
         for coord, properties in _SCALED.items():
@@ -154,13 +145,16 @@ def of_model(name: str, data: ModelOrAssembly) -> ModelSource:
         parameters |= dict.fromkeys(scalings, Parameter(1.0, 0.1, 3.0, 0.05, "×"))
         scalings["load level"], parameters["load level"] = (_LOADS, True), Parameter(1.0, 0.0, 3.0, 0.05, "×")
 
-    def make(values: Values) -> ModelOrAssembly:
-        model = select_variants(
-            data, {dim: int(np.clip(values[dim], 0, size - 1)) for dim, size in sizes.items()}, sizes
+    def position(dim: str, value: Value) -> int:
+        return int(
+            parameters[dim].options.index(value) if isinstance(value, str) else np.clip(value, 0, sizes[dim] - 1)
         )
+
+    def make(values: Values) -> ModelOrAssembly:
+        model = select_variants(data, {dim: position(dim, values[dim]) for dim in sizes}, sizes)
         for key, (variables, mask) in scalings.items():
             if values[key] != 1 and isinstance(model, xr.Dataset):
-                factor = 1 + (values[key] - 1) * mask
+                factor = 1 + (float(values[key]) - 1) * mask
                 model = model.assign(
                     {v: (model[v] * factor).assign_attrs(model[v].attrs) for v in variables if v in model}
                 )
@@ -170,7 +164,7 @@ def of_model(name: str, data: ModelOrAssembly) -> ModelSource:
 
 
 def of_function(function: Callable[..., ModelOrAssembly]) -> ModelSource:
-    """Its arguments' defaults are the parameters: numbers, or dicts with a value, min and max."""
+    """Its arguments' defaults are the parameters: numbers, or dicts as a model's parameters are."""
     arguments = inspect.signature(function).parameters.values()
     name = getattr(function, "__name__", "model").strip("<>")
     given = {a.name: a.default for a in arguments if is_number(a.default) or isinstance(a.default, Mapping)}
@@ -182,13 +176,17 @@ def of_function(function: Callable[..., ModelOrAssembly]) -> ModelSource:
     if not given:
         return of_model(name, function())
     whole = {key for key, default in given.items() if isinstance(default, int)}
-    parameters = {key: _ranged(parameter) for key, parameter in declare(given, Units()).items()}
+    parameters = _controls(declare(given, Units()))
+    for key in (key for key in given if key not in parameters):
+        raise ModelError(f'{name}: the value of its argument "{key}" must be a number, or one of its options.')
     for key in whole:
         own = parameters[key]
         parameters[key] = replace(own, min=np.ceil(own.min or 0), step=1)
-    return ModelSource(
-        name, parameters, lambda values: function(**{k: round(v) if k in whole else v for k, v in values.items()})
-    )
+
+    def make(values: Values) -> ModelOrAssembly:
+        return function(**with_units(values, parameters) | {key: round(float(values[key])) for key in whole})
+
+    return ModelSource(name, parameters, make)
 
 
 def of_example(name: str) -> ModelSource:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import holoviews as hv
@@ -10,11 +11,15 @@ import panel as pn
 import param
 from panel.reactive import ReactiveHTML
 
+from structx.app.controls import Value
 from structx.app.markup import STYLE
+from structx.errors import ModelError
+from structx.io.formatter import with_superscripts
 from structx.io.tabular import number
 from structx.plot.canvas import LiveFigure, picture, plain
 from structx.plot.scene import Scene
-from structx.tables.parameters import Parameter
+from structx.schema.unit_names import known_unit
+from structx.tables.parameters import Parameter, expressed_in
 from structx.tables.typed_numbers import plain_number
 
 COMPACT = """
@@ -50,23 +55,47 @@ def typed(text: str) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
+def _title(name: str, parameter: Parameter) -> str:
+    unit = f" ({with_superscripts(parameter.units)})" if parameter.units else ""
+    return name + unit + (f", {parameter.description}" if parameter.description else "")
+
+
+class DropDown:
+    """For a parameter that is a choice among labels."""
+
+    def __init__(self, name: str, parameter: Parameter, value: Value, changed: Callable[[], None]) -> None:
+        self.value, self._changed = value if value in parameter.options else parameter.value, changed
+        self.panel = compact(
+            pn.widgets.Select,
+            _title(name, parameter),
+            options=parameter.options,
+            value=self.value,
+            sizing_mode="stretch_width",
+        )
+        self.panel.param.watch(self._chosen, "value")
+
+    def _chosen(self, event: Any) -> None:
+        if event.new != self.value:
+            self.value = event.new
+            self._changed()
+
+    def set(self, value: Value) -> None:
+        self.value = self.panel.value = value
+
+
 class Slider:
     """A parameter's slider, beside a box for its exact value."""
 
-    def __init__(self, name: str, parameter: Parameter, value: float, changed: Callable[[], None]) -> None:
+    def __init__(self, name: str, parameter: Parameter, value: Value, changed: Callable[[], None]) -> None:
         assert parameter.min is not None and parameter.max is not None
-        self.value, self._changed, self._quiet = value, changed, False
+        self.value = value = float(value)
+        self._unit, self._changed, self._quiet = parameter.units, changed, False
         low, high = min(parameter.min, value), max(parameter.max, value)
         self._log = parameter.step is None and 0 < 1000 * low <= high
         step = 0.1 if self._log else parameter.step or 10.0 ** math.floor(math.log10((high - low) / 50))
-        title = (
-            name
-            + f" ({parameter.units})" * bool(parameter.units)
-            + f", {parameter.description}" * bool(parameter.description)
-        )
         own = {"start": self._place(low), "end": self._place(high), "value": self._place(value), "step": step}
         self._slider = compact(
-            pn.widgets.FloatSlider, plain(title), show_value=False, sizing_mode="stretch_width", **own
+            pn.widgets.FloatSlider, plain(_title(name, parameter)), show_value=False, sizing_mode="stretch_width", **own
         )
         self._box = compact(pn.widgets.TextInput, value=number(value), width=78, align="end", margin=(3, 0, 3, 5))
         self._slider.param.watch(self._slid, "value")
@@ -84,14 +113,17 @@ class Slider:
     def _entered(self, event: Any) -> None:
         if not self._quiet:
             value = typed(event.new)
+            if value is None and known_unit(self._unit) and Parameter(event.new).typed:
+                with suppress(ModelError):  # the box then shows the value that stays
+                    value = expressed_in(event.new, self._unit)
             self.set(self.value if value is None else value)
             self._changed()
 
-    def set(self, value: float, move: bool = True) -> None:
-        self.value, self._quiet = value, True
+    def set(self, value: Value, move: bool = True) -> None:
+        self.value, self._quiet = float(value), True
         self._box.value = number(value, 9)
         if move:
-            self._slider.value = min(max(self._place(value), self._slider.start), self._slider.end)
+            self._slider.value = min(max(self._place(self.value), self._slider.start), self._slider.end)
         self._quiet = False
 
 

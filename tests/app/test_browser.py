@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 import structx as sx
 from structx.errors import collected_warnings
+from structx.io.formatter import Formatter
 from structx.io.models import example_text
 from structx.io.workbook import write_workbook
 from tests.browser import Visit, served
@@ -28,8 +29,16 @@ def hook(length=2.0, mass=500.0):
     return 2 * load * length**3 / EI, -2 * load * length / ES - 7 * load * length**3 / (3 * EI)
 
 
-def shows(card, value):
-    expect(card.locator("b")).to_contain_text(f"{value:.5g}")
+def written(value, unit=""):
+    return Formatter("SI").amount(value, unit)
+
+
+def digits(value):
+    return Formatter("SI").digits(value)
+
+
+def shows(card, value, unit="m"):
+    expect(card.locator("b")).to_have_text(written(value, unit))
 
 
 def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page(visit):
@@ -44,13 +53,31 @@ def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page
     for _ in range(10):
         one.slider("L").press("ArrowRight")
     shows(one.card("Largest displacement"), np.hypot(*hook(3.0)))
-    expect(one.card("Largest displacement")).to_contain_text(f"baseline {np.hypot(*hook()):.5g}")
-    expect(one.page.locator("tr", has_text="Σ reactions")).to_contain_text("14715")
+    expect(one.card("Largest displacement")).to_contain_text(f"baseline {written(np.hypot(*hook()), 'm')}")
+    expect(one.page.locator("tr", has_text="Σ reactions")).to_contain_text("14.7")
     assert one.page.evaluate(f"{FIGURE}.title.text") == title
     close(one.page.evaluate(f"[{FIGURE}.x_range.start, {FIGURE}.x_range.end]"), zoom, 0.02)
     expect(one.page).to_have_url(re.compile(r"example=jib_crane&L=3"))
     shows(other.card("Largest displacement"), np.hypot(*hook()))
     shows(visit("explorer?example=jib_crane&L=3&M=100").card("Largest displacement"), np.hypot(*hook(3.0, 100)))
+
+
+def test_a_section_is_chosen_and_kept_in_the_address(visit):
+    one = visit("explorer?example=steel_office&girder=IPE+500&bay=6&column=none")
+    expect(one.control("column")).to_have_value("HEB 240")
+    one.choose("Picture", "deformed, by stress")
+    for girder in ("IPE 500", "IPE 330"):
+        one.choose("girder", girder)
+        model = sx.example("steel_office", {"girder": girder, "bay": "6 m"})
+        stress = -sx.diagrams(model, sx.static(model).sel(case="G")).stress_min.min().item()
+        shows(one.card("Largest normal stress"), stress, "kN/m^2")
+    expect(one.page).to_have_url(re.compile(r"girder=IPE\+330&bay=6"))
+    one.choose("Units shown", "US")
+    expect(one.card("Largest normal stress").locator("b")).to_have_text(f"{stress / 6894.757:.3g} ksi")
+    one.tab("Sweep")
+    for parameter, first in (("girder", "IPE 80"), ("bay", "4")):
+        one.choose("Parameter", parameter)
+        expect(one.page.locator("td").first).to_have_text(first)
 
 
 def test_a_plane_model_is_drawn_at_true_aspect(visit):
@@ -74,16 +101,16 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
             one.choose(label, option)
 
     one.choose("Case", case)
-    expect(one.page.locator("td", has_text=f"{result.displacement.sel(at).item():.5g}").first).to_be_visible()
-    one.choose("Picture", "bending moment z")
+    expect(one.page.locator("td", has_text=digits(1000 * result.displacement.sel(at).item())).first).to_be_visible()
+    one.choose("Picture", "bending moment Mz")
     one.choose("Table", "envelope")
     expect(
-        one.page.locator("td", has_text=f"{sx.envelope(model, result).moment_z_max.max().item():.4g}").first
+        one.page.locator("td", has_text=digits(sx.envelope(model, result).moment_z_max.max().item() / 1000)).first
     ).to_be_attached()
 
     one.tab("Modes")
     one.choose("Mode", "3")
-    shows(one.card("Frequency of mode 3"), sx.modal(model).natural_frequency.sel(mode=3).item())
+    shows(one.card("Frequency of mode 3"), sx.modal(model).natural_frequency.sel(mode=3).item(), "Hz")
     one.page.wait_for_function(f"{LIVE}?.weights?.[0] < 0")
     one.page.wait_for_function(f"{LIVE}?.weights?.[0] > 0")
 
@@ -125,19 +152,19 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
         )
     )
     flat = xr.DataArray([2, 2], {"period": [0, 10]})
-    shows(one.card("Base shear along X"), sx.response_spectrum(shaken, flat, 20).base_shear.max().item())
+    shows(one.card("Base shear along X"), sx.response_spectrum(shaken, flat, 20).base_shear.max().item(), "N")
 
     one.tab("Buckling")
     one.choose("Case", "weight")
     with collected_warnings():
-        shows(one.card("Lowest load factor"), sx.buckling(model).load_factor.sel(case="weight", mode=1).item())
+        shows(one.card("Lowest load factor"), sx.buckling(model).load_factor.sel(case="weight", mode=1).item(), "")
 
     one.tab("Sweep")
     one.choose("Parameter", "wind")
     choose_place()
     most = tomllib.loads(example_text(name))["parameters"]["wind"]
     expect(one.page.locator("tr").last).to_contain_text(
-        f"{result.displacement.sel(at).item() * most['max'] / most['value']:.5g}"
+        digits(1000 * result.displacement.sel(at).item() * most["max"] / most["value"])
     )
 
     one.tab("Method")

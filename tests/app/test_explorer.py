@@ -1,5 +1,6 @@
 """The explorer without a browser."""
 
+import re
 import threading
 from queue import Queue
 from types import SimpleNamespace
@@ -12,7 +13,8 @@ from structx._progress import progress
 from structx.app.runner import Runner
 from structx.app.views import VIEWS
 from structx.io.models import example_names
-from tests.helpers import IZ, E, beam, oscillator
+from structx.io.toml_writer import dumps
+from tests.helpers import IZ, E, beam, close, oscillator
 
 
 def text(page):
@@ -51,14 +53,15 @@ def cantilever(force=30.0):
 def test_datasets_and_functions_get_sliders(source, label, value, factor):
     page = sx.explore(source)
     slider(page, label).value = value
-    assert f"<b>{factor * 30 * 64 / (3 * E * IZ):.5g} <small>m<" in text(page)
+    control(page, "Units shown").value = "model"
+    assert f"<b>{factor * 30 * 64 / (3 * E * IZ):.6g} <small>m<" in text(page)
 
 
 def test_swept_models_and_assemblies_can_be_explored():
     page = sx.explore(sx.example("jib_crane", {"M": [100.0, 200.0]}))
     slider(page, "M").value = 1
-    assert ">1962<" in text(page)
-    assert ">100<" in text(sx.explore(sx.substructure(sx.example("shll100"), 3)))
+    assert ">1.96<" in text(page)
+    assert ">100.0<" in text(sx.explore(sx.substructure(sx.example("shll100"), 3)))
 
 
 def control(page, label):
@@ -70,6 +73,65 @@ def upload(page, name, data):
     chooser.param.update(filename=name, value=data)
 
 
+def cantilever_of(section={"value": "ipe300", "options": "IPE *"}, load={"value": "10 kN", "max": 50}):  # noqa: B006
+    return sx.build_model(**CANTILEVER, parameters={"s": {"value": section, "options": "IPE *"}, "P": load})
+
+
+CANTILEVER = {
+    "plane": True,
+    "nodes": [{"name": "A"}, {"name": "B", "x": 4}],
+    "elements": [{"start": "A", "end": "B", "material": "S235", "section": "s"}],
+    "supports": [{"node": "A", "fix": "all"}],
+    "loads": [{"node": "B", "fy": "-P"}],
+}
+# P L³ / 3 EI under 10 kN, with the published 8356 cm⁴ of an IPE 300 and 23130 cm⁴ of an IPE 400.
+SAGS = {"IPE 300": 12.16, "IPE 400": 4.392}
+
+
+def card(value, unit):
+    return f"<b>{value} <small>{unit}<"
+
+
+@pytest.mark.parametrize("as_file", [True, False])
+def test_a_section_is_a_drop_down_and_a_slider_keeps_its_unit(as_file, tmp_path):
+    parameters = {"section": {"value": "ipe300", "options": "IPE *"}, "load": {"value": "10 kN", "max": 50}}
+    text_of_file = dumps(CANTILEVER | {"parameters": parameters}).replace('"s"', '"section"').replace("-P", "-load")
+    (path := tmp_path / "m.toml").write_text(text_of_file, encoding="utf-8")
+    page = sx.explore(path if as_file else cantilever_of)
+    assert card(f"{SAGS['IPE 300']:.3g}", "mm") in text(page) and "Fy (kN)" in text(page)
+    control(page, "section").value = "IPE 400"
+    slider(page, "load (kN)").value = 20
+    assert card(f"{2 * SAGS['IPE 400']:.3g}", "mm") in text(page)
+    control(page, "Units shown").value = "US"
+    assert card(f"{2 * SAGS['IPE 400'] / 25.4:.3g}", "in") in text(page) and "Mz (kip ft)" in text(page)
+
+    (path := tmp_path / "saved.toml").write_bytes(control(page, "Model (.toml)").callback().read())
+    close(sx.static(sx.read_model(path)).displacement.min(), -2e-3 * SAGS["IPE 400"], 1e-3)
+    control(page, "Reset sliders").clicks += 1
+    assert control(page, "section").value == "IPE 300" and card(f"{SAGS['IPE 300'] / 25.4:.3g}", "in") in text(page)
+
+
+def test_a_sliders_box_takes_any_unit_of_its_kind():
+    page = sx.explore(cantilever_of)
+    box = next(box for box in page.select(pn.widgets.TextInput) if box.value == "10")
+    for typed, kept in (("2500 N", "2.5"), ("3 m", "2.5"), ("1,5 kN", "1.5")):
+        box.value = typed
+        assert box.value == kept
+
+
+def test_the_sweep_view_runs_over_a_choice():
+    page = sx.explore(cantilever_of)
+    open_tab(page, "Sweep")
+    shown = re.sub(r"<[^>]*>|[\u2007\u2008]", "", text(page))
+    assert all(f"{name}−{sag:.3g}" in shown for name, sag in SAGS.items())
+
+
+def test_a_model_swept_over_sections_has_a_drop_down():
+    page = sx.explore(cantilever_of(list(SAGS), "10 kN"))
+    control(page, "s").value = "IPE 400"
+    assert card(f"{SAGS['IPE 400']:.3g}", "mm") in text(page)
+
+
 def test_a_record_is_read_by_column_and_step_and_shakes_the_ground():
     page = sx.explore(oscillator(ground=[{"case": "quake", "ax": 1}]))
     open_tab(page, "Transient")
@@ -79,7 +141,7 @@ def test_a_record_is_read_by_column_and_step_and_shakes_the_ground():
     control(page, "Record step (s)").value = "0.001"
     control(page, "Column").value = "EW"
     assert control(page, "Case").value == "quake"
-    assert f"<b>{2 * 3.0 * 2 / 800:.5g} <small>m<" in text(page)  # a sudden load: twice m a / k
+    assert f"<b>{1000 * 2 * 3.0 * 2 / 800:.1f} <small>mm<" in text(page)  # a sudden load: twice m a / k
 
 
 def test_the_spectrum_view_adds_the_mass_on_supports():
@@ -88,9 +150,9 @@ def test_the_spectrum_view_adds_the_mass_on_supports():
     open_tab(page, "Spectrum")
     control(page, "Spectrum").value = "file"
     upload(page, "flat.txt", b"0 2\n10 2\n")
-    assert "<b>8 <small>N<" in text(page) and "is missing" in text(page)
+    assert "<b>8.00 <small>N<" in text(page) and "is missing" in text(page)
     control(page, "Static correction").value = "on"
-    assert "<b>10 <small>N<" in text(page) and "is missing" not in text(page)
+    assert "<b>10.0 <small>N<" in text(page) and "is missing" not in text(page)
 
 
 def test_only_the_open_view_is_computed(monkeypatch):

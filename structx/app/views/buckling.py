@@ -14,6 +14,7 @@ from structx.app.views.request import Request
 from structx.app.views.summaries import figure
 from structx.app.widgets import select
 from structx.arrays import RealArray
+from structx.io.formatter import Formatter
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.figures import state_title
 
@@ -49,15 +50,15 @@ class BucklingView(View):
             return ViewContent(result, markup.cards([card]) + scope, {"structure": scene})
         shape = DeformedShape(live.drawing, result.sel(case=case, mode=mode))
         scene = live.drawing.annotate(shape.deformed(state_title(shape.result), shape.fitting_scale()), case)
-        return ViewContent(result, _factors(factors, before, count) + scope, {"structure": scene})
+        return ViewContent(result, _factors(live.formatter, factors, before, count) + scope, {"structure": scene})
 
 
-def _factors(factors: RealArray, baseline: RealArray | None, count: int) -> str:
+def _factors(formatter: Formatter, factors: RealArray, baseline: RealArray | None, count: int) -> str:
     """A card for the lowest, and a table of the `count` that exist."""
     earlier = None if baseline is None or np.isnan(baseline[0]) else baseline[0]
     detail = "below 1: it buckles under this case" if factors[0] < 1 else "times this case"
     table = pd.DataFrame({"mode": np.arange(1, len(factors) + 1), "load factor": factors})
     if baseline is not None:
         table["baseline"] = baseline
-    card = figure("Lowest load factor", factors[0], earlier, detail=detail)
+    card = figure(formatter, "Lowest load factor", factors[0], earlier, detail=detail)
     return markup.cards([card]) + markup.table("Load factors", table[:count])

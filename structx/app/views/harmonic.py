@@ -14,12 +14,13 @@ from structx.app import markup
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
-from structx.app.views.summaries import amount, figure
+from structx.app.views.summaries import figure, on_one_scale
 from structx.app.widgets import entry, select
 from structx.arrays import RealArray
 from structx.boundary.datasets import ModelOrAssembly
 from structx.errors import ModelError
 from structx.io.excitations import band, elastic
+from structx.io.formatter import Formatter
 from structx.io.tabular import denoised, unit_of
 from structx.plot.charts import bode
 from structx.plot.deformed_shape import DeformedShape
@@ -104,10 +105,12 @@ class HarmonicView(View):
         node, dof = request.place(abs(state["displacement"]))
         curves = _curves(request, run, name, node, dof)
         title = f"Node {node}, {dof}; modes dotted; click to see a motion"
-        magnitude, phase = bode(curves, live.natural(), title, frequency or None, logx=True)
+        magnitude, phase = bode(
+            on_one_scale(live.formatter, curves), live.natural(), title, frequency or None, logx=True
+        )
         figures = {"magnitude": magnitude, "phase": phase, "structure": _motion(live, state, node, frequency)}
 
-        side = _summary(denoised(state[name]).sel(node=node, dof=dof), curves)
+        side = _summary(live.formatter, denoised(state[name]).sel(node=node, dof=dof), curves)
         if _undamped(live) and not run.damping_ratio and not np.iscomplex(state["displacement"]).any():
             side += markup.note(
                 "This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some."
@@ -155,12 +158,13 @@ def _motion(live: LiveModel, state: xr.Dataset, node: str, frequency: float) -> 
     return scene
 
 
-def _summary(value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str:
+def _summary(formatter: Formatter, value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str:
     own, before, parts = curves.values()
     assert own is not None
     unit, peak = unit_of(value), own[int(abs(own.values).argmax())]
     cards = [
         figure(
+            formatter,
             f"Amplitude at {value['frequency'].item():g} Hz",
             abs(value.item()),
             None,
@@ -168,11 +172,12 @@ def _summary(value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str
             f"phase {np.degrees(np.angle(value.item())):.1f}°",
         ),
         figure(
+            formatter,
             "Largest on the curve",
             abs(peak.item()),
             None if before is None else abs(before.values).max(),
             unit,
-            f"at {amount(peak['frequency'].item(), 'Hz')}",
+            f"at {formatter.amount(peak['frequency'].item(), 'Hz')}",
         ),
     ]
     if parts is not None and peak.item():

@@ -1,5 +1,6 @@
 """The stiffness method, step by step, as labelled matrices."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.widgets import select
 from structx.errors import ModelError
-from structx.io.tabular import titled
+from structx.io.tabular import number, titled
 
 LARGEST, WINDOW = 1_500, 24  # dofs in the model, and in view
 _MATRICES = {
@@ -87,4 +88,6 @@ def _table(matrix: xr.DataArray, held: Any) -> str:
     table = pd.DataFrame(np.where(abs(matrix.values) <= noise, 0, matrix.values), columns=labels)
     table.insert(0, "", labels)
     heading = titled(matrix.attrs["long_name"].capitalize(), matrix.attrs["units"])
-    return markup.table(heading, table, digits=4, held=held) + markup.note(_MATRICES[str(matrix.name)])
+    return markup.table(heading, table, digits=partial(number, digits=4), held=held) + markup.note(
+        _MATRICES[str(matrix.name)]
+    )

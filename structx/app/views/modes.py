@@ -10,8 +10,9 @@ import xarray as xr
 from structx.app import markup
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
-from structx.app.views.summaries import amount, figure
+from structx.app.views.summaries import figure
 from structx.app.widgets import compact, select
+from structx.io.formatter import Formatter
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.figures import state_title
 
@@ -38,21 +39,25 @@ class ModesView(View):
         scene = shape.deformed(state_title(shape.result), shape.fitting_scale(), animate=request["animate"])
 
         earlier = None if before is None else before.reindex(mode=found["mode"])
-        side = _cards(found, earlier, mode) + _table(found, earlier, axes="xy" if shape.drawing.frame.plane else "xyz")
+        side = _cards(request.live.formatter, found, earlier, mode) + _table(
+            found, earlier, axes="xy" if shape.drawing.frame.plane else "xyz"
+        )
         return ViewContent(found, side, {"structure": scene})
 
 
-def _cards(found: xr.Dataset, baseline: xr.Dataset | None, mode: int) -> str:
+def _cards(formatter: Formatter, found: xr.Dataset, baseline: xr.Dataset | None, mode: int) -> str:
     def value(modes: xr.Dataset | None, name: str) -> float | None:
         number = np.nan if modes is None else modes.sel(mode=mode)[name].item()
         return None if np.isnan(number) else number
 
     frequency, mass = found["natural_frequency"].sel(mode=mode).item(), found["total_mass"]
-    period = f"period {amount(1 / frequency, 's')}" if frequency else "a motion without strain"
+    period = f"period {formatter.amount(1 / frequency, 's')}" if frequency else "a motion without strain"
     return markup.cards(
         [
-            figure(f"Frequency of mode {mode}", frequency, value(baseline, "natural_frequency"), "Hz", period),
-            figure("Total mass", mass.item(), value(baseline, "total_mass"), mass.attrs["units"]),
+            figure(
+                formatter, f"Frequency of mode {mode}", frequency, value(baseline, "natural_frequency"), "Hz", period
+            ),
+            figure(formatter, "Total mass", mass.item(), value(baseline, "total_mass"), mass.attrs["units"]),
         ]
     )
 

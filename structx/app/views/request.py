@@ -58,6 +58,8 @@ class Request:
             return None
         try:
             with collected_warnings():
+                if self.baseline.drawing.problem.units != self.live.drawing.problem.units:
+                    raise ModelError("its model has other units.")
                 return compute(self.baseline)
         except (StructxError, KeyError) as error:
             warn(f"The baseline is not shown here: {error}")

@@ -90,8 +90,8 @@ class SpectrumView(View):
         side = _cards(shape, before)
         if is_sample:
             side += markup.note("The sample shape is for trying things out. For a design, upload your code's spectrum.")
-        side += nodal_table("Peak reactions", shape.result["reaction"])
-        side += nodal_table("Peak displacements", shape.result["displacement"])
+        side += nodal_table(live.formatter, "Peak reactions", shape.result["reaction"])
+        side += nodal_table(live.formatter, "Peak displacements", shape.result["displacement"])
         return ViewContent(result, side, figures)
 
 
@@ -104,8 +104,9 @@ def _curve(live: LiveModel, spectrum: xr.DataArray, modes: int) -> Any:
     """Up to a little past the first mode."""
     periods = 1 / live.natural(modes)
     samples = int(np.searchsorted(spectrum["period"], max(3, 1.2 * periods[0]))) + 1
-    axes = "period (s); modes dotted", f"acceleration ({live.drawing.problem.units.length}/s²)"
-    return chart({"spectrum": against(spectrum[:samples], "period")}, axes, marks=periods)
+    scale = live.formatter.scale(f"{live.drawing.problem.units.length}/s^2", spectrum.values)
+    axes = "period (s); modes dotted", f"acceleration ({scale.unit})"
+    return chart({"spectrum": against(scale.array(spectrum[:samples]), "period")}, axes, marks=periods)
 
 
 def _cards(shape: DeformedShape, before: DeformedShape | None) -> str:
@@ -115,7 +116,7 @@ def _cards(shape: DeformedShape, before: DeformedShape | None) -> str:
     captured = f"{100 * shape.result['captured_mass'].item():.1f} %"
     return markup.cards(
         [
-            figure(f"Base shear along {'XYZ'[axis]}", shear[axis], earlier, force),
+            figure(shape.drawing.formatter, f"Base shear along {'XYZ'[axis]}", shear[axis], earlier, force),
             largest_displacement(shape, before, "Peak displacement"),
             markup.card("Mass that the modes capture", captured, "of the mass that can move"),
         ]

@@ -14,11 +14,12 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.views.summaries import dof_tables, figure, largest_displacement, nodal_table, overlay, rows
 from structx.app.widgets import compact, entry, select
-from structx.io.tabular import NOISE, supported, titled
+from structx.io.formatter import at_member_ends, name_of_force
+from structx.io.static_summary import envelope_tables
+from structx.io.tabular import NOISE, supported
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.scene import Scene
 from structx.recovery.diagrams import force_names
-from structx.schema.results import RESULTS
 
 _SHAPES = {"deformed shape": "displacement", "deformed, by stress": "stress", "structure and loads": ""}
 _TABLES = ("reactions", "end forces", "envelope")
@@ -44,7 +45,7 @@ class StaticsView(View):
         live = request.live
         case = request.choose("case", live.labels("case"))
         forces = force_names(live.drawing.problem.labels["dof"]) if len(live.drawing.frame.elements) else {}
-        diagrams = {RESULTS[name].long_name: name for name in forces}
+        diagrams = {name_of_force(name): name for name in forces}
         picture = request.choose("picture", [*_SHAPES, *diagrams])
         shape, before = _shape(live, case), request.before(lambda baseline: _shape(baseline, case))
 
@@ -82,10 +83,12 @@ def _shape(live: LiveModel, case: str) -> DeformedShape:
 
 def _tables(which: str, live: LiveModel, shape: DeformedShape, forces: list[str]) -> str:
     if which == "reactions" or not forces:
-        return _balance(shape) + nodal_table("Displacements", shape.result["displacement"])
+        return _balance(shape) + nodal_table(live.formatter, "Displacements", shape.result["displacement"])
     if which == "end forces":
-        return dof_tables("Local end forces", rows(shape.result["end_force"]))
-    return _envelope(sx.envelope(live.model, live.static()), forces)
+        return dof_tables(
+            live.formatter, "End forces, tension positive", rows(live.formatter, at_member_ends(shape.result))
+        )
+    return _envelope(live, forces)
 
 
 def _strongest(shape: DeformedShape, before: DeformedShape | None) -> list[str]:
@@ -103,7 +106,8 @@ def _strongest(shape: DeformedShape, before: DeformedShape | None) -> list[str]:
     label = {"stress_max": "normal stress", "axial": "axial force"}.get(names[0], "bending moment")
     where = f"in element {shape.drawing.problem.labels['element'][sizes(shape).argmax()]}"
     earlier = sizes(before).max() if before is not None and len(before.drawing.frame.elements) else None
-    return [figure(f"Largest {label}", sizes(shape).max(), earlier, shape.diagrams[names[0]].attrs["units"], where)]
+    unit = shape.diagrams[names[0]].attrs["units"]
+    return [figure(shape.drawing.formatter, f"Largest {label}", sizes(shape).max(), earlier, unit, where)]
 
 
 def _balance(shape: DeformedShape) -> str:
@@ -113,23 +117,24 @@ def _balance(shape: DeformedShape) -> str:
     sums = [np.tensordot(rigid, result[name].values, 2) for name in ("reaction", "applied_load")]
     largest = max(np.tensordot(abs(rigid), abs(result[name].values), 2).max() for name in ("reaction", "applied_load"))
     totals = np.array([*sums, sums[0] + sums[1]])
-    table = rows(supported(result["reaction"]))
-    sum_rows = pd.DataFrame(np.where(abs(totals) < 10 * NOISE * largest, 0, totals), columns=table.columns[1:])
-    table = pd.concat([table, sum_rows.assign(node=["Σ reactions", "Σ loads", "balance"])])
-    return dof_tables("Reactions", table, totals=3) + markup.note("The sums' moments are about the origin.")
+    totals = np.where(abs(totals) < 10 * NOISE * largest, 0, totals)
+    held, formatter = supported(result["reaction"]), shape.drawing.formatter
+    labels = {"node": ["Σ reactions", "Σ loads", "balance"], "dof": held["dof"].values}
+    sum_rows = formatter.table(xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), like=held)
+    table = dof_tables(formatter, "Reactions", pd.concat([rows(formatter, held), sum_rows]), totals=3)
+    return table + markup.note("The sums' moments are about the origin.")
 
 
-def _envelope(found: xr.Dataset, names: list[str]) -> str:
+def _envelope(live: LiveModel, names: list[str]) -> str:
+    """Each member's largest value above its smallest, since the page's side has no room for both in a row."""
+    found = envelope_tables(sx.envelope(live.model, live.static()), live.formatter, live.drawing.extent)
     tables = []
-    for name in names:
-        largest = max(float(abs(found[f"{name}_{extreme}"]).max()) for extreme in ("max", "min"))
-        both = {
-            column: np.column_stack([found[f"{name}_{extreme}{suffix}"].values for extreme in ("max", "min")]).ravel()
-            for column, suffix in (("max, min", ""), ("at", "_at"), ("case", "_case"))
+    for name in (name for name in names if name in found):
+        member, *columns = (column for _, column in found[name].items())
+        headings = [str(column.name).replace(" max", " max, min") for column in columns[:3]]
+        pairs = zip(headings, columns[:3], columns[3:], strict=True)
+        table = {"member": np.repeat(member.values, 2)} | {
+            heading: np.column_stack(pair).ravel() for heading, *pair in pairs
         }
-        both["max, min"] = np.where(abs(both["max, min"]) < NOISE * largest, 0, both["max, min"])
-        table = pd.DataFrame({"member": np.repeat(found["member_name"].values, 2)} | both)
-        if largest:
-            heading = titled(f"Envelope of {RESULTS[name].long_name}", found[f"{name}_max"].attrs["units"])
-            tables.append(markup.table(heading, table, digits=4))
+        tables.append(markup.table(f"Envelope of {name_of_force(name)}", pd.DataFrame(table), 0, live.formatter.digits))
     return "".join(tables) + markup.note("Exact extremes over all cases, at a distance from each member's start.")

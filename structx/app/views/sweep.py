@@ -10,20 +10,22 @@ import xarray as xr
 import structx as sx
 from structx._progress import progress
 from structx.app import markup
+from structx.app.controls import Value
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.widgets import entry, select
 from structx.arrays import RealArray
 from structx.errors import ModelError, StructxError, collected_warnings, warn
-from structx.io.tabular import denoised, titled, unit_of
+from structx.io.formatter import Purpose, name_of_force, with_superscripts
+from structx.io.tabular import denoised, number, titled, unit_of
 from structx.plot.charts import chart
 from structx.recovery.diagrams import force_names
 from structx.schema.results import RESULTS, SECTION_FORCES
 from structx.tables.parameters import Parameter
 
 POINTS = 21
-_FORCES = {f"largest {RESULTS[name].long_name}": name for name in SECTION_FORCES}
+_FORCES = {f"largest {name_of_force(name)}": name for name in SECTION_FORCES}
 # The controls that each quantity needs.
 _NEEDS = {
     "displacement": "case node dof",
@@ -35,6 +37,11 @@ _NEEDS = {
     "total mass": "",
     "harmonic amplitude": "case node dof frequency",
     "buckling factor": "case mode",
+}
+# Their names in the download.
+_VARIABLES = {
+    name: (f"largest {RESULTS[_FORCES[name]].long_name}" if name in _FORCES else name).replace(" ", "_")
+    for name in _NEEDS
 }
 
 
@@ -71,27 +78,26 @@ class _Measure:
         high, low = found[f"{force}_max"], found[f"{force}_min"]
         return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
 
-    def along(self, live: LiveModel, parameter: str, grid: RealArray) -> RealArray:
+    def along(self, live: LiveModel, parameter: str, grid: list[Value]) -> RealArray:
         """NaN where the model cannot be solved. The first mistake or warning is told."""
 
         def solve() -> RealArray:
             values, troubles = np.full(len(grid), np.nan), []
             with progress("values", len(grid)) as advance:
                 for index, value in enumerate(grid):
+                    variant = LiveModel(live.source, live.values | {parameter: value})
                     try:
                         with collected_warnings() as warnings:
-                            values[index] = self.of(
-                                LiveModel(live.source, live.values | {parameter: float(value)})
-                            ).item()
+                            values[index] = self.of(variant).item()
                     except StructxError as error:
                         warnings.insert(0, str(error))
-                    troubles += [f"{parameter} = {value:.4g}: {message}" for message in warnings]
+                    troubles += [f"{variant.in_words(parameter)}: {message}" for message in warnings]
                     advance(1)
             if troubles:
                 warn(troubles[0] + (f" ({len(troubles) - 1} more like this.)" if len(troubles) > 1 else ""))
             return np.array([float(f"{value:.9g}") for value in values])  # a flat line, not a plot of its rounding
 
-        return live.remember((self, parameter, grid.tobytes()), solve)
+        return live.remember((self, parameter, tuple(grid)), solve)
 
 
 class SweepView(View):
@@ -121,24 +127,38 @@ class SweepView(View):
         if request.baseline and key in request.baseline.values:
             before = request.before(lambda baseline: measure.along(baseline, key, grid))
 
-        name, unit, along = measure.name, unit_of(now), titled(key, parameter.units)
+        name, unit = measure.name, unit_of(now)
         where = ", ".join(f"{control} {getattr(measure, control)}" for control in _NEEDS[name].split())
         if (values == values[0]).all():
             where += f": it does not depend on {key}"
-        curves = {"model": (grid, values), "baseline": None if before is None else (grid, before)}
-        title = where[:1].upper() + where[1:]
-        curve = chart(curves, (along, titled(name, unit)), title=title, cursor=live.values[key], dots=True)
+        purpose: Purpose = "energy" if name == "strain energy" else ""
+        scale = live.formatter.scale(unit, values, purpose)
+        shown = {"model": values * scale.factor, "baseline": None if before is None else before * scale.factor}
+        along = titled(key, with_superscripts(parameter.units))
+        curve = _chart(grid, live.values[key], shown, (along, titled(name, scale.unit)), where[:1].upper() + where[1:])
 
-        value = "none" if np.isnan(now.item()) else f"{now.item():.5g} {unit.strip('1')}"
-        card = markup.card(name.capitalize(), value, f"at {key} = {live.values[key]:g}")
-        table = pd.DataFrame(
-            {along: grid, titled("value", unit): values} | ({} if before is None else {"baseline": before})
-        )
+        value = "none" if np.isnan(now.item()) else live.formatter.amount(now.item(), unit, purpose)
+        card = markup.card(name[0].upper() + name[1:], value, f"at {live.in_words(key)}")
+        table = pd.DataFrame({along: [number(value, 5) for value in grid], titled("value", scale.unit): shown["model"]})
+        if before is not None:
+            table["baseline"] = shown["baseline"]
+        side = markup.cards([card]) + markup.table("Values", table, 0, live.formatter.digits_for(scale))
         result = xr.Dataset(
-            {name.replace(" ", "_"): ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})},
+            {_VARIABLES[name]: ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})},
             {"parameter": ("parameter", grid, {"long_name": key, "units": parameter.units})},
         )
-        return ViewContent(result, markup.cards([card]) + markup.table("Values", table), {"curve": curve})
+        return ViewContent(result, side, {"curve": curve})
+
+
+def _chart(
+    grid: list[Value], chosen: Value, curves: dict[str, RealArray | None], axes: tuple[str, str], title: str
+) -> Any:
+    """Labels stand at even steps."""
+    names = [value for value in grid if isinstance(value, str)]
+    places = np.arange(len(names)) if names else grid
+    series = {name: None if values is None else (places, values) for name, values in curves.items()}
+    cursor = names.index(chosen) if isinstance(chosen, str) else chosen
+    return chart(series, axes, title=title, cursor=cursor, dots=True, names=names)
 
 
 def _chosen_measure(request: Request) -> _Measure:
@@ -159,9 +179,11 @@ def _chosen_measure(request: Request) -> _Measure:
     return _Measure(name, case, node, dof, request["mode"], request.number("frequency", 1.0, zero=True))
 
 
-def _grid(parameter: Parameter) -> RealArray:
-    """Over the range of its slider, and like that on a logarithmic scale if it is wide."""
+def _grid(parameter: Parameter) -> list[Value]:
+    """Its options; or the range of its slider, and like that on a logarithmic scale if it is wide."""
+    if parameter.options is not None:
+        return list(parameter.options)
     low, high = float(parameter.min or 0), float(parameter.max or 0)
     is_wide = parameter.step is None and 0 < 1000 * low <= high
     grid = np.geomspace(low, high, POINTS) if is_wide else np.linspace(low, high, POINTS)
-    return np.unique(grid.round() if parameter.step == 1 else grid)
+    return [float(value) for value in np.unique(grid.round() if parameter.step == 1 else grid)]

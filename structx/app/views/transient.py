@@ -15,12 +15,13 @@ from structx.app.sources import VISITORS
 from structx.app.views.base import View, ViewContent
 from structx.app.views.harmonic import QUANTITIES
 from structx.app.views.request import Request
-from structx.app.views.summaries import amount, figure
+from structx.app.views.summaries import figure, on_one_scale
 from structx.app.widgets import compact, entry, select
 from structx.arrays import RealArray
 from structx.errors import ModelError
 from structx.io.excitations import HISTORY_SHAPES, elastic, shaped_history
 from structx.io.files import require_size
+from structx.io.formatter import Formatter
 from structx.io.records import read_series, require_ground
 from structx.io.tabular import NOISE, unit_of
 from structx.plot.charts import against, chart, quantity
@@ -91,13 +92,14 @@ class TransientView(View):
         node, dof = request.place(abs(result["displacement"].sel(case=case)).max("time"))
         now = _curve(result[name], case, node, dof)
         before = request.before(lambda baseline: _curve(solved(baseline)[name], case, node, dof))
-        curves = {"model": against(now, "time"), "baseline": against(before, "time")}
+        shown = on_one_scale(live.formatter, {"model": now, "baseline": before})
+        curves = {name: against(curve, "time") for name, curve in shown.items()}
         figures = {
-            "response": chart(curves, ("time (s)", quantity(now)), title=f"Node {node}, {dof}"),
+            "response": chart(curves, ("time (s)", quantity(live.formatter.scaled(now))), title=f"Node {node}, {dof}"),
             "history": chart({"history": against(history, "time")}, ("time (s)", "load factor")),
             "structure": self._film(live, result, case, kind),
         }
-        return ViewContent(result, _cards(now, before), figures, hints)
+        return ViewContent(result, _cards(live.formatter, now, before), figures, hints)
 
     def _shaped(self, request: Request, hints: dict[str, float]) -> xr.DataArray:
         """A step, a pulse or a sine. Empty boxes follow the first mode, and their values go to `hints`."""
@@ -150,8 +152,8 @@ def _curve(variable: xr.DataArray, case: str, node: str, dof: str) -> xr.DataArr
     return values if abs(values).max() > NOISE * abs(variable).max() else values.copy(data=0 * values.values)
 
 
-def _cards(now: xr.DataArray, before: xr.DataArray | None) -> str:
+def _cards(formatter: Formatter, now: xr.DataArray, before: xr.DataArray | None) -> str:
     peak, earlier = now[int(abs(now.values).argmax())], None if before is None else abs(before.values).max()
-    label, when = f"Peak {str(now.name).replace('_', ' ')}", f"at {amount(peak['time'].item(), 's')}"
+    label, when = f"Peak {str(now.name).replace('_', ' ')}", f"at {formatter.amount(peak['time'].item(), 's')}"
     samples = markup.card("History", f"{len(now):,} samples", "each a factor on the case's loads")
-    return markup.cards([figure(label, abs(peak.item()), earlier, unit_of(now), when), samples])
+    return markup.cards([figure(formatter, label, abs(peak.item()), earlier, unit_of(now), when), samples])
