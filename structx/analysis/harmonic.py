@@ -46,7 +46,7 @@ def harmonic(
     damping_ratio : float or array_like, optional
         For the modal method: one ratio, or one for each mode. It replaces the model's damping.
     nodes : str or list of str, optional
-        The nodes that the result holds, by default all.
+        The nodes that the result holds, by their names, groups or patterns. By default all.
     mass : {"consistent", "lumped"}, optional
         The mass model, by default consistent. An assembly has that of its parts.
     static_correction : bool, default False

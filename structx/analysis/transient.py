@@ -57,7 +57,7 @@ def transient(
     initial : Dataset, optional
         `displacement`, `velocity` or both at the first time, for all cases or for each. By default, rest.
     nodes : str or list of str, optional
-        The nodes that the result holds, by default all.
+        The nodes that the result holds, by their names, groups or patterns. By default all.
     mass : {"consistent", "lumped"}, optional
         The mass model, by default consistent. An assembly has that of its parts.
     static_correction : bool, default False

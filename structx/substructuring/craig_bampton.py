@@ -34,7 +34,7 @@ def craig_bampton(
     model : Dataset
         A model that is no mechanism once its interface is held.
     interface : str or list of str
-        The nodes at which other parts may join it.
+        The nodes at which other parts may join it, by their names, groups or patterns.
     modes : int
         How many modes to keep. A model that has fewer keeps all of its own.
     frequency : float, default 0
