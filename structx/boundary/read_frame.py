@@ -100,6 +100,7 @@ def _check_needs(model: Reader, properties: dict[str, RealArray], bar: Mask, tim
             element = int(np.nonzero(lacking)[1][0])
             column = "nu or G" if name == "shear_modulus" else None
             cause = f'it is 0 or missing, but {who} needs a positive value (element "{model.elements[element]}").'
+            cause += " Iz is the strong axis, which European tables call y." if name == "inertia_z" else ""
             model.fail(name, (element,), cause, column)
 
 

@@ -107,6 +107,8 @@ def nearest_sections(name: str) -> str:
     kin = {own: known for own, known in _names_by_key().items() if family(own) == family(key)}
     if not kin or not any(sizes):
         return ""
+    if family(key) in ("rhs", "hss", "l") and len(sizes) == 3:  # the longer side comes first
+        sizes[:2] = sorted(sizes[:2], reverse=True)
 
     def distance(own: str) -> float:
         theirs = [float(number) for number in re.findall(r"[0-9]+(?:\.[0-9]+)?", own)]

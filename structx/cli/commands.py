@@ -9,6 +9,7 @@ import click
 import xarray as xr
 
 import structx as sx
+from structx.boundary.problem import Problem
 from structx.catalogs.sections import section_families
 from structx.cli.job import UNITS, Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
@@ -99,6 +100,8 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
         return result
     exact = sx.envelope(job.solved, result)
     print_envelope(job.report, job.solved, exact, len(chosen))
+    if not cases and len(chosen) > Problem(job.solved).count("load_case"):
+        job.report.note("This covers the unfactored load cases too. To choose the combinations, add --case 'NAME*'.")
     return result.assign(exact.data_vars)
 
 

@@ -3,11 +3,13 @@
 import xarray as xr
 
 from structx.boundary.model_reader import ModelReader
-from structx.errors import ModelError, collected_warnings
+from structx.errors import ModelError, collected_warnings, quoted
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.models import from_file
+from structx.io.sheets import sheet_names
 from structx.io.toml_writer import dumps
-from structx.io.workbook import write_workbook
+from structx.io.workbook import SETTINGS_SHEET, write_workbook
+from structx.schema.registry import TABLES
 from structx.tables.tabulate import require_same, tabulate
 
 
@@ -37,6 +39,8 @@ def write_model(model: xr.Dataset, path: PathLike) -> None:
         raise ModelError(f"{file.name}: write_model writes .toml or .xlsx. For netCDF, use save.")
     entries = tabulate(model)
     refuse_overwriting(file, model.encoding.get(INPUTS, ()))
+    if lost := [name for name in sheet_names(file) if name not in (*TABLES, SETTINGS_SHEET)]:
+        raise ModelError(f"{file}: it is not overwritten, since its sheets {quoted(lost)} would be lost.")
     with replacing(file) as temporary:
         if file.suffix.lower() == ".toml":
             temporary.write_text(dumps(entries), encoding="utf-8")

@@ -25,7 +25,8 @@ def _arrows(scene: Scene, tips: RealArray, vectors: RealArray, head: float) -> N
 def _label(scene: Scene, places: RealArray, sizes: RealArray, unit_name: str, formatter: Formatter) -> None:
     """Each value once where there are many, the largest first."""
     rows = np.arange(len(sizes)) if len(sizes) <= 4 else np.unique(-sizes.round(9), return_index=True)[1][:MOST_LABELS]
-    scene.texts += [(places[row], formatter.amount(sizes[row], unit_name), RED) for row in rows]
+    scale = formatter.scale(unit_name, sizes)
+    scene.texts += [(places[row], f"{formatter.digits(sizes[row] * scale.factor)} {scale.unit}", RED) for row in rows]
 
 
 def _along(

@@ -171,7 +171,8 @@ class DeformedShape:
         )
         scene.draw("frame", drawing.points_along(2))
         scene.draw("fill", lines)
-        padded = np.pad(values * shown.factor, ((0, 0), (1, 1)), mode="edge")
+        is_rounding = abs(values) < 1e-9 * np.nan_to_num(abs(values)).max(initial=0.0)  # whose sign has no colour
+        padded = np.pad(np.where(is_rounding | blank, 0 * values, values * shown.factor), ((0, 0), (1, 1)), mode="edge")
         scene.members = Members(lines, drawing.problem.labels["element"], padded, quantity, (RED, BLUE), (-1.0, 1.0))
         drawing.fittings(scene, drawing.xyz)
         scene.marks["hinges"] = symbols.hinge_marks(drawing.frame)

@@ -19,6 +19,7 @@ from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
 from structx.schema.declaration import AXES, SIDES
 from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
+from structx.tables import traps
 from structx.tables.build_loads import add_loads
 from structx.tables.build_structure import add_structure
 from structx.tables.combinations import one_term_a_row
@@ -28,7 +29,6 @@ from structx.tables.misplaced import refuse_misplaced
 from structx.tables.parameters import Parameter, declare
 from structx.tables.scope import Scope
 from structx.tables.table import Table
-from structx.tables.traps import report_implausible_materials, report_mixed_degrees, report_section_axes
 from structx.tables.unit_row import with_row_of_units
 
 MOST_CHECKED = 2_000_000  # nodes and elements, over all variants
@@ -108,9 +108,11 @@ class ModelTables:
         else:
             check(model.sweep.first)
         if self.states_units and self.units.are_known:
-            report_implausible_materials(draft)
-        report_mixed_degrees(draft)
-        report_section_axes(draft, frames[0])
+            traps.report_implausible_materials(draft)
+            traps.report_foreign_gravity(draft)
+        traps.report_misread_parameters(draft)
+        traps.report_mixed_degrees(draft)
+        traps.report_section_axes(draft, frames[0])
         return data
 
     def _draft(self, tables: dict[str, Table], groups: Groups, scope: Scope) -> Draft:

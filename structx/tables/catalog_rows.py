@@ -27,11 +27,20 @@ class Catalog:
     """A model's variables, with their types."""
     find: Callable[[str], Any]
     nearest: Callable[[str], str]
+    advice: str
 
 
 CATALOGS = {
-    "sections": Catalog("section", RolledSection.__annotations__, find_section, nearest_sections),
-    "materials": Catalog("material", Grade.__annotations__, find_grade, nearest_grades),
+    "sections": Catalog(
+        "section",
+        RolledSection.__annotations__,
+        find_section,
+        nearest_sections,
+        "name one that `structx sections` lists",
+    ),
+    "materials": Catalog(
+        "material", Grade.__annotations__, find_grade, nearest_grades, "name a grade such as S355 or A992"
+    ),
 }
 
 
@@ -48,6 +57,8 @@ def named_rows(table: Table, elements: Table, scope: Scope) -> tuple[Table, Inde
             hint = catalog.nearest(label)
             of_rows = suggest(label, names[:own]) if own else ""
             cause = f'no {catalog.what} is named "{label}".{of_rows if "mean" in of_rows or not hint else ""}{hint}'
+            if not hint and "mean" not in of_rows:
+                cause += f" Give it a row in {table.name}, or {catalog.advice}."
             elements.fail(np.argmax(codes == code), catalog.what, cause)
         # The model's own row wins, however either is spelled.
         alike = [row for row, name in enumerate(names[:own]) if catalog.find(name) == found]

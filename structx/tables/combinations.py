@@ -19,6 +19,7 @@ def one_term_a_row(table: Table) -> Table:
     )
     empty: Sequence[Any] = [None] * len(table)
     rows, cases, factors = [], [], []
+    names, given = table.labels("name", ""), dict[tuple[str, Any], int]()
     for row, cell in enumerate(table.cells["factors"]):
         if not has_factors[row]:
             terms = [(table.cells.get("case", empty)[row], table.cells.get("factor", empty)[row])]
@@ -31,6 +32,10 @@ def one_term_a_row(table: Table) -> Table:
                 f"expected load cases with their factors, as in {{ G = 1.35, Q = 1.5 }}, but got {cell!r:.60}. "
                 "In a sheet, give each load case a column.",
             )
+        for case in (case for case, _ in terms if has_factors[row]):
+            if (first := given.setdefault((names[row], case), row)) != row:
+                cause = f'row {table.rows[first]} already gives this combination its factor on "{case}". Rename one.'
+                table.fail(row, "name", cause)
         rows += [row] * len(terms)
         cases += [case for case, _ in terms]
         factors += [factor for _, factor in terms]

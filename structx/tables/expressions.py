@@ -23,6 +23,7 @@ _SUMS: dict[type, Any] = {ast.Add: np.add, ast.Sub: np.subtract}
 _OF_ANGLES: dict[str, Any] = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
 _UNARY = ("sqrt", *_OF_ANGLES, "radians", "abs")
 _FOLDS: dict[str, Any] = {"min": np.minimum, "max": np.maximum}
+_FEET_DASH_INCHES = re.compile(r"[0-9]+ ?ft ?- ?[0-9][0-9./ ]*in")
 BUILT_IN = ("pi", *_UNARY, *_FOLDS)
 
 
@@ -65,6 +66,8 @@ def evaluate(text: str, context: Context) -> Quantity:
     text = " ".join(text.replace("−", "-").split())
     if (number := plain_number(text)) is not None:
         return Quantity(number)
+    if _FEET_DASH_INCHES.fullmatch(text):
+        raise ModelError(f'"{text}" may be a sum or a difference. Leave the dash out, or put the inches in brackets.')
     with np.errstate(all="ignore"):
         if (single := number_and_unit(text)) and not _may_be_arithmetic(single[1], context.names):
             return quantities.of_unit(read_unit(single[1], context.as_mass), context.units, single[0])
@@ -109,6 +112,7 @@ class _Evaluation:
                 return context.lookup(name)
             case ast.Name(name):
                 hint = suggest(name, context.names) if context.names else " The model has no parameters."
+                hint += ' For standard gravity, write "1 g".' if name == "g" else ""
                 raise ModelError(f'no parameter is named "{name}".{hint}')
             case ast.Subscript(operand, ast.Constant(int() as index)) if self.unit_names:
                 name = self.unit_names[index]

@@ -41,6 +41,8 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
         if declared.name not in tables:
             tables[declared.name] = writer.summed(declared) if declared.keys else writer.listed(declared)
 
+    if model.units.are_us_customary:
+        _in_fahrenheit(tables, model.units)
     tables["combinations"] = [row for row in tables["combinations"] if row["name"] in model.labels["case"]]
     # A load case that is all zeros still needs a row to exist.
     present = {row["case"] for declared in LOAD_TABLES for row in tables[declared.name]}
@@ -54,6 +56,15 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
     with collected_warnings():
         require_same(model, ModelTables.of(entries).build())
     return entries
+
+
+def _in_fahrenheit(tables: dict[str, list[Row]], units: Units) -> None:
+    """A bare temperature is in K, which the reader of a model in feet would not expect."""
+    gradient = 1.8, f"°F/{units.length}"
+    written = {"change": (1.8, "°F"), "gradient_y": gradient, "gradient_z": gradient}
+    written["thermal_expansion"] = 1 / 1.8, "/°F"
+    for row in (*tables["temperatures"], *tables["materials"]):
+        row |= {name: f"{row[name] * factor:.15g} {unit}" for name, (factor, unit) in written.items() if name in row}
 
 
 class _Writer:

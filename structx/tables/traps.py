@@ -1,5 +1,7 @@
 """Warnings of models that can be solved, but are probably not what was meant."""
 
+import re
+
 import numpy as np
 
 from structx.arrays import Mask
@@ -7,20 +9,28 @@ from structx.boundary.labels import index_of
 from structx.errors import quoted, warn
 from structx.mechanics.frame import Frame
 from structx.schema.loads import TEMPERATURES
-from structx.schema.registry import VARIABLES
-from structx.schema.unit_names import read_unit
+from structx.schema.registry import TABLES, VARIABLES
+from structx.schema.unit_names import Measure, known_unit, read_unit
+from structx.schema.units import Unit
 from structx.tables.draft import Draft
 from structx.tables.number_columns import unit_sizes
+from structx.tables.parameters import has_text
+from structx.tables.scope import Scope
 
 PLAUSIBLE = {"density": (10.0, 23_000.0, "kg/m3", 7850.0), "young_modulus": (5e5, 1.3e12, "Pa", 210e9)}
 """From foam to osmium, and from rubber to diamond; then the unit of these, and steel's value."""
 METAL_DENSITY, METAL_MODULUS = 5_000.0, 5e9
 """No material that is denser than this is softer than that."""
+STEEL_MODULI = (205_000.0, 29_000.0)
+"""In MPa and in ksi, as people know them by heart."""
+GRAVITIES = (9.81, 9810.0, 32.2, 386.0)
+"""In m, mm, ft and in."""
 FAR_ABOVE = 2.5
 """Iy over Iz. An HEB that is copied from a European table has 2.8."""
 LEVEL = 0.5
 """The sine of the steepest slope at which a beam counts as horizontal."""
 
+_IN_RADIANS = re.compile(r"\b(?:sin|cos|tan)\s*\(\s*-?\s*(\w+)\s*\)")
 _SWAPPED = (
     "the horizontal beams {} have Iy far above Iz, so they carry gravity about their weak axis. Here Iz is the strong "
     "axis, which European tables call y: swap the two. If they do lie flat, give them roll = 0."
@@ -48,7 +58,9 @@ def report_implausible_materials(draft: Draft) -> None:
         odd = (values > most) | ((values > 0) & (values < least))
         if name == "young_modulus":
             density = draft.values["density"] * sizes["density"]
-            odd = odd | ((values < METAL_MODULUS) & (density > METAL_DENSITY) & (density < PLAUSIBLE["density"][1]))
+            is_dense = (density > METAL_DENSITY) & (density < PLAUSIBLE["density"][1])
+            as_steel = np.any([abs(draft.values[name] / usual - 1) < 0.06 for usual in STEEL_MODULI], axis=0)
+            odd = odd | ((values < METAL_MODULUS) & (is_dense | as_steel))
         odd, values, row = np.broadcast_arrays(odd & is_bare[of_element], values, of_element)
         for own in np.unique(row[odd]):
             value = values[odd & (row == own)][0]
@@ -57,6 +69,53 @@ def report_implausible_materials(draft: Draft) -> None:
                 f"is {value:.4g} {unit}, which is implausible: steel's is {steel / sizes[name]:.4g} here. "
                 f'Write the number with its unit, as in "{"7850 kg/m3" if name == "density" else "210 GPa"}".'
             )
+
+
+def report_foreign_gravity(draft: Draft) -> None:
+    """A bare number that is g in another unit of length than the model's."""
+    table, units = draft.tables["gravity"], draft.scope.units
+    for column in set(table.cells) - {"case"}:
+        sizes = abs(draft.numbers(table, column)).reshape(-1, len(table))[0]
+        for row in np.flatnonzero(unit_sizes(table, column, draft.scope) == 0).tolist():
+            if any(abs(sizes[row] / usual - 1) < 0.005 for usual in GRAVITIES) and not units.is_gravity(sizes[row]):
+                warn(
+                    f"{table.place(row, column)}: {sizes[row]:g} is {sizes[row] / units.gravity:.3g} g in a model in "
+                    f'{units.length}. For self-weight, write "-1 g".'
+                )
+
+
+def report_misread_parameters(draft: Draft) -> None:
+    """A parameter's `units` convert nothing, which shows where a cell takes the bare number as it stands."""
+    scope = draft.scope
+    labelled = {
+        name: measure
+        for name, own in scope.parameters.items()
+        if not own.typed and not own.declared_in and not has_text(own.value) and (measure := known_unit(own.units))
+    }
+    for table in draft.tables.values() if labelled else ():
+        for column, cells in table.cells.items():
+            unit = TABLES[table.name].columns[column].unit
+            if unit is None or unit.rotational or (isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"):
+                continue
+            for text, row in {cell: row for row, cell in enumerate(cells) if isinstance(cell, str)}.items():
+                has_header = column in table.units and table.units[column][row]
+                if cause := _misreading(text, None if has_header else unit, labelled, scope):
+                    warn(f"{table.place(row, column)}: {cause}")
+
+
+def _misreading(text: str, unit: Unit | None, labelled: dict[str, Measure], scope: Scope) -> str:
+    advice = "A parameter's units only label its slider: give its value the unit, as in"
+    for name in _IN_RADIANS.findall(text):
+        if name in labelled and labelled[name] == read_unit("deg"):
+            return f'"{text}" takes {name} in radians. {advice} "30 deg".'
+    name = text.strip().lstrip("+-− ")
+    if name not in labelled or unit is None or not scope.units.are_known:
+        return ""
+    dimension, label = labelled[name].dimension, scope.parameters[name].units
+    is_plain = not dimension.angle and (dimension.force or dimension.length)
+    if is_plain and dimension == unit.measure.dimension and labelled[name].size != scope.units.size_of(dimension):
+        return f'it takes {name} in {scope.units.name_of(dimension)}, and not in {label}. {advice} "5 {label}".'
+    return ""
 
 
 def report_mixed_degrees(draft: Draft) -> None:

@@ -102,3 +102,21 @@ def test_new_values_keep_the_comments():
     text = with_values(example_text("jib_crane"), {"L": 3.5, "E": 1e11})
     assert text.startswith("# A jib crane")
     assert from_text(text, "a").build().identical(sx.example("jib_crane", {"L": 3.5, "E": 1e11}))
+
+
+def test_a_workbook_with_parameters_is_not_overwritten(tmp_path):
+    crane = sx.example("jib_crane")
+    for _ in range(2):
+        sx.write_model(crane, tmp_path / "plain.xlsx")
+    write_workbook(tomllib.loads(example_text("jib_crane")), tmp_path / "mine.xlsx")
+    with pytest.raises(sx.ModelError, match='"parameters" would be lost'):
+        sx.write_model(crane, tmp_path / "mine.xlsx")
+
+
+def test_a_model_in_feet_keeps_its_degrees_fahrenheit(tmp_path):
+    heated = [{"element": "AB", "change": "60 °F", "gradient_y": "1 °F/in"}]
+    materials = [{"name": "steel", "catalog": "A992", "thermal_expansion": "7e-6 /°F"}]
+    model = beam(units={"length": "ft", "force": "kip"}, materials=materials, temperatures=heated)
+    sx.write_model(model, path := tmp_path / "us.toml")
+    assert '"60 °F"' in path.read_text(encoding="utf-8")
+    close(sx.static(sx.read_model(path)).displacement.sel(node="B", dof="ux"), [7e-6 * 60 * 4])

@@ -4,7 +4,7 @@ import pytest
 
 import structx as sx
 from structx.io.models import example_text, from_text
-from tests.helpers import SECTION, beam, frame, member
+from tests.helpers import IN_MM, SECTION, beam, frame, member
 
 
 def material(units, **row):
@@ -19,6 +19,8 @@ def material(units, **row):
         ("m kN", {"E": 33e6, "rho": 25}, "column rho"),  # a weight
         ("m kN", {"E": 210e9}, "column E"),
         ("m kN", {"E": 210_000, "rho": 7.85}, "column E"),
+        ("m kN", {"E": 210_000}, "column E"),
+        ("ft kip", {"E": 29_000}, "column E"),
         ("m N", {"E": 210_000}, "column E"),
         ("mm N", {"E": 210_000, "rho": 7.85e-6}, "column rho"),
         ("in kip", {"E": 29_000, "rho": 0.000284}, "column rho"),
@@ -34,6 +36,29 @@ def test_plausible_materials_and_those_that_are_meant():
     assert material("mm N", E=5, rho=1.1e-9).young_modulus == 5  # rubber
     assert material("m N", E="1e6 GPa", rho="60 t/m3").density == 60_000
     assert beam(material={"E": 1, "G": 1, "rho": 1}).density == 1  # it does not state its units
+
+
+def test_gravity_in_another_unit():
+    with pytest.warns(sx.StructxWarning, match="column gy: 9.81 is 0.001 g"):
+        beam(gravity=[{"gy": -9.81}], **IN_MM)
+    assert beam(gravity=[{"gy": -9810}], **IN_MM).gravity_acceleration.min() == -9810
+
+
+@pytest.mark.parametrize(
+    ("cell", "label", "message"),
+    [("-10 * cos(p)", "deg", "takes p in radians"), ("-p", "plf", "takes p in N/m, and not in plf")],
+)
+def test_a_label_that_converts_nothing(cell, label, message):
+    parameters = {"p": {"value": 30, "units": label}}
+    with pytest.warns(sx.StructxWarning, match=f"line_loads row 1, column qy: .*{message}"):
+        beam(line_loads=[{"element": "AB", "qy": cell}], parameters=parameters)
+    assert beam(line_loads=[{"element": "AB", "qy": "radians(p) / 2"}], parameters=parameters).line_force.any()
+
+
+def test_a_copied_combination_is_refused():
+    rows = [{"name": "U", "factors": {"load": 1.35}}, {"name": "U", "factors": {"load": 1.0}}]
+    with pytest.raises(sx.ModelError, match=r"combinations row 2.*row 1 already gives"):
+        beam(combinations=rows)
 
 
 EUROPEAN = SECTION | {"Iy": 5696e-8, "Iz": 2003e-8}  # HEB 200
