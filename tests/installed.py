@@ -20,10 +20,11 @@ if __name__ == "__main__":
         for source in ([next(folder.glob("*.whl"))], ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"]):
             subprocess.run([python, "-m", "pip", "install", "-q", *source], check=True, cwd=folder)
             command = [python.with_name("structx"), "static", "jib_crane", "-o", "out.nc"]
-            assert "9810" in subprocess.check_output(command, text=True, cwd=folder)
+            assert b"9.81" in subprocess.check_output(command, cwd=folder)
+            assert b"IPE 400" in subprocess.check_output([command[0], "sections", "IPE *"], cwd=folder)
             (folder / "out.nc").unlink()
             with served("structx", "dashboard", python=python, cwd=folder) as url, chromium() as browser:
                 visit = Visit(browser, url)
-                expect(visit.card("Largest bending moment")).to_contain_text("9810", timeout=30_000)
+                expect(visit.card("Largest bending moment")).to_contain_text("9.81 kN m", timeout=30_000)
                 assert visit.faults == []
     print("The wheel and the git URL both install and work.")
