@@ -1,0 +1,1 @@
+"""How the load on a flat panel reaches its beams. Geometry only."""
