@@ -1,6 +1,7 @@
 """The errors and warnings that structx raises, and helpers for their wording."""
 
 import difflib
+import functools
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -44,8 +45,8 @@ def warn(message: str) -> None:
         if message not in collected:
             collected.append(message)
         return
-    package, frame, level = str(Path(__file__).parent), sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+    ours, frame, level = (str(Path(__file__).parent), functools.__file__), sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, StructxWarning, stacklevel=level)
 

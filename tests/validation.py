@@ -20,6 +20,8 @@ HEADINGS = {
     "substructures": "Substructures",
     "time_and_stability": "Time histories, spectra and buckling",
     "code_aster": "More of Code_Aster's beam and discrete tests",
+    "links": "Groups, links, equations and turned supports",
+    "members": "Offsets, joints, tapers, beds, area loads, mass from loads and stresses",
 }
 # The runs that keep too few modes on purpose. In the tests, a warning from any other is a failure.
 TRUNCATED = {("sdll23_two_masses_spectrum", 3), ("static_correction_chain", 2)}

@@ -11,13 +11,17 @@ from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
 from structx.linalg.stack import safe_divide
 from structx.mechanics.global_matrices import total_mass
-from structx.mechanics.modes import natural_modes
+from structx.mechanics.model_checks import report_undamped_masses
+from structx.mechanics.modes import natural_modes, rigid_inertia
 
 _DIMS = {
     "displacement": ("mode", "node", "dof"),
     "participation": ("mode", "axis"),
     "effective_mass": ("mode", "axis"),
+    "effective_inertia": ("mode", "axis"),
     "total_mass": (),
+    "directional_mass": ("axis",),
+    "total_inertia": ("axis",),
 }
 
 
@@ -38,7 +42,8 @@ def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None
     -------
     Dataset
         `natural_frequency` in Hz, `modal_mass`, `modal_stiffness` and `damping_ratio` (mode); `displacement`
-        (mode, node, dof) at unit modal mass; `participation` and `effective_mass` (mode, axis); and `total_mass`.
+        (mode, node, dof) at unit modal mass; `participation`, `effective_mass` and `effective_inertia` (mode, axis);
+        what those two are shares of, `directional_mass` and `total_inertia` (axis); and `total_mass`.
 
     Examples
     --------
@@ -53,6 +58,8 @@ def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None
     def kernel(variants: Variants) -> dict[str, RealArray]:
         found = natural_modes(variants.system, count)
         omega = np.sqrt(found.eigenvalues)
+        along_axes, inertia, effective_inertia = rigid_inertia(variants.system.elements, found.shapes)
+        report_undamped_masses(variants.system)
         return {
             "natural_frequency": omega / (2 * np.pi),
             "modal_mass": np.ones_like(omega),
@@ -61,7 +68,10 @@ def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None
             "displacement": variants.on_nodes(found.shapes.mT),
             "participation": found.participation,
             "effective_mass": found.participation**2,
+            "effective_inertia": effective_inertia,
             "total_mass": total_mass(variants.system.elements),
+            "directional_mass": along_axes,
+            "total_inertia": inertia,
         }
 
     arrays = problem.run(

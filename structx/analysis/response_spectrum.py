@@ -18,6 +18,7 @@ from structx.boundary.problem import CHUNK_IT, Problem, Variants
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.loading import superpose
+from structx.mechanics.model_checks import report_undetermined
 from structx.mechanics.modes import damping_of
 from structx.mechanics.spectral import SpectralResponse, Spectrum, correlation, joined_by_srss
 from structx.mechanics.spectral_checks import report_close_modes, report_missing_mass
@@ -25,6 +26,8 @@ from structx.mechanics.spectral_checks import report_close_modes, report_missing
 _DIMS = {
     "displacement": ("case", "node", "dof"),
     "reaction": ("case", "node", "dof"),
+    "link_force": ("case", "node", "dof"),
+    "spring_force": ("case", "spring"),
     "end_force": ("case", "element", "side", "dof"),
     "base_shear": ("case", "axis"),
     "captured_mass": ("case",),
@@ -101,6 +104,7 @@ def response_spectrum(
         system, loading = variants.system, variants.loading
         system.frame.require_single()
         system.require_stable()
+        report_undetermined(system)
         ground = (loading.ground * scales[:, None])[:, shaken]
         weights = abs(loading.weights[:, cases][..., shaken])
         structure = SpectralResponse(system, count, curve, ground.reshape(-1, 3))

@@ -9,9 +9,12 @@ from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
 from structx.errors import warn
 from structx.mechanics.loading import superpose
+from structx.mechanics.model_checks import report_undetermined
 from structx.mechanics.statics import report_unbalanced, solve_statics
 
-_ON_NODES = ("displacement", "reaction", "internal_force", "applied_load")
+_ON_NODES = ("displacement", "reaction", "internal_force", "applied_load", "link_force")
+_DIMS: dict[str, tuple[str, ...]] = dict.fromkeys(_ON_NODES, ("case", "node", "dof"))
+_DIMS |= {"end_force": ("case", "element", "side", "dof"), "spring_force": ("case", "spring")}
 
 
 @lazily
@@ -29,7 +32,8 @@ def static(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Dataset:
     -------
     Dataset
         `displacement`, `reaction`, `internal_force` and `applied_load` (case, node, dof), and `end_force`
-        (case, element, side, dof) in local axes.
+        (case, element, side, dof) in local axes. With springs, `spring_force` (case, spring); with links or equations,
+        `link_force` (case, node, dof).
 
     Examples
     --------
@@ -48,10 +52,10 @@ def static(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Dataset:
             warn("Harmonic constraint modes alone only approximate a static response. Use residual=True.")
         elif isinstance(model, xr.DataTree):
             report_unbalanced(state, variants.system.frame.dof_lengths[:, None])
-        found = {name: variants.on_nodes(superpose(weights, getattr(state, name))) for name in _ON_NODES}
-        ends = superpose(weights, state.end_force)
-        return found | {"end_force": ends.reshape(*ends.shape[:2], elements, 2, width)}
+        report_undetermined(variants.system)
+        found = {name: superpose(weights, values) for name, values in vars(state).items() if values is not None}
+        found |= {name: variants.on_nodes(found[name]) for name in _ON_NODES if name in found}
+        return found | {"end_force": found["end_force"].reshape(*found["end_force"].shape[:2], elements, 2, width)}
 
     arrays = problem.run(kernel, mass_model, problem.count("case") * (4 * problem.size + 2 * width * elements))
-    dims = dict.fromkeys(_ON_NODES, ("case", "node", "dof")) | {"end_force": ("case", "element", "side", "dof")}
-    return problem.label({name: (dims[name], values) for name, values in arrays.items()}, "static", mass_model)
+    return problem.label({name: (_DIMS[name], values) for name, values in arrays.items()}, "static", mass_model)

@@ -58,6 +58,9 @@ class AssemblyReader(Reader):
         for dim in _ROW_DIMS:
             bounds = np.cumsum([0, *(part.size(dim) for part in self.parts)])
             self.places[dim] = [np.arange(start, stop) for start, stop in itertools.pairwise(bounds)]
+        self.labels["spring"] = np.concatenate(
+            [self._prefixed(i, part.labels["spring"]) for i, part in enumerate(self.parts)]
+        )
 
     def _join_sweeps(self) -> None:
         self.sweep, self.structure_dims = Sweep(), set()
@@ -181,6 +184,9 @@ class AssemblyReader(Reader):
     def own_coords(self, dim: str) -> dict[str, xr.Variable]:
         if dim == "element":
             return {"member": xr.Variable("element", self._member_of_element)}
+        if dim == "spring":
+            dofs = [part.stored("spring_dof", self.sweep.first)[0] for part in self.parts]
+            return {"spring_dof": xr.Variable("spring", np.concatenate(dofs))}
         first = np.unique(np.concatenate(self.places["node"]), return_index=True)[1]
         coords = {}
         for axis in AXES:

@@ -13,13 +13,15 @@ import pandas as pd
 
 from structx.arrays import AnyArray, Mask, RealArray
 from structx.boundary.model_reader import ModelReader
+from structx.boundary.read_frame import read_frame
 from structx.boundary.sweep import Block
 from structx.linalg.stack import safe_divide
+from structx.mechanics.distribution import Distribution
 from structx.schema.declaration import AXES
 from structx.schema.registry import TABLES, VARIABLES
 
 _MARKED = [name for name, variable in VARIABLES.items() if variable.checksum and name not in AXES]
-CHECKED = ("position", "on_interface", *_MARKED)
+CHECKED = ("position", "on_interface", "mass_from_loads", *_MARKED)
 """The figures' labels. One "position" stands for x, y and z, which placing changes."""
 
 
@@ -43,7 +45,16 @@ def checksum(
             weights[dim] = _row_weights(part, dim, named)
         values = named[name] if name in named else _as_numbers(part, name, block)
         sums[name] = _weighted(values, reduce(np.multiply.outer, [weights[dim] for dim in dims]))
+    sums["mass_from_loads"] = _mass_from_loads(part, block, weights) if part.size("mass_source") else 0.0
     return sums
+
+
+def _mass_from_loads(part: ModelReader, block: Block, weights: dict[str, RealArray]) -> float:
+    """Loads may be edited, but for those that a mass source weighs."""
+    frame = read_frame(part, block)
+    e, on_nodes = frame.elements, (frame.masses.tensor - frame.masses.weighed)[0, :, 0, 0]
+    along = Distribution(e.length, 0 * e.length, e.carried).moments(3)[0]
+    return _weighted(on_nodes, weights["node"]) + _weighted(along, weights["element"])
 
 
 def _own_position(part: ModelReader, block: Block) -> RealArray:
@@ -79,8 +90,8 @@ def _case_weights(part: ModelReader, of_node: RealArray, settlement_shape: RealA
 
 def _as_numbers(part: ModelReader, name: str, block: Block) -> AnyArray:
     declared, values = VARIABLES[name], part.stored(name, block)[0]
-    if not declared.is_label:
-        return np.asarray(np.where(values == declared.default, 0, values))
+    if not declared.is_label:  # where the default is inf, 0 must count too
+        return np.asarray(np.where(values == declared.default, 0, values + np.isinf(declared.default)))
     word, words = pd.factorize(values)
     numbers = np.array([_number_for(text) * (text != declared.default) for text in words], float)
     return np.asarray(numbers[word])

@@ -8,6 +8,7 @@ from structx.arrays import AnyArray, IndexArray, Labels, Mask
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
+from structx.boundary.spreading import with_area_loads_on_members
 from structx.boundary.sweep import Block
 from structx.errors import ModelError
 from structx.schema.declaration import SIDES, Join
@@ -26,6 +27,8 @@ _ON_ONE_PART = [name for name, variable in VARIABLES.items() if variable.joins i
 
 def cut_into_parts(model: ModelReader) -> dict[str, tuple[xr.Dataset, Labels]]:
     """By name: each part's model, and its nodes that other parts have too."""
+    if model.size("area_load"):  # a panel's beams may lie in several parts
+        model = ModelReader(with_area_loads_on_members(model))
     layout = _shared_layout(model)
     part_of_element, names = _part_of_elements(model, layout["part"], layout["member"])
     has_node = np.zeros((len(names), len(model.nodes)), bool)
@@ -40,7 +43,10 @@ def cut_into_parts(model: ModelReader) -> dict[str, tuple[xr.Dataset, Labels]]:
         if on_members := [variable for variable in own if variable.refers_to == "member"]:
             part_of_row[dim] = part_of_member[layout[on_members[0].name]]
         else:
-            part_of_row[dim] = _share_rows(has_node, np.stack([layout[variable.name] for variable in own], axis=-1))
+            nodes = np.stack([layout[variable.name] for variable in own], axis=-1)
+            part_of_row[dim] = _share_rows(has_node, nodes[_first_of_group(model, dim)])
+            row, column = np.nonzero(nodes >= 0)
+            has_node[part_of_row[dim][row], nodes[row, column]] = True
     has_node[0] |= ~has_node.any(axis=0)
 
     data = model.data.assign(
@@ -82,6 +88,21 @@ def _part_of_elements(model: ModelReader, part: Labels, member: IndexArray) -> t
     first_of_member = np.unique(member, return_index=True)[1][member]
     model.refuse("part", (number != number[first_of_member])[None], "its member lies in two parts.")
     return number, names
+
+
+def _first_of_group(model: ModelReader, dim: str) -> IndexArray:
+    """For each row, the one whose part it must share: an equation stays whole, and so does an average link."""
+    block, rows = model.sweep.first, np.arange(model.size(dim))
+    if dim == "equation_term":
+        group = pd.factorize(model.common("equation_name", block))[0]
+    elif dim == "link":
+        group = np.where(
+            model.common("link_kind", block) == "average", -1 - model.positions("link_leader", block), rows
+        )
+    else:
+        return rows
+    _, first, position = np.unique(group, return_index=True, return_inverse=True)
+    return np.asarray(first[position])
 
 
 def _share_rows(has_node: Mask, nodes: IndexArray) -> IndexArray:

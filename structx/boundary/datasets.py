@@ -86,7 +86,7 @@ def with_complex_numbers(data: xr.Dataset) -> xr.Dataset:
 def without_results(data: xr.Dataset) -> xr.Dataset:
     """The model, from a Dataset into which a result has been merged."""
     data = data.drop_dims(RESULT_DIMS, errors="ignore")
-    return data.drop_vars([*RESULTS, *RESULT_SETTINGS], errors="ignore")
+    return data.drop_vars([*(RESULTS.keys() & data.data_vars.keys()), *RESULT_SETTINGS], errors="ignore")
 
 
 def with_model(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""The five variables that harmonic and transient results share."""
+"""The variables that harmonic and transient results share."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -29,19 +29,33 @@ class DynamicOutput:
             problem.count("node") if self.nodes is None else len(self.nodes),
             problem.count("dof"),
         )
-        self.numbers = len(NAMES) * float(np.prod(self.shape, dtype=float)) * np.dtype(self._dtype).itemsize / 8
+        has_links = problem.reader.size("link") or problem.reader.size("equation_term")
+        each = (len(NAMES) + bool(has_links)) * self.shape[2] * self.shape[3] + problem.count("spring")
+        self.numbers = float(each) * self.shape[0] * self.shape[1] * np.dtype(self._dtype).itemsize / 8
         self.way_out = f"Limit the output with nodes=, use fewer values of {dim}, or chunk the model along its sweep."
 
     def gather(self, variants: Variants, runs: Iterator[ResponseRun]) -> dict[str, NumberArray]:
-        """Each variable as (variant, case, point, node, dof)."""
+        """Each variable as (variant, case, point, node, dof), or along the springs."""
         frame = variants.system.frame
         rows = slice(None) if self.nodes is None else frame.dof_numbers(self.nodes)
         arrays = {name: np.empty((len(variants.block.flat), *self.shape), self._dtype) for name in NAMES}
+
+        def on_nodes(values: NumberArray, run: ResponseRun) -> NumberArray:
+            by_case = self._by_case(values[:, rows], run.weights)
+            return by_case.reshape(*by_case.shape[:3], *self.shape[2:])
+
         with progress("times" if self.dim == "time" else "frequencies", len(self.points)) as advance:
             for run in runs:
-                for name in ("displacement", "velocity", "reaction"):
-                    arrays[name][:, :, run.points] = self._by_case(getattr(run, name)[:, rows], run.weights)
-                relative = self._by_case(run.acceleration[:, rows], run.weights)
+                for name, values in (
+                    {"displacement": run.displacement, "velocity": run.velocity} | run.restraints
+                ).items():
+                    own = self._by_case(values, run.weights) if name == "spring_force" else on_nodes(values, run)
+                    if name not in arrays:
+                        arrays[name] = np.empty(
+                            (len(variants.block.flat), *self.shape[:2], *own.shape[3:]), self._dtype
+                        )
+                    arrays[name][:, :, run.points] = own
+                relative = on_nodes(run.acceleration, run)
                 of_ground = on_translations(run.ground, frame.dofs)[:, :, :, None]
                 arrays["acceleration"][:, :, run.points] = relative
                 arrays["absolute_acceleration"][:, :, run.points] = relative + of_ground
@@ -49,19 +63,20 @@ class DynamicOutput:
         return arrays
 
     def _by_case(self, values: NumberArray, weights: RealArray) -> NumberArray:
-        """From (variant, dof of the structure, point, column) to (variant, case, point, node, dof)."""
+        """From (variant, row, point, column) to (variant, case, point, row)."""
         columns = weights.shape[-1]
         values = values.transpose(0, 3, 2, 1)
         values = values.reshape(-1, columns, *values.shape[2:])  # variants may have shared one set of columns
         cases_are_columns = weights.shape[1] == columns and (weights == np.eye(columns)).all()
         if not cases_are_columns:
             values = np.einsum("...cl,...lpn->...cpn", weights, values, optimize=True)
-        return values.reshape(*values.shape[:3], *self.shape[2:])
+        return values
 
     def label(self, arrays: dict[str, NumberArray], analysis: str, mass: str, ratios: RealArray | None) -> xr.Dataset:
         coords = {
             self.dim: (self.dim, self.points, {"long_name": self.dim, "units": "s" if self.dim == "time" else "Hz"}),
             "damping_model": ((), label_array("model" if ratios is None else "ratio")),
         }
-        dims = ("case", self.dim, "node", "dof")
-        return self.problem.label({name: (dims, arrays[name]) for name in NAMES}, analysis, mass, coords, self.nodes)
+        own = {name: ("spring",) if name == "spring_force" else ("node", "dof") for name in arrays}
+        labelled = {name: (("case", self.dim, *own[name]), values) for name, values in arrays.items()}
+        return self.problem.label(labelled, analysis, mass, coords, self.nodes)

@@ -51,16 +51,15 @@ def united(shares: list[Share], sizes: tuple[int, ...]) -> RealArray:
 
 
 def same(shares: list[Share], table: str, load_cases: Labels) -> RealArray:
-    """Of (variant, load case, axis) accelerations."""
+    """Of (variant, load case, axis) accelerations, or the like."""
     total = _zeros(shares, (len(load_cases),))
     for share in shares:
         known, own = np.broadcast_arrays(total[share.index], share.values)
         differ = ~np.isclose(known, own, rtol=1e-9, atol=0).all(axis=-1)
         clash = (known.any(axis=-1) & own.any(axis=-1) & differ).any(axis=0)
         for case in load_cases[share.places[0][clash]]:
-            raise ModelError(
-                f'{table}, case "{case}": the parts give different accelerations, but one acts on them all.'
-            )
+            what = "shares" if table == "notional_loads" else "accelerations"
+            raise ModelError(f'{table}, case "{case}": the parts give different {what}, but one acts on them all.')
         total[share.index] = np.where(own.any(axis=-1, keepdims=True), own, known)
     return total
 

@@ -16,10 +16,10 @@ from structx.boundary.sweep import Block, Sweep
 from structx.errors import ModelError, listing, quoted
 from structx.linalg.stack import shared_value, sum_into
 from structx.mechanics.frame import DOFS, PLANE_DOFS, PLANE_POSITIONS
-from structx.mechanics.geometry import turned_projectors, turned_tensors, turned_vectors
+from structx.mechanics.geometry import rotation, turned_products, turned_projectors, turned_tensors, turned_vectors
 from structx.schema.declaration import AXES, SIDES, Join, Turn, Variable, breach, breaches
-from structx.schema.registry import LOAD_VARIABLES, MODEL_DIMS, RESERVED, TABLES, VARIABLES, holds
-from structx.schema.results import RESULT_DIMS
+from structx.schema.loads import WEIGHING
+from structx.schema.registry import LOAD_VARIABLES, QUANTITIES, RESERVED, RESERVED_DIMS, TABLES, VARIABLES, holds
 from structx.schema.structure import MATERIALS, SECTIONS
 from structx.schema.units import Units
 
@@ -56,6 +56,7 @@ class ModelReader(Reader):
         self._present = {
             name for name in VARIABLES.keys() & data.variables.keys() if name in RESERVED or holds(data, name)
         }
+        self._own_dims = {dim for name in self._present for dim in VARIABLES[name].dims}
         self._find_sweep()
         self._refuse_misspellings()
 
@@ -65,13 +66,13 @@ class ModelReader(Reader):
         for name in self._present:
             declared = VARIABLES[name]
             for dim in (str(dim) for dim in data.variables[name].dims if dim not in declared.dims):
-                if dim in MODEL_DIMS or dim in RESULT_DIMS:
+                if dim in RESERVED_DIMS or dim in self._own_dims:
                     raise ModelError(
                         f'{name} cannot vary along "{dim}": its dimensions are {listing(declared.dims) or "none"}. '
                         "For a sweep, use a name that models and results do not use."
                     )
                 swept[dim] = data.sizes[dim]
-                if name not in LOAD_VARIABLES:
+                if name not in LOAD_VARIABLES or (declared.table in WEIGHING and "mass_source" in self._own_dims):
                     self.structure_dims.add(dim)
         order = [*(str(d) for c in data.coords.variables.values() for d in c.dims if c.ndim == 1), *sorted(swept)]
         coords = {
@@ -83,7 +84,7 @@ class ModelReader(Reader):
         self.sweep.add({dim: swept[dim] for dim in order if dim in swept}, coords, "The model")
 
     def _refuse_misspellings(self) -> None:
-        for name in (str(name) for name in self.data.data_vars if name not in RESERVED and name not in VARIABLES):
+        for name in (str(name) for name in self.data.data_vars if name not in RESERVED and name not in QUANTITIES):
             meant = [_BY_COLUMN[name]] if name in _BY_COLUMN else difflib.get_close_matches(name, _KNOWN, 1, 0.88)
             if meant:
                 raise ModelError(
@@ -93,6 +94,8 @@ class ModelReader(Reader):
     def size(self, dim: str) -> int:
         if dim in self.labels:
             return len(self.labels[dim])
+        if dim not in RESERVED_DIMS and dim not in self._own_dims:  # a sweep may go by its name
+            return 0
         return self.data.sizes.get(dim, int(dim in self.data.variables))
 
     def has(self, name: str) -> bool:
@@ -169,6 +172,10 @@ class ModelReader(Reader):
         if declared.turns is Turn.NEVER:
             return values
         turn = self.orientation(block)
+        if declared.turned_by and self.has(declared.turned_by):
+            own = rotation(self.stored(declared.turned_by, block))
+            own = own[:, None] if declared.dims[0] == "load_case" else own
+            turn = own if turn is None else turn @ own
         if declared.turns is Turn.DIRECTION:
             dofs = self.labels["dof"]
             dof = self._among(name, shared_value(values), label_array((*dofs, *declared.choices)), declared.headers)
@@ -178,6 +185,8 @@ class ModelReader(Reader):
             return turned_projectors(self.on_six_dofs(shared_value(values)[None]), turn)
         if declared.turns is Turn.TENSOR:
             return turned_tensors(values, turn)
+        if declared.turns is Turn.PRODUCTS:
+            return turned_products(values, turn)
         if turn is None:
             return values
         if self.plane and declared.dims[-1] == "dof":
@@ -236,7 +245,9 @@ class ModelReader(Reader):
 
     def own_coords(self, dim: str) -> dict[str, xr.Variable]:
         variables = self.data.variables
-        names = [name for name in (AXES if dim == "node" else ("member",)) if name in variables]
+        names = [
+            name for name in {"node": AXES, "element": ("member",), "spring": ("spring_dof",)}[dim] if name in variables
+        ]
         return {name: variables[name].to_base_variable().copy() for name in names if dim in variables[name].dims}
 
     def part_names(self, block: Block) -> Labels:

@@ -118,15 +118,17 @@ class Problem:
     ) -> xr.Dataset:
         """A result, from each variable's own dimensions and its values over the sweep and those."""
         sweep = tuple(self.sweep.sizes)
+        for name in arrays.keys() & {*sweep, *self.sweep.coords}:
+            raise ModelError(f'This result has a variable "{name}", as the sweep has. Rename the swept parameter.')
         variables = {
             name: ((*sweep, *dims), values, self.units.attrs(RESULTS[name])) for name, (dims, values) in arrays.items()
         }
         used = {dim for dims, _ in arrays.values() for dim in dims}
         known: dict[str, Any] = {dim: np.arange(size) for dim, size in self.sweep.sizes.items()} | self.sweep.coords
-        known |= {dim: self.labels[dim] for dim in ("case", "node", "element", "side", "axis") if dim in used}
+        known |= {dim: self.labels[dim] for dim in ("case", "node", "element", "spring", "side", "axis") if dim in used}
         if "dof" in used:
             known |= self.units.dof_coords(self.labels["dof"].tolist())
-        for dim in (dim for dim in ("node", "element") if dim in used):
+        for dim in (dim for dim in ("node", "element", "spring") if dim in used):
             for name, variable in self.reader.own_coords(dim).items():
                 variable.attrs = self.units.attrs(VARIABLES[name])
                 known[name] = variable if nodes is None or dim != "node" else variable.isel(node=nodes)

@@ -1,15 +1,24 @@
 """The loads of a model as a `Loading`, with the checks that they must pass."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from structx.arrays import IndexArray, Labels, Mask, RealArray
+from structx.arrays import Labels, Mask, RealArray
+from structx.boundary import joining
+from structx.boundary.each_part import each_part
+from structx.boundary.read_links import UNFIXED, only_in_its_plane
+from structx.boundary.read_member_loads import read_member_loads
 from structx.boundary.reader import Reader
 from structx.boundary.sweep import Block
-from structx.errors import ModelError
-from structx.mechanics.frame import Frame
-from structx.mechanics.loading import SNAP, ElementLoads, Loading, cut_lines, cut_points
-
-_NONE = ElementLoads(*np.zeros((2, 0), int), *np.zeros((2, 1, 0)), *np.zeros((2, 1, 0, 6)))
+from structx.errors import ModelError, quoted
+from structx.linalg.stack import sum_into
+from structx.mechanics.constraints import find_unknowns
+from structx.mechanics.downward_loads import with_notional_loads
+from structx.mechanics.frame import Frame, Links
+from structx.mechanics.loading import Loading
+from structx.mechanics.taper import compliance_means
+from structx.mechanics.ties import Ties
 
 
 def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
@@ -17,18 +26,24 @@ def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
         values = model.get(name, block)
         return values.reshape(*values.shape[:2], frame.size)
 
-    return Loading(
+    lines, points = read_member_loads(model, block, frame)
+    loading = Loading(
         names=model.labels["load_case"],
         weights=_case_weights(model.combinations(block), model.labels["load_case"], model.labels["case"]),
         nodal=on_dofs("nodal_load"),
         settlement=on_dofs("support_motion") if model.has("support_motion") else None,
         gravity=model.get("gravity_acceleration", block),
         ground=model.get("ground_acceleration", block),
-        lines=_lines(model, block, frame) if model.size("line_load") else _NONE,
-        points=_points(model, block, frame) if model.size("point_load") else _NONE,
+        lines=lines,
+        points=points,
         free_strain=_thermal_strain(model, block),
         moment_rows=model.get("moment_row", block)[0] if model.has("moment_row") else None,
     )
+    if frame.links is not None:
+        _check_against_links(model, frame, frame.links, loading)
+    if model.has("pretension_force"):
+        loading = _with_pretension(model, block, frame, loading)
+    return _with_notional_loads(model, block, frame, loading) if model.size("notional_load") else loading
 
 
 def _case_weights(combined: dict[str, RealArray], load_cases: Labels, cases: Labels) -> RealArray:
@@ -47,104 +62,6 @@ def _case_weights(combined: dict[str, RealArray], load_cases: Labels, cases: Lab
     return weights
 
 
-class _Rows:
-    """The rows of line or point loads, each once for every element of its member."""
-
-    def __init__(self, model: Reader, block: Block, frame: Frame, kind: str) -> None:
-        self._elements = e = frame.elements
-        members = model.members(block)[1]
-        member, case = model.positions(f"{kind}_member", block), model.positions(f"{kind}_case", block)
-        order, sizes = np.argsort(e.member, kind="stable"), np.bincount(e.member)
-        first, counts = (np.cumsum(sizes) - sizes)[member], sizes[member]
-        self.row = np.repeat(np.arange(len(member)), counts)
-        self.element = order[np.arange(len(self.row)) + (first - np.cumsum(counts) + counts)[self.row]]
-        self.case, self.span, self.members = case[self.row], e.span[:, order[first]], members[member]
-        self._cut = _cut_short(model, frame, members, member)
-        self._local = model.words(f"{kind}_axes", block) == 1
-
-    def in_local_axes(self, vectors: RealArray) -> RealArray:
-        """From (variant, row, vector, 3) to (variant, piece, vector, 3)."""
-        vectors = vectors[:, self.row]
-        local = vectors @ self._elements.axes[:, self.element].mT
-        return np.where(self._local[self.row, None, None], vectors, local)
-
-    def require_whole(self, model: Reader, name: str, from_start: Mask, from_end: Mask) -> None:
-        """Refuse the (variant, row) loads that are placed from an end of their member which has been dropped."""
-        moved = (from_start & self._cut[:, 0]) | (from_end & self._cut[:, 1])
-        model.refuse(
-            name,
-            moved,
-            lambda at: (
-                f'the divided member "{self.members[at[1]]}" has lost an element at its end, which would move this '
-                "load. Drop the load too, or change the tables and build the model again."
-            ),
-        )
-
-    def within(self, model: Reader, name: str, at: RealArray) -> RealArray:
-        at, span = np.broadcast_arrays(at, self.span)
-
-        def cause(i: tuple[int, ...]) -> str:
-            return f'{at[i]:.10g} lies beyond the member "{self.members[i[1]]}", which runs from 0 to {span[i]:.10g}.'
-
-        # A length typed to six digits still means the member's end.
-        model.refuse(name, (at < -1e-6 * span) | (at > span * (1 + 1e-6)), cause)
-        return np.clip(at, 0, span)
-
-
-def _cut_short(model: Reader, frame: Frame, members: Labels, loaded: IndexArray) -> Mask:
-    """(row, side): whether each `loaded` member has lost its first or its last elements since it was divided.
-
-    `divisions` names the elements m.1 to m.n, and each but the last ends at a node of its own name.
-    """
-    e, cut = frame.elements, np.zeros((len(members), 2), bool)
-    names, owners = model.elements, members[e.member]
-    divided = (names != owners) & np.isin(e.member, loaded)
-    first, last = (np.flatnonzero(divided & outer) for outer in e.outer_ends.T)
-    for element in first:
-        number = names[element].removeprefix(f"{owners[element]}.")
-        if number.isdecimal() and number != "1":
-            cut[e.member[element], 0] = model.nodes[e.ends[element, 0]] == f"{owners[element]}.{int(number) - 1}"
-    # A node of the tables may have such a name too, but it comes before those that divisions make.
-    inner = (model.nodes[e.ends[last, 1]] == names[last]) & ((e.ends[last, 1] > e.ends[last, 0]) | np.isin(last, first))
-    cut[e.member[last], 1] = inner
-    return np.asarray(cut[loaded])
-
-
-def _lines(model: Reader, block: Block, frame: Frame) -> ElementLoads:
-    rows, force = _Rows(model, block, frame, "line"), model.get("line_force", block)
-    start, end = model.get("line_start_at", block), model.get("line_end_at", block)
-    varies = (force[:, :, 0] != force[:, :, 1]).any(axis=-1)
-    rows.require_whole(model, "line_member", varies | (start != 0) | np.isfinite(end), varies & np.isinf(end))
-    start = rows.within(model, "line_start_at", start)
-    end = rows.within(model, "line_end_at", np.where(np.isinf(end), rows.span, end))
-    model.refuse(
-        "line_start_at",
-        start > end + SNAP * rows.span,
-        "the load begins beyond its end. start_at must be below end_at.",
-    )
-    local = rows.in_local_axes(force)
-    return cut_lines(
-        frame.elements,
-        rows.element,
-        rows.case,
-        (start[:, rows.row], end[:, rows.row]),
-        (local[:, :, 0], local[:, :, 1]),
-    )
-
-
-def _points(model: Reader, block: Block, frame: Frame) -> ElementLoads:
-    rows, force = _Rows(model, block, frame, "point"), model.on_six_dofs(model.get("point_force", block))
-    rows.require_whole(model, "point_member", np.ones((1, 1), bool), np.zeros((1, 1), bool))
-    at = rows.within(model, "point_at", model.get("point_at", block))
-    local = rows.in_local_axes(force.reshape(len(force), -1, 2, 3))
-    twisted = (abs(local[..., 1, 0]) > 1e-9 * abs(local[..., 1, :]).max(axis=-1)) & frame.elements.bar[rows.element]
-    if twisted.any():
-        model.fail(
-            "point_force", (rows.row[twisted.any(axis=0).argmax()],), "a bar cannot carry a torque.", "mx, my, mz"
-        )
-    return cut_points(frame.elements, rows.element, rows.case, at[:, rows.row], local.reshape(len(local), -1, 6))
-
-
 def _thermal_strain(model: Reader, block: Block) -> RealArray | None:
     names = [f"temperature_{column}" for column in ("change", "gradient_y", "gradient_z")]
     expansion = model.get("thermal_expansion", block)
@@ -152,3 +69,55 @@ def _thermal_strain(model: Reader, block: Block) -> RealArray | None:
         return None
     values = [model.get(name, block) for name in names]
     return np.asarray(np.stack(np.broadcast_arrays(*values), axis=-1) * expansion[:, None, :, None])
+
+
+def _with_pretension(model: Reader, block: Block, frame: Frame, loading: Loading) -> Loading:
+    """A member that is too short by N / EA carries N between held ends."""
+    e, force = frame.elements, model.get("pretension_force", block)
+    slides = np.isin(e.member, e.member[e.released[..., 0].any(axis=-1)])
+    model.refuse("pretension_force", (force != 0) & slides, "the member is released in ux, so it cannot carry one.")
+    strain = -(force * compliance_means(e)[:, None, :, 0, 0])[..., None] * [1, 0, 0]
+    return replace(
+        loading, pretension=force, free_strain=strain if loading.free_strain is None else strain + loading.free_strain
+    )
+
+
+def _with_notional_loads(model: Reader, block: Block, frame: Frame, loading: Loading) -> Loading:
+    """Like gravity, they stay global when a part is turned, and what one part gives acts on all."""
+    count, of_parts = len(loading.names), []
+    for part in (part for part in each_part(model, block, frame) if part.reader.size("notional_load")):
+        case, source = (
+            part.load_cases[part.reader.positions(f"notional_{name}", block)] for name in ("case", "source")
+        )
+        x, y = np.broadcast_arrays(*(part.reader.get(f"notional_share_{axis}", block) for axis in "xy"))
+        sums = sum_into(np.stack([x, y, 0 * x], axis=1), case * count + source, count**2)
+        of_parts.append(joining.Share(sums.mT.reshape(len(sums), count, -1), (np.arange(count),)))
+    shares = joining.same(of_parts, "notional_loads", loading.names).reshape(-1, count, count, 3)
+    return replace(with_notional_loads(loading, frame, shares), followed=np.asarray(shares.any(axis=(0, 1, 3))))
+
+
+def _check_against_links(model: Reader, frame: Frame, links: Links, loading: Loading) -> None:
+    nodal = frame.on_six_dofs(loading.nodal.reshape(*loading.nodal.shape[:2], len(frame.nodes), frame.dofs_per_node))
+
+    def acts(projectors: RealArray, node: int) -> Mask:
+        """(variant, load case, 6)."""
+        own = nodal[:, :, node].reshape(*nodal.shape[:2], 2, 3)
+        found = abs(projectors @ own[..., None])[..., 0] > 1e-6 * abs(own).max(axis=-1, keepdims=True)
+        return np.asarray(found.reshape(*own.shape[:2], 6))
+
+    for node, absent in links.absent.items():
+        for _, case, dof in np.argwhere(acts(absent, node)[..., frame.dofs])[:1]:
+            model.fail("nodal_load", (case, node, dof), f"{only_in_its_plane(frame, node)} Load the beams instead.")
+    for node, rotations, place in links.unfixed:
+        for _, case, _ in np.argwhere(acts(np.stack([0 * rotations, rotations]), node))[:1]:
+            what = f'on which the case "{loading.names[case]}" has a moment'
+            raise ModelError(f"{place}: {UNFIXED.format(what)}.")
+    if loading.settlement is not None and loading.settlement.any():
+        ties = Ties(find_unknowns(frame), links)
+        for _, row, case in np.argwhere(ties.contradicted(loading.settlement.mT))[:1]:
+            cause = f"links tie the supports at the nodes {quoted(ties.undetermined)} to each other."
+            model.fail(
+                "support_motion",
+                (case, *divmod(row, frame.dofs_per_node)),
+                f"{cause} They cannot move apart: settle them together.",
+            )

@@ -74,7 +74,7 @@ class Reader(ABC):
 
     @abstractmethod
     def own_coords(self, dim: str) -> dict[str, xr.Variable]:
-        """What a result carries along `node` or `element`."""
+        """What a result carries along `node`, `element` or `spring`."""
 
     @abstractmethod
     def part_names(self, block: Block) -> Labels:
@@ -113,7 +113,11 @@ class Reader(ABC):
             self.fail(name, at[1:], cause if isinstance(cause, str) else cause(at), column)
 
     def fail(self, name: str, index: tuple[int, ...], cause: str, column: str | None = None) -> NoReturn:
-        raise ModelError(f"{self._place(name, index, column or self._column(VARIABLES[name], index))}: {cause}")
+        raise ModelError(f"{self.place(name, index, column)}: {cause}")
+
+    def place(self, name: str, index: tuple[int, ...], column: str | None = None) -> str:
+        """Where an entry stands, for messages: its row while a model is being built, and else its labels."""
+        return self._place(name, index, column or self._column(VARIABLES[name], index))
 
     def _column(self, declared: Variable, index: tuple[int, ...]) -> str:
         """The one that gave an entry; or all of the variable's, where the index stops short of its components."""

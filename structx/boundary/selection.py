@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from structx.arrays import IndexArray, Labels, Mask, label_array
-from structx.boundary.labels import index_of
+from structx.boundary.labels import as_label, index_of
 from structx.errors import ModelError, quoted, suggest
 
 APART = "\n"
@@ -74,6 +74,17 @@ class Selection:
         for name, members in self.groups.items():
             texts[members[members >= 0]] += APART + name
         return label_array([text.removeprefix(APART) for text in texts])
+
+
+def chosen_labels(among: Selection, given: object, argument: str) -> list[str]:
+    """What an argument names by a label or a pattern, or by a list of them."""
+    texts = [as_label(text) for text in np.asarray(given, object).ravel()]
+    if not texts or not all(texts):
+        raise ModelError(f"{argument}: expected labels or patterns, but got {given!r:.60}.")
+    try:
+        return list(dict.fromkeys(among.labels[np.concatenate([among.positions(str(text)) for text in texts])]))
+    except ModelError as error:
+        raise ModelError(f"{argument}: {error}") from None
 
 
 def groups_of(labels: Labels, memberships: Labels) -> dict[str, Labels]:

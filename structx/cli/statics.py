@@ -6,9 +6,8 @@ import xarray as xr
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
-from structx.boundary.selection import Selection
+from structx.boundary.selection import Selection, chosen_labels
 from structx.cli.report import Report
-from structx.errors import ModelError
 from structx.io.formatter import at_member_ends
 from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, variants_table
 from structx.io.tabular import NOISE, denoised, keys, supported
@@ -17,11 +16,7 @@ from structx.schema.results import RESULTS
 
 def chosen_cases(model: ModelOrAssembly, given: tuple[str, ...]) -> list[str]:
     """By names, lists and patterns; all if none is given."""
-    cases = Selection("case", Problem(model).labels["case"])
-    try:
-        return list(dict.fromkeys(cases.labels[np.concatenate([cases.positions(text) for text in given or "*"])]))
-    except ModelError as error:
-        raise ModelError(f"--case: {error}") from None
+    return chosen_labels(Selection("case", Problem(model).labels["case"]), given or "*", "--case")
 
 
 def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_full: bool) -> None:

@@ -121,7 +121,7 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
     for column, cells in table.cells.items():
         for text in (text for text in set(cells) if type(text) is str and SPREADSHEET_ERROR.fullmatch(text)):
             table.fail(list(cells).index(text), column, f'"{text}" is a spreadsheet\'s error, and no value.')
-    numeric = {column: cells for column, cells in table.cells.items() if TABLES[name].columns[column].kind == "number"}
+    numeric = {column: cells for column, cells in table.cells.items() if TABLES[name].accepted[column].kind == "number"}
     texts = {
         column: dict.fromkeys(cell for cell in cells if type(cell) is str and cell) for column, cells in numeric.items()
     }

@@ -15,10 +15,10 @@ from structx.boundary.labels import strings
 from structx.errors import ModelError, StructxError
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing, require_file
 from structx.io.hdf import refuse_links
-from structx.schema.registry import MODEL_DIMS, VARIABLES
+from structx.schema.registry import MODEL_DIMS, VARIABLES, holds
 from structx.schema.results import RESULTS
 
-FORMAT = 1
+FORMAT = 2
 VERSION = "structx_format"
 SUFFIXES = (".nc", ".nc4", ".netcdf")
 _LABELS = MODEL_DIMS | {name for name, variable in VARIABLES.items() if variable.is_label}
@@ -53,9 +53,13 @@ def save(data: ModelOrAssembly, path: PathLike) -> None:
         if isinstance(data, xr.Dataset)
         else {node.path: node.to_dataset(inherit=False) for node in data.copy().subtree}
     )
+    # The earliest format that has all of it, so that an earlier release refuses only what it would misread.
+    formats = [
+        VARIABLES[str(name)].file_format for own in groups.values() for name in own.variables if holds(own, name)
+    ]
     with replacing(file) as temporary:
         for index, (group, dataset) in enumerate(groups.items()):
-            stored = _encoded(dataset.assign_attrs({VERSION: FORMAT}) if index == 0 else dataset)
+            stored = _encoded(dataset.assign_attrs({VERSION: max(formats, default=1)}) if index == 0 else dataset)
             lazy = [
                 name for name, variable in stored.data_vars.items() if variable.chunks and variable.dtype.kind == "f"
             ]

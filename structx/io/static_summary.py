@@ -12,7 +12,7 @@ from structx.boundary.problem import Problem
 from structx.io.formatter import SYMBOLS, Formatter, Scale, as_text
 from structx.io.tabular import NOISE, keys, titled
 from structx.recovery.diagrams import along_elements
-from structx.recovery.envelope import envelope
+from structx.recovery.envelope import member_envelope
 
 STATIONS = 21
 
@@ -46,7 +46,7 @@ def extremes(model: ModelOrAssembly, state: xr.Dataset) -> list[tuple[Extreme, E
     moves = _denoised(moves, abs(moves).max())
     found += [_both(dof, length, (own, own), places, (at, at)) for dof, own in zip(translations, moves.T, strict=True)]
     if len(e):
-        found += _of_forces(envelope(model, state), float(frame.extent[0]))
+        found += _of_forces(member_envelope(model, state), float(frame.extent[0]))
         if not along["stress_max"].isnull().any():  # else the largest may be one that is not known
             high, low = (along[name].values.ravel() for name in ("stress_max", "stress_min"))
             stresses = _denoised(high, max(high.max(), -low.min())), _denoised(low, max(high.max(), -low.min()))

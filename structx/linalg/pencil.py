@@ -91,11 +91,12 @@ class Pencil:
             entries = entries + diagonal(remainder)
         return sum_into(entries, self.groups, int(self.groups.max(initial=0)) + 1)[:, self.groups]
 
-    def restrict(self, basis: Matrix) -> "Pencil":
-        """The pencil on a basis of unit vectors that each lie within one group."""
-        shares = squared(basis).mT
+    def restrict(self, basis: Matrix, own: Matrix | None = None) -> "Pencil":
+        """The pencil on a basis of unit vectors that each lie within one group; or on any that extends such, `own`."""
+        of_basis = squared(basis).mT
+        of_own = of_basis if own is None else squared(own).mT
 
-        def inherit(values: RealArray) -> RealArray:
+        def inherit(values: RealArray, shares: Matrix = of_own) -> RealArray:
             return np.asarray(shares @ values[..., None])[..., 0]
 
         def remainder(term: Term) -> Matrix | None:
@@ -103,6 +104,12 @@ class Pencil:
             return None if whole is None else basis.mT @ (whole @ basis)
 
         groups = np.rint(inherit(self.groups[None].astype(float))[0]).astype(int)
+        lengths = inherit(self.lengths)
         return Pencil(
-            self.strain @ basis, self.rates, remainder, groups, inherit(self.lengths), lambda t: inherit(self.scale(t))
+            self.strain @ basis,
+            self.rates,
+            remainder,
+            groups,
+            lengths,
+            lambda term: inherit(self.scale(term), of_basis),
         )

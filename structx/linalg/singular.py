@@ -49,11 +49,11 @@ class Semidefinite:
         self._kept = np.flatnonzero(scaled.diagonal() > NEGLIGIBLE)
         null = [sp.eye_array(size, format="csc")[:, np.setdiff1d(np.arange(size), self._kept)]]
         inverse = self._regular(scaled)
-        # Most null vectors are single coordinates, some lie skew within a node, and a few span several nodes.
-        for by_group in (True, False):
+        # Most null vectors are single coordinates, some lie within a group or a node, and a few span several nodes.
+        for within in (groups, self._nodes, None):
             if inverse is None:
                 block = scaled[self._kept][:, self._kept]
-                labels = groups[self._kept] if by_group else connected_components(block, directed=False)[1]
+                labels = connected_components(block, directed=False)[1] if within is None else within[self._kept]
                 null += self._remove(block, labels, size)
                 inverse = self._regular(scaled)
         if inverse is None:

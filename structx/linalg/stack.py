@@ -67,6 +67,11 @@ def real_times(matrix: Any, vectors: NumberArray) -> NumberArray:
     return product.reshape(matrix.shape[0], *vectors.shape[1:])
 
 
+def each_variant(matrix: SparseArray, vectors: NumberArray) -> NumberArray:
+    """One SciPy matrix on (variant, row, column) vectors."""
+    return np.moveaxis(real_times(matrix, np.moveaxis(vectors, 0, 1)), 0, 1)
+
+
 def require_one_variant(*stacks: Matrix) -> None:
     """Insist on a single variant."""
     if any(stack.shape[0] > 1 for stack in stacks):

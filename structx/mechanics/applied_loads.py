@@ -4,7 +4,7 @@ import numpy as np
 
 from structx.arrays import NumberArray, RealArray
 from structx.errors import UnresistedMomentError, listing
-from structx.linalg.stack import sum_into
+from structx.linalg.stack import each_variant, sum_into
 from structx.mechanics.constraints import ROTATIONS
 from structx.mechanics.equivalent_loads import initial_strain_loads, initial_strains, member_loads, nodal_loads
 from structx.mechanics.frame import Frame
@@ -49,7 +49,10 @@ def _refuse_unresisted(system: System, loading: Loading, forces: RealArray) -> N
     hinged_nodes = np.flatnonzero(unknowns.free[:, ROTATIONS].sum(axis=1) + held_rotations < len(axes) - 0.5)
     if not len(hinged_nodes):
         return
-    moments = _moments_on_joints(frame, forces)[:, :, hinged_nodes]
+    unheld = forces
+    if (ties := system.ties) is not None:  # links take the moments on the rotations that they use
+        unheld = forces + each_variant(ties.idle @ ties.idle.T - ties.spins @ ties.spins.T, forces.mT).mT
+    moments = _moments_on_joints(frame, unheld)[:, :, hinged_nodes]
     spinning = unknowns.eliminated(hinged_nodes, ROTATIONS) - frame.held[hinged_nodes, ROTATIONS]
     unresisted = (spinning[:, None] @ moments[..., None])[..., 0]
     noise = 1e-11 * abs(forces / frame.dof_lengths[:, None]).max(axis=-1) * frame.extent[:, None]

@@ -32,7 +32,7 @@ def reactions_follow(system: System, loading: Loading, motion: Motion, reaction:
         DynamicReactions(system, motion.velocity is not None, hysteretic),
         system.frame.dof_lengths[..., None],
     )
-    expected = supports(u, v, a, acting)
+    expected = supports(u, v, a, acting)["reaction"]
     rounding = 1e3 * EPS * (magnitude(supports.pencil.matrix("stiffness")) @ abs(u) / arms).max(initial=0.0)
     largest = max(abs(values / arms).max(initial=0.0) for values in (given, expected))
     if largest <= rounding:

@@ -11,6 +11,7 @@ from structx.mechanics.geometric import axial_moments, geometric_stiffness
 from structx.mechanics.loading import SNAP, Loading, superpose
 from structx.mechanics.member_forces import MemberForces, Motion
 from structx.mechanics.modes import signs
+from structx.mechanics.rigid_arms import RigidArms
 from structx.mechanics.statics import StaticSolution, solve_statics
 from structx.mechanics.system import System
 
@@ -28,19 +29,23 @@ def solve_buckling(
     frame.require_single()
     static = solve_statics(system, loading)
     axial = superpose(loading.weights, axial_moments(system.elements, loading, static.end_force))
-    in_springs = superpose(loading.weights, static.spring_force)
+    arms = RigidArms(frame)
+    of_springs = static.end_force[:, :, :0, 0] if static.spring_force is None else static.spring_force
+    in_springs, in_arms = (superpose(loading.weights, forces) for forces in (of_springs, arms.tensions(static)))
     noise = NO_FORCE * superpose(abs(loading.weights), _force_level(system, loading, static))
-    variants = max(len(axial), len(in_springs), len(noise))
+    variants = max(len(axial), len(in_springs), len(in_arms), len(noise))
 
     factors = np.full((variants, len(cases), count), np.nan)
     shapes = np.full((variants, len(cases), count, frame.size), np.nan)
     peak_forces = [_largest_forces(system, loading, static, case) for case in range(len(cases)) if len(members)]
     tipping_moments = critical_moments(frame) if len(members) and not frame.plane else None
     for variant, case in np.ndindex(variants, len(cases)):
-        of_elements, of_springs, least = (_of_variant(a, variant)[case] for a in (axial, in_springs, noise))
+        of_elements, of_springs, of_arms, least = (
+            _of_variant(a, variant)[case] for a in (axial, in_springs, in_arms, noise)
+        )
         of_elements = of_elements * (abs(of_elements).max(axis=-1, keepdims=True) > least)
-        of_springs = of_springs * (abs(of_springs) > least)
-        found, modes = _lowest_factors(system, of_elements, of_springs, count)
+        of_springs, of_arms = (forces * (abs(forces) > least) for forces in (of_springs, of_arms))
+        found, modes = _lowest_factors(system, arms, (of_elements, of_springs, of_arms), count)
         factors[variant, case, : len(found)] = found
         shapes[variant, case, : len(found)] = modes
         if not len(members):
@@ -73,20 +78,28 @@ def _force_level(system: System, loading: Loading, static: StaticSolution) -> Re
     return np.asarray(level)
 
 
-def _lowest_factors(system: System, axial: RealArray, in_springs: RealArray, count: int) -> tuple[RealArray, RealArray]:
-    """Factors, and (mode, dof of the structure) shapes, under one case's `axial_moments` and spring forces."""
-    basis = as_scipy(system.unknowns.constraint_basis(dense=False))
+def _lowest_factors(
+    system: System, arms: RigidArms, forces: tuple[RealArray, RealArray, RealArray], count: int
+) -> tuple[RealArray, RealArray]:
+    """Factors, and (mode, dof of the structure) shapes, under one case's `axial_moments`, spring and arm forces."""
+    (axial, in_springs, in_arms), basis = forces, as_scipy(system.basis)
 
-    def on_unknowns(products: RealArray, spring_forces: RealArray) -> SparseArray:
-        return (basis.T @ geometric_stiffness(system.elements, products, spring_forces) @ basis).tocsr()
+    def on_unknowns(products: RealArray, spring_forces: RealArray, tensions: RealArray) -> SparseArray:
+        whole = geometric_stiffness(system.elements, products, spring_forces)
+        whole = whole + arms.stiffness(tensions) if tensions.any() else whole
+        found = (basis.T @ whole @ basis).tocsr()
+        if system.ties is None:
+            return found
+        # What a link cancels, as a rigid floor does the sway of its beams' ends, leaves rounding.
+        return found.multiply(abs(found) - 1e-12 * (abs(basis).T @ abs(whole) @ abs(basis)) > 0).tocsr()
 
     products = axial[:, np.add.outer(np.arange(3), np.arange(3))]
-    geometric = softening = on_unknowns(products, in_springs)
+    geometric = softening = on_unknowns(products, in_springs, in_arms)
     # The solver needs the compression's own share too: the negative part of each element's products.
     values, vectors = np.linalg.eigh(products)
-    if (values > 0).any() or (in_springs[system.frame.springs.axial] > 0).any():
+    if (values > 0).any() or (in_springs[system.frame.springs.axial] > 0).any() or (in_arms > 0).any():
         negative = vectors * np.minimum(values, 0)[:, None] @ vectors.mT
-        softening = on_unknowns(negative, np.minimum(in_springs, 0))
+        softening = on_unknowns(negative, np.minimum(in_springs, 0), np.minimum(in_arms, 0))
     factors, unknowns = critical_factors(system.solver, geometric, softening, count)
     return factors, _normalized(system.frame, system.expand(unknowns[None]))
 

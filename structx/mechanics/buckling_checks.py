@@ -101,14 +101,18 @@ def critical_moments(frame: Frame) -> RealArray:
 def _unbraced_lengths(frame: Frame) -> RealArray:
     """The length of each element's beam between nodes that may hold it sideways; twice that for a cantilever.
 
-    A support, a spring or a member holds a beam if it acts along the direction in which that beam is weak.
+    A support, a spring or a member holds a beam if it acts along the direction in which that beam is weak. So does a
+    diaphragm or a bed.
     """
     e, springs, count = frame.elements, frame.springs, len(frame.nodes)
     sideways = np.where((e.inertia_z >= e.inertia_y)[0, :, None], e.axes[0, :, 2], e.axes[0, :, 1])
     holds = frame.held[:, 0].copy()
     for ends, directions in ((e.ends, e.axes[0, :, 0]), (springs.ends, springs.direction[0, :, :3])):
         np.add.at(holds, ends, (directions[:, :, None] * directions[:, None])[:, None])
+    if frame.links is not None:
+        holds[frame.links.ends[frame.links.kinds == "diaphragm", 1]] += np.diag([1.0, 1.0, 0.0])
     braced = np.einsum("ei,esij,ej->es", sideways, holds[e.ends], sideways) > 0.05
+    braced |= np.where(e.inertia_z >= e.inertia_y, e.bed_modulus_z, e.bed_modulus_y)[0, :, None] > 0
 
     # Elements make one beam where they meet in line, within about 25 degrees, at a node that does not hold them.
     element, side = np.nonzero(~braced & ~e.bar[:, None])

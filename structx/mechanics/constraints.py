@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from structx.arrays import IndexArray, Mask, RealArray
-from structx.linalg.stack import Matrix, scatter, shared_value, sum_into
+from structx.linalg.stack import Matrix, safe_divide, scatter, shared_value, sum_into
 from structx.mechanics.frame import Frame
 from structx.mechanics.releases import moment_carrying_ends
 
@@ -70,14 +70,15 @@ class Unknowns:
 def find_unknowns(frame: Frame, dashpots: bool = False) -> Unknowns:
     """With `dashpots`, a rotation that only a dashpot resists is an unknown."""
     # First as if every triad kept the global axes.
-    held = np.diagonal(frame.held, axis1=-2, axis2=-1) >= 0.5
-    free = _present(frame) & ~held
+    held = held_motions(frame)
+    free = _present(frame) & (np.diagonal(held, axis1=-2, axis2=-1) < 0.5)
     hinged_nodes, resistance = _rotational_resistance(frame, dashpots)
     free[hinged_nodes, ROTATIONS] &= resistance.any(axis=(0, -1))
 
     # That may be wrong at an inclined support, and at a hinged node that something resists.
     doubtful = np.zeros(free.shape[:2], bool)
-    doubtful[frame.supported] = _is_inclined(frame.held[frame.supported])
+    holding = frame.supported if held is frame.held else np.flatnonzero(held.any(axis=(1, 2, 3)))
+    doubtful[holding] = _is_inclined(held[holding])
     doubtful[hinged_nodes, ROTATIONS] |= resistance.any(axis=(0, 2, 3))
 
     # In an assembly, only the first node of a joint has unknowns.
@@ -89,7 +90,7 @@ def find_unknowns(frame: Frame, dashpots: bool = False) -> Unknowns:
 
     # There, the unknowns are the principal directions of what is resisted but not held.
     present = _present(frame)[triads]
-    not_held = (np.eye(3) - frame.held[nodes, triads]) * present[:, :, None] * present[:, None, :]
+    not_held = (np.eye(3) - held[nodes, triads]) * present[:, :, None] * present[:, None, :]
     resisted = np.tile(np.eye(3), (len(resistance), len(nodes), 1, 1))
     at_hinge = (triads == ROTATIONS) & np.isin(nodes, hinged_nodes)
     resisted[:, at_hinge] = resistance[:, np.searchsorted(hinged_nodes, nodes[at_hinge])]
@@ -101,6 +102,15 @@ def find_unknowns(frame: Frame, dashpots: bool = False) -> Unknowns:
     skew = count_differs | _is_inclined(not_held)
     free[nodes[skew], triads[skew]] = is_unknown[skew]
     return Unknowns(frame, free, (nodes[skew], triads[skew]), directions[:, skew])
+
+
+def held_motions(frame: Frame) -> RealArray:
+    """As `Frame.held`, with the motions that the bare leaders of diaphragms do not have."""
+    if frame.links is None or not frame.links.absent:
+        return frame.held
+    held = frame.held.copy()
+    held[list(frame.links.absent)] += list(frame.links.absent.values())
+    return held
 
 
 def _present(frame: Frame) -> Mask:
@@ -116,7 +126,8 @@ def _is_inclined(projectors: RealArray) -> Mask:
 def _rotational_resistance(frame: Frame, dashpots: bool) -> tuple[IndexArray, RealArray]:
     """The "hinged" nodes, with only hinged ends, bars or no element at all, and what resists their rotation.
 
-    That is a (variant, node, 3, 3) sum of `a a'` over the axes a of hinged ends and springs that can take a moment.
+    That is a (variant, node, 3, 3) sum of `a a'` over the axes a of hinged ends and springs that can take a moment, and
+    those about which an offset swings its member's end.
     """
     elements, springs = frame.elements, frame.springs
     takes_moment = moment_carrying_ends(frame)
@@ -134,6 +145,13 @@ def _rotational_resistance(frame: Frame, dashpots: bool) -> tuple[IndexArray, Re
     if len(element):
         axes = elements.axes[:, element] * takes_moment[element, side, :, None]
         resistance = resistance + summed(axes, elements.ends[element, side])
+    if elements.has_offsets:
+        element, side = np.nonzero(elements.offset.any(axis=(0, -1)) & is_hinged[elements.ends])
+        arms = elements.offset[:, element, side]
+        lengths = np.linalg.norm(arms, axis=-1, keepdims=True)
+        shared_value(lengths > 0)
+        across = np.cross(safe_divide(arms, lengths)[:, :, None], np.eye(3))
+        resistance = resistance + summed(across, elements.ends[element, side])
     spring, side = np.nonzero(springs.rotational[:, None] & is_hinged[springs.ends])
     if len(spring):
         acts = shared_value((springs.stiffness + dashpots * springs.damping)[:, spring] > 0)

@@ -11,10 +11,9 @@ import numpy as np
 
 from structx.arrays import IndexArray, Mask, RealArray
 from structx.linalg.stack import safe_divide
+from structx.mechanics.distribution import Distribution
 from structx.mechanics.frame import Frame
-
-# Integrals over (0, 1) of the products of 1, x, x^2 and x^3.
-_PRODUCTS = 1 / (1 + np.add.outer(np.arange(4), np.arange(4)))
+from structx.mechanics.taper import compliance_means, times_density
 
 # Timoshenko's shapes are (BENDING + phi SHEAR) / (1 + phi): rows are powers of x / L, columns v1, L t1, v2, L t2.
 _DEFLECTION = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [-3, -2, 3, -1], [2, 1, -2, 1]], float)
@@ -31,11 +30,8 @@ class ShapeFunction:
     dof: int
     shape: RealArray
     """(variant, element, power, slot): coefficients of the powers of x / L, for each dof of the deformation."""
-    inertia: RealArray
-    """(variant, element): mass or rotary inertia per length."""
-
-    def mass(self, length: RealArray) -> RealArray:
-        return np.asarray((self.inertia * length)[..., None, None] * (self.shape.mT @ _PRODUCTS @ self.shape))
+    inertia: Distribution
+    """Mass or rotary inertia."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +43,8 @@ class Rod:
     """Where its two dofs stand among the element's."""
     length: RealArray
     rigidity: RealArray
-    """EA or GJ."""
-    inertia: RealArray
+    """EA or GJ. In a taper, its harmonic mean."""
+    inertia: Distribution
     released: Mask
     """(element, side)."""
 
@@ -82,7 +78,8 @@ class Bending:
     """Deflection v along local y (dof 1, turning about z) or z (dof 2, turning about -y), with the slope t.
 
     Its strains are the arc `L (t2 - t1)`, which a constant moment causes, and the sway `L (t1 + t2) - 2 (v2 - v1)`,
-    which a constant shear force causes.
+    which a constant shear force causes. With a taper or joints, the two stay independent if the sway is taken about the
+    elastic centre, at the share c of the length: `2 L (c t1 + (1 - c) t2) - 2 (v2 - v1)`.
     """
 
     dof: int
@@ -93,10 +90,14 @@ class Bending:
     """EI."""
     shear_compliance: RealArray
     """1 / G As; 0 but in a Timoshenko beam."""
-    inertia: RealArray
-    rotary_inertia: RealArray
+    inertia: Distribution
+    rotary_inertia: Distribution
     released: Mask
     """(element, slot)."""
+    joints: RealArray
+    """(variant, element, side): the compliance between each end and its node."""
+    means: RealArray | None
+    """The `compliance_means`, where any element has a taper or a joint."""
 
     @property
     def rotation_dof(self) -> int:
@@ -118,10 +119,36 @@ class Bending:
         is_rotation = [False, True, False, True]
         return np.where(is_rotation, self.sign * self.length[..., None], 1.0)[..., None, :]
 
+    @cached_property
+    def _arc_compliance(self) -> RealArray:
+        """The rotation between the nodes under a unit moment: `int dx / EI`, and the joints."""
+        assert self.means is not None
+        return np.asarray(self.length * self.means[..., self.rotation_dof, 0] + self.joints.sum(axis=-1))
+
+    @cached_property
+    def _sway_weights(self) -> tuple[RealArray, RealArray]:
+        """What each end's rotation from the chord, L t - (v2 - v1), adds to the sway. A hinged end adds nothing."""
+        start, end = (~self.released[:, 1::2]).T.astype(float)
+        if self.means is None:
+            return start, end
+        first_moment = self.length * self.means[..., self.rotation_dof, 1] + self.joints[..., 1]
+        centre, has_no_hinge = safe_divide(first_moment, self._arc_compliance), start * end > 0
+        return np.where(has_no_hinge, 2 * centre, start), np.where(has_no_hinge, 2 * (1 - centre), end)
+
+    def _sway_compliance(self) -> RealArray:
+        """By the unit-load method: the sway's own force causes a moment that is linear, and 0 at the share c."""
+        assert self.means is not None
+        start, end = self._sway_weights
+        c = safe_divide(start, start + end)
+        mean, first, second = np.moveaxis(self.means[..., self.rotation_dof, :], -1, 0)
+        of_bending = self.length**3 * (second - 2 * c * first + c**2 * mean)
+        of_joints = self.length**2 * (self.joints[..., 0] * c**2 + self.joints[..., 1] * (1 - c) ** 2)
+        of_shear = self.length * self.means[..., self.dof, 0]
+        return np.asarray((start + end) ** 2 * (of_bending + of_joints + of_shear))
+
     def strains(self) -> RealArray:
         """(variant, element, strain, slot): the arc and the sway."""
-        # Each end that is not hinged adds its rotation from the chord, L t - (v2 - v1), to the sway.
-        start, end = (~self.released[:, 1::2]).T.astype(float)
+        start, end = self._sway_weights
         sway = np.stack([start + end, start, -start - end, end], axis=-1)
         arc = np.broadcast_to(_ARC, sway.shape)
         return np.asarray(np.stack([arc, sway], axis=-2) * self._arms)
@@ -130,23 +157,30 @@ class Bending:
         """(variant, element, strain): of the arc and the sway."""
         hinges = self.released[:, 1::2].sum(axis=-1)
         slides = self.released[:, ::2].any(axis=-1)
-        # In units of EI / L^3. A hinge allows no constant moment; two hinges or a slide allow no shear force.
+        # A hinge allows no constant moment; two hinges or a slide allow no shear force.
         arc = hinges == 0
+        resists_sway = (hinges < 2) & ~slides
+        if self.means is not None:
+            of_arc = safe_divide(arc, self.length**2 * self._arc_compliance)
+            return np.stack(np.broadcast_arrays(of_arc, safe_divide(resists_sway, self._sway_compliance())), axis=-1)
+        # Of a prismatic beam, in units of EI / L^3.
         both_ends_rigid = 3 / (1 + self._phi)
         one_end_hinged = 12 / (4 + self._phi)
-        resists_sway = (hinges < 2) & ~slides
         sway = np.where(hinges == 0, both_ends_rigid, one_end_hinged) * resists_sway
         unit = self.rigidity / self.length**3
         return np.stack(np.broadcast_arrays(unit * arc, unit * sway), axis=-1)
 
     @cached_property
     def shape_functions(self) -> list[ShapeFunction]:
-        """Of the deflection, and of the section's rotation."""
-        phi = self._phi[..., None, None]
+        """Of the deflection, and of the section's rotation. A taper takes those of its middle section."""
+        phi, softness = self._phi[..., None, None], np.zeros((1, len(self.released), 2))
+        if self.means is not None:
+            softness = self.joints * (self.rigidity / self.length)[..., None]
+            phi = np.broadcast_to(phi, (max(len(phi), len(softness)), *phi.shape[1:]))
         deflection = (_DEFLECTION + phi * _DEFLECTION_SHEAR) / (1 + phi)
         rotation = (_ROTATION + phi * _ROTATION_SHEAR) / (1 + phi)
-        if (has_release := self.released.any(axis=-1)).any():
-            end_motion = _condensation(self.released[has_release], phi[:, has_release])
+        if (has_release := self.released.any(axis=-1) | softness.any(axis=(0, 2))).any():
+            end_motion = _condensation(self.released[has_release], phi[:, has_release], softness[:, has_release])
             deflection[:, has_release] = deflection[:, has_release] @ end_motion
             rotation[:, has_release] = rotation[:, has_release] @ end_motion
         rotation = rotation * self._arms * self.sign / self.length[..., None, None]
@@ -156,45 +190,52 @@ class Bending:
         ]
 
 
-def _condensation(released: Mask, phi: RealArray) -> RealArray:
+def _condensation(released: Mask, phi: RealArray, softness: RealArray) -> RealArray:
     """(variant, element, slot, slot): the motion of a beam's own ends, from that of its nodes.
 
-    Static condensation: a connected dof moves with its node, and a released one so that it is free of force.
+    Static condensation: a connected dof moves with its node, and a released one so that it is free of force. At a
+    joint, the node turns further than the end by the moment times its compliance, which is `softness` times L / EI.
     """
     pick_released = released[:, :, None] * np.eye(4)
     pick_connected = np.eye(4) - pick_released
     stiffness = np.outer(_ARC, _ARC) + 3 / (1 + phi) * np.outer(_SWAY, _SWAY)
-    conditions = pick_released @ stiffness + pick_connected
+    at_joints = np.stack([0 * softness, softness], axis=-1).reshape(*softness.shape[:2], 4, 1)
+    conditions = (pick_released + at_joints * pick_connected) @ stiffness + pick_connected
     solution = np.linalg.solve(conditions, np.broadcast_to(pick_connected, conditions.shape))
     return np.asarray(solution @ pick_connected)
 
 
-def deformations(frame: Frame, density: RealArray) -> list[Rod | Bending]:
-    """Stretching and bending about z; in space, bending about y and twisting too."""
+def deformations(frame: Frame, mass: Distribution, spread: Mask) -> list[Rod | Bending]:
+    """Stretching and bending about z; in space, bending about y and twisting too.
+
+    `mass` lies along the elements, and those that are `spread` have rotary inertia too.
+    """
     e, is_beam = frame.elements, ~frame.elements.bar
-    mass_per_length = density * e.area
+    means = compliance_means(e) if e.has_joints or e.tapered.any() else None
 
     def slots(*dofs: int) -> IndexArray:
         at_start = np.searchsorted(frame.dofs, dofs)
         return np.concatenate([at_start, at_start + frame.dofs_per_node])
 
-    def bending(dof: int, second_moment: RealArray, shear_area: RealArray) -> Bending:
+    def rod(dof: int, rigidity: RealArray, inertia: Distribution) -> Rod:
+        rigidity = rigidity if means is None else safe_divide(np.ones(()), means[..., dof, 0])
+        return Rod(dof, slots(dof), e.length, rigidity, inertia, e.released[..., dof])
+
+    def bending(dof: int, second_moment: str, shear_area: RealArray) -> Bending:
         hinges_of_bars = e.bar[:, None] & [False, True, False, True]
         released = e.released[:, :, [dof, 6 - dof]].reshape(-1, 4) | hinges_of_bars
-        shear_compliance, rotary_inertia = np.zeros((2, 1, len(e)))
+        shear_compliance = np.zeros((1, len(e)))
+        rotary_inertia = Distribution(e.length, shear_compliance)
         if e.timoshenko.any():
             shear_compliance = safe_divide(e.timoshenko, e.shear_modulus * shear_area)
-            rotary_inertia = density * second_moment * e.timoshenko
-        rigidity = e.young_modulus * second_moment * is_beam
-        own = slots(dof, 6 - dof)
-        return Bending(dof, own, e.length, rigidity, shear_compliance, mass_per_length, rotary_inertia, released)
+            rotary_inertia = times_density(e, second_moment).on(e.timoshenko & spread)
+        rigidity = e.young_modulus * getattr(e, second_moment) * is_beam
+        own, joints = slots(dof, 6 - dof), e.joint_compliance[..., 2 - dof]
+        return Bending(dof, own, e.length, rigidity, shear_compliance, mass, rotary_inertia, released, joints, means)
 
-    stretching = Rod(0, slots(0), e.length, e.young_modulus * e.area, mass_per_length, e.released[..., 0])
-    about_z = bending(1, e.inertia_z, e.shear_area_y)
+    stretching, about_z = rod(0, e.young_modulus * e.area, mass), bending(1, "inertia_z", e.shear_area_y)
     if frame.plane:
         return [stretching, about_z]
-    about_y = bending(2, e.inertia_y, e.shear_area_z)
-    torsional_rigidity = e.shear_modulus * e.torsion_constant * is_beam
-    polar_inertia = density * (e.inertia_y + e.inertia_z) * is_beam
-    twisting = Rod(3, slots(3), e.length, torsional_rigidity, polar_inertia, e.released[..., 3])
-    return [stretching, about_z, about_y, twisting]
+    about_y = bending(2, "inertia_y", e.shear_area_z)
+    polar_inertia = times_density(e, "inertia_y", "inertia_z").on(is_beam & spread)
+    return [stretching, about_z, about_y, rod(3, e.shear_modulus * e.torsion_constant * is_beam, polar_inertia)]

@@ -3,15 +3,17 @@
 import numpy as np
 
 from structx.arrays import NumberArray, RealArray
-from structx.linalg.stack import safe_divide
-from structx.mechanics.element import ElementSet, per_element
+from structx.mechanics.beds import Beds
+from structx.mechanics.element import ElementSet, joint_compliances, per_element
 from structx.mechanics.global_matrices import point_masses, spring_strains
-from structx.mechanics.loading import gauss
+from structx.mechanics.loads_along import taper_quadrature
 from structx.mechanics.member_forces import MemberForces
+from structx.mechanics.quadrature import between, side_by_side
+from structx.mechanics.taper import compliance_at
 
 
 def strain_energy(forces: MemberForces, static: bool) -> tuple[RealArray, RealArray]:
-    """The (variant, state) total, with the springs, and that of each (variant, state, element)."""
+    """The (variant, state) total, with the springs and the beds, and that of each (variant, state, element)."""
     frame, u = forces.frame, forces.motion.displacement
     if static and u.dtype.kind != "c":
         in_elements = _of_section_forces(forces)
@@ -19,25 +21,32 @@ def strain_energy(forces: MemberForces, static: bool) -> tuple[RealArray, RealAr
         in_elements = _half(u) * (forces.elements.rates[:, None] * abs(forces.strains) ** 2).sum(axis=-1)
     stretch = (spring_strains(frame)[:, None] * u[:, :, frame.dof_numbers(frame.springs.ends)]).sum(axis=-1)
     in_springs = _half(u) * (frame.springs.stiffness[:, None] * abs(stretch) ** 2).sum(axis=-1)
-    return in_elements.sum(axis=-1) + in_springs, in_elements
+    total = in_elements.sum(axis=-1) + in_springs
+    if len(frame.elements.bedded):
+        on_beds = Beds(forces.elements).end_forces(forces.end_motion)
+        total = total + _half(u) * (forces.end_motion.conj() * on_beds).real.sum(axis=(2, 3))
+    return total, in_elements
 
 
 def _of_section_forces(forces: MemberForces) -> RealArray:
     """Half the integral of `N^2 / EA + M^2 / EI` and so on, which counts the bending between the nodes too."""
-    e, (share, weight) = forces.frame.elements, gauss(4)
-    _, length, sampled = forces.sampled(share)
-    shear_modulus = e.shear_modulus * e.timoshenko
-    rigidities = np.broadcast_arrays(
-        e.young_modulus * e.area,
-        shear_modulus * e.shear_area_y,
-        shear_modulus * e.shear_area_z,
-        e.shear_modulus * e.torsion_constant,
-        e.young_modulus * e.inertia_y,
-        e.young_modulus * e.inertia_z,
-    )
-    compliance = safe_divide(np.ones(()), np.stack(rigidities, axis=-1))
-    per_length = (sampled**2 * compliance[:, None, :, None, None]).sum(axis=-1)
-    return np.asarray((per_length @ weight * length[:, None]).sum(axis=-1) / 2)
+    e = forces.frame.elements
+    if len(e.bedded):  # a bed presses on the elements' shapes, and bends nothing beyond those
+        forces = forces.off_beds()
+    start, length = forces.segments()
+    cuts = side_by_side(start, (start + length)[..., -1:])
+    energy = _integrated(forces, *between(cuts, 4))  # exact for prismatic elements
+    if e.tapered.any():
+        tapers = forces.of_elements(np.flatnonzero(e.tapered))
+        energy[:, :, e.tapered] = _integrated(tapers, *taper_quadrature(tapers.frame.elements, tapers.loading))
+    if e.has_joints:
+        energy = energy + (joint_compliances(forces.frame)[:, None] * forces.end_force**2).sum(axis=-1) / 2
+    return energy
+
+
+def _integrated(forces: MemberForces, x: RealArray, dx: RealArray) -> RealArray:
+    weights = compliance_at(forces.frame.elements, x) * dx[..., None]
+    return np.asarray((forces.forces(x, np.zeros(1, bool)) ** 2 * weights[:, None]).sum(axis=(-1, -2)) / 2)
 
 
 def kinetic_energy(elements: ElementSet, velocity: NumberArray) -> tuple[RealArray, RealArray]:

@@ -6,16 +6,21 @@ import numpy as np
 
 from structx.arrays import IndexArray, NumberArray, RealArray
 from structx.linalg.stack import sum_into
-from structx.mechanics.element import ElementSet, per_element
-from structx.mechanics.loading import Loading, on_translations
-
-
-def body_force(elements: ElementSet, acceleration: RealArray) -> RealArray:
-    """(variant, state, element, 3): the load per length, in local axes, of (variant, state, 3) accelerations."""
-    e = elements.frame.elements
-    return np.asarray(
-        (elements.density * e.area)[:, None, :, None] * np.einsum("...eij,...sj->...sei", e.axes, acceleration)
-    )
+from structx.mechanics.distribution import POWERS
+from structx.mechanics.element import ElementSet, joint_compliances, per_element
+from structx.mechanics.load_integrals import of_start_force
+from structx.mechanics.loading import Loading
+from structx.mechanics.loads_along import (
+    BodyLoad,
+    accelerated_masses,
+    body_integrals,
+    member_load_integrals,
+    section_forces,
+    taper_quadrature,
+    weight_along,
+)
+from structx.mechanics.quadrature import side_by_side
+from structx.mechanics.taper import compliance_at
 
 
 def _placed(elements: ElementSet, parts: Sequence[tuple[IndexArray, RealArray]]) -> RealArray:
@@ -27,16 +32,18 @@ def _placed(elements: ElementSet, parts: Sequence[tuple[IndexArray, RealArray]])
     return total
 
 
-def _weight_on_ends(elements: ElementSet, acceleration: RealArray) -> RealArray:
-    q = body_force(elements, acceleration) * elements.frame.elements.length[:, None, :, None]
-    fields = [
-        (deformation.slots, function)
+def _weight_on_ends(elements: ElementSet, weight: list[BodyLoad]) -> RealArray:
+    """(variant, state, element, local dof). The shape functions along x, y and z take the weight along those."""
+    along = {
+        function.dof: (deformation.slots, function.shape)
         for deformation in elements.deformations
         for function in deformation.shape_functions
-        if function.dof < 3
-    ]
-    means = 1 / np.arange(1, 5)
-    return _placed(elements, [(slots, q[..., f.dof, None] * (means @ f.shape)[:, None]) for slots, f in fields])
+    }
+    work = []
+    for load in (load for load in weight if load.dof in along):
+        slots, shape = along[load.dof]
+        work.append((slots, load.factor * (load.of.moments(POWERS)[..., None, :] @ shape)[:, None, :, 0]))
+    return _placed(elements, work)
 
 
 def member_loads(elements: ElementSet, loading: Loading) -> RealArray:
@@ -52,21 +59,49 @@ def member_loads(elements: ElementSet, loading: Loading) -> RealArray:
             for function in deformation.shape_functions
         ]
         total = total + loading.by_element(pieces, _placed(elements, work), len(e))
-    acceleration = loading.gravity - loading.ground
-    if acceleration.any() and elements.density.any():
-        total = total + _weight_on_ends(elements, acceleration)
+    if weight := weight_along(elements, loading.gravity, loading.ground):
+        total = total + _weight_on_ends(elements, weight)
+    if e.tapered.any() and total.any():
+        own = np.flatnonzero(e.tapered)
+        correction = _taper_correction(elements.subset(own), loading.on_elements(own, len(e)), total[:, :, own])
+        total = np.array(np.broadcast_to(total, (max(len(total), len(correction)), *total.shape[1:])))
+        total[:, :, own] += correction
     return total
 
 
-def _weight_on_nodes(elements: ElementSet, acceleration: RealArray) -> RealArray:
-    """The loads on the masses that sit on nodes."""
-    frame, mass = elements.frame, elements.frame.node_mass
-    if elements.lumped.any():
-        mass = mass + sum_into(
-            np.repeat(elements.masses * elements.lumped / 2, 2, axis=-1), frame.elements.ends, len(frame.nodes)
-        )
-    load = mass[:, None, :, None] * on_translations(acceleration, frame.dofs)[:, :, None]
-    return np.asarray(load).reshape(*load.shape[:2], frame.size)
+def _taper_correction(tapers: ElementSet, loading: Loading, cubic: RealArray) -> RealArray:
+    """What makes a taper's end loads exact, by the force method, since its true shapes are no cubics.
+
+    Its loads, held by the opposite of the `cubic` shapes' end loads, are in balance. The strains that they cause come
+    from the unit-load method, and undoing those takes the forces `B' k e`.
+    """
+    frame, width = tapers.frame, tapers.frame.dofs_per_node
+    e, never = frame.elements, np.zeros(1, bool)
+    x, dx = taper_quadrature(e, loading)
+    integrals = of_start_force(frame.on_six_dofs(-cubic[..., :width]), x, 2)
+    integrals = integrals + body_integrals(e, weight_along(tapers, loading.gravity, loading.ground), x, never, 2)
+    forces = section_forces(e, sum(member_load_integrals(e, loading, x, never, 2), integrals))
+
+    on_start = frame.on_six_dofs(tapers.strains[..., :width]).swapaxes(1, 2)  # under a unit force of each strain
+    unit_forces = section_forces(e, of_start_force(on_start, x, 2))
+    deformed = forces * (compliance_at(e, x) * dx[..., None])[:, None]
+    strains = np.einsum("...cepk,...jepk->...cej", deformed, unit_forces)
+    strains = strains - per_element(tapers.strains, cubic * joint_compliances(frame)[:, None])
+    return per_element(tapers.strains.mT, tapers.rates[:, None] * strains)
+
+
+def _weight_on_nodes(elements: ElementSet, gravity: RealArray, ground: RealArray) -> RealArray:
+    """(variant, state, dof of the structure): the loads on point masses, and on the lumped mass of the elements."""
+    frame, e = elements.frame, elements.frame.elements
+    force = (frame.masses.weighed @ gravity[:, None].mT - frame.masses.tensor @ ground[:, None].mT).transpose(
+        0, 3, 1, 2
+    )
+    load = np.concatenate([force, 0 * force], axis=-1)
+    for mass, acceleration in accelerated_masses(elements, gravity, ground) if elements.lumped.any() else ():
+        force = elements.on_ends(mass)[:, None, ..., None] * acceleration[:, :, None, None]
+        on_ends = side_by_side(force, np.cross(e.offset[:, None], force))
+        load = load + sum_into(on_ends.reshape(*on_ends.shape[:2], -1, 6).mT, e.ends, len(frame.nodes)).mT
+    return load[..., frame.dofs].reshape(*load.shape[:2], frame.size)
 
 
 def nodal_loads(elements: ElementSet, loading: Loading, members: RealArray) -> RealArray:
@@ -74,15 +109,18 @@ def nodal_loads(elements: ElementSet, loading: Loading, members: RealArray) -> R
     total = loading.nodal
     if members.any():
         total = total + elements.on_nodes(members)
-    if (acceleration := loading.gravity - loading.ground).any():
-        total = total + _weight_on_nodes(elements, acceleration)
+    if loading.gravity.any() or loading.ground.any():
+        total = total + _weight_on_nodes(elements, loading.gravity, loading.ground)
     return total
 
 
 def unit_inertia(elements: ElementSet) -> RealArray:
     """(variant, axis, dof of the structure): M r, for unit translations r of every node."""
-    unit = np.eye(3)[None]
-    return np.asarray(_weight_on_nodes(elements, unit) + elements.on_nodes(_weight_on_ends(elements, unit)))
+    as_ground = np.zeros((1, 3, 3)), -np.eye(3)[None]
+    inertia = _weight_on_nodes(elements, *as_ground)
+    if weight := weight_along(elements, *as_ground):
+        inertia = inertia + elements.on_nodes(_weight_on_ends(elements, weight))
+    return inertia
 
 
 def initial_strains(elements: ElementSet, loading: Loading) -> RealArray | None:

@@ -1,24 +1,112 @@
-"""The exact extremes of static section forces. Between two loads, each force is at most a cubic."""
+"""The extremes of static section forces and stresses along members.
+
+Between two loads each force is a cubic, whose extremes have a formula. On a bed, or under a taper's weight, it is a
+quintic. Its extremes are found by a search, as are those of stresses, which are no polynomials.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from structx.arrays import IndexArray, RealArray
+from structx.arrays import IndexArray, Mask, RealArray
 from structx.linalg.stack import safe_divide
 from structx.mechanics.frame import Elements
 from structx.mechanics.loading import SNAP
 from structx.mechanics.member_forces import MemberForces
+from structx.mechanics.quadrature import CHEBYSHEV
+from structx.mechanics.shear_stress import stresses
 
 SIGNS = {"max": 1, "min": -1}
+STRESS_SIGNS = {"stress_max": 1, "stress_min": -1, "von_mises_max": 1}
 _SAMPLES = np.array([0, 0.25, 0.75, 1])
-_CUBIC = np.linalg.inv(np.vander(_SAMPLES, increasing=True))  # from the samples to the coefficients
+_GRID = np.linspace(0, 1, 9)
+
+Measure = Callable[[Elements, RealArray, RealArray], list[RealArray]]
+"""From (variant, element, station) distances, and the section forces there, to (variant, state, element, station)."""
 
 
-def element_extremes(forces: MemberForces) -> dict[str, RealArray]:
+class Segments:
+    """The stretches of the elements on which the forces are polynomials. Arrays are (variant, element, segment)."""
+
+    def __init__(self, forces: MemberForces) -> None:
+        self.elements = e = forces.frame.elements
+        self.is_cubic = not len(e.bedded) and not e.tapered.any()
+        shares = _SAMPLES if self.is_cubic else CHEBYSHEV
+        start, length, self.samples = forces.sampled(shares)
+        self.start, self.length = np.broadcast_arrays(start, length)
+        self.has_length = self.length > SNAP * e.span[..., None]
+        self.coefficients = np.linalg.inv(np.vander(shares, increasing=True)) @ self.samples
+        """(variant, state, element, segment, power, 6), in the share of the segment's length."""
+
+    def search(self, measure: Measure) -> list[tuple[RealArray, RealArray]]:
+        """For each of some measures: its (variant, state, element) largest value, and that distance along the element.
+
+        Each segment is sampled. The samples then close in on each peak that may be the highest of its element.
+        """
+        x = self.start[..., None] + self.length[..., None] * _GRID
+        forces = _GRID[:, None] ** np.arange(self.coefficients.shape[-2]) @ self.coefficients
+        flat = forces.reshape(*forces.shape[:3], -1, 6)
+        found = []
+        for number, values in enumerate(measure(self.elements, x.reshape(*x.shape[:2], -1), flat)):
+            values = np.where(self.has_length[:, None, ..., None], values.reshape(-1, *forces.shape[1:-1]), -np.inf)
+            shares = np.array(np.broadcast_to(_GRID, values.shape))
+            if (peaks := _may_be_highest(values)).any():
+                closer, shares[:, peaks] = self._closed_in(measure, number, peaks)
+                values[:, peaks] = np.where(np.isinf(values[:, peaks]), -np.inf, closer)
+            at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
+            values, at = (own.reshape(*values.shape[:3], -1) for own in (values, at))
+            best = values.argmax(axis=-1)[..., None]
+            found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
+        return found
+
+    def _closed_in(self, measure: Measure, number: int, peaks: Mask) -> tuple[RealArray, RealArray]:
+        """(variant, peak) values of one of the measures, and their shares of their segments."""
+        state, element, segment, sample = np.nonzero(peaks)
+        e, coefficients = self.elements.take(element), self.coefficients[:, state, element, segment]
+        start, length = self.start[:, element, segment, None], self.length[:, element, segment, None]
+        centre = _GRID[sample][None, :, None]
+        for reach in _GRID[1] / 8.0 ** np.arange(5):
+            shares = np.clip(centre + reach * np.linspace(-1, 1, 17), 0, 1)
+            forces = shares[..., None] ** np.arange(coefficients.shape[-2]) @ coefficients
+            values = measure(e, start + length * shares, forces[:, None])[number][:, 0]
+            best = values.argmax(axis=-1)[..., None]
+            centre = np.take_along_axis(np.broadcast_to(shares, values.shape), best, -1)
+        return values.max(axis=-1), centre[..., 0]
+
+
+def _may_be_highest(values: RealArray) -> Mask:
+    """(state, element, segment, sample): the peaks, in any variant, within a tenth of the element's best."""
+    finite = np.where(np.isfinite(values), values, 0.0)
+    size = abs(finite).max(axis=(1, 3, 4), keepdims=True)
+    padded = np.pad(values, [(0, 0)] * 4 + [(1, 1)], constant_values=-np.inf)
+    rises, falls = values > padded[..., :-2] + 1e-12 * size, values + 1e-12 * size >= padded[..., 2:]
+    is_high = values >= values.max(axis=(1, 3, 4), keepdims=True) - 0.1 * size
+    return np.asarray((rises & falls & is_high).any(axis=0))
+
+
+def stress_extremes(segments: Segments, plane: bool) -> dict[str, RealArray]:
+    """(variant, state, element, 1), by result variable, and their distances along the element with `_at`."""
+
+    def measure(e: Elements, x: RealArray, forces: RealArray) -> list[RealArray]:
+        found = stresses(e, plane, x, forces)
+        return [sign * found[name] for name, sign in STRESS_SIGNS.items()]
+
+    found: dict[str, RealArray] = {}
+    for (name, sign), (values, at) in zip(STRESS_SIGNS.items(), segments.search(measure), strict=True):
+        found |= {name: sign * values[..., None], f"{name}_at": at[..., None]}
+    return found
+
+
+def force_extremes(segments: Segments) -> dict[str, RealArray]:
     """(variant, state, element, 6): `max` and `min`, and their distances along the element, `max_at` and `min_at`."""
-    start, length, samples = forces.sampled(_SAMPLES)
-    share, values = _candidates(samples)
+    if not segments.is_cubic:
+        each = segments.search(lambda _e, _x, forces: [*np.moveaxis(forces, -1, 0), *np.moveaxis(-forces, -1, 0)])
+        values, at = (np.stack(own, axis=-1) for own in zip(*each, strict=True))
+        return {"max": values[..., :6], "min": 0.0 - values[..., 6:], "max_at": at[..., :6], "min_at": at[..., 6:]}
+    start, length = segments.start, segments.length
+    share, values = _candidates(segments.samples, segments.coefficients)
     at = start[:, None, ..., None, None] + length[:, None, ..., None, None] * share
-    has_length = (length > SNAP * forces.frame.elements.span[..., None])[:, None, ..., None, None]
+    has_length = segments.has_length[:, None, ..., None, None]
     by_element, found = (*values.shape[:3], -1, 6), {}
     for extreme, sign in SIGNS.items():
         best = np.where(has_length, sign * values, -np.inf).reshape(by_element).argmax(axis=3)[:, :, :, None]
@@ -27,9 +115,9 @@ def element_extremes(forces: MemberForces) -> dict[str, RealArray]:
     return found
 
 
-def _candidates(samples: RealArray) -> tuple[RealArray, RealArray]:
+def _candidates(samples: RealArray, coefficients: RealArray) -> tuple[RealArray, RealArray]:
     """(..., candidate, 6) shares of a segment's length, and the forces there: its ends, and where the slope is 0."""
-    c0, c1, c2, c3 = np.moveaxis(_CUBIC @ samples, -2, 0)
+    c0, c1, c2, c3 = np.moveaxis(coefficients, -2, 0)
     # The quadratic formula, in the form that stays accurate as the cubic term vanishes.
     discriminant = np.maximum(c2**2 - 3 * c3 * c1, 0)
     q = -(c2 + np.copysign(np.sqrt(discriminant), c2))
@@ -42,12 +130,14 @@ def _candidates(samples: RealArray) -> tuple[RealArray, RealArray]:
 def member_extremes(
     e: Elements, values: RealArray, at: RealArray, sign: int
 ) -> tuple[RealArray, RealArray, IndexArray]:
-    """From `element_extremes` to (variant, member, 6) values, distances from the member's start, and states."""
+    """From the elements' extremes to (variant, member, ...) values, distances from the member's start, and states."""
     signed, at = sign * values, np.broadcast_to(at + e.start_at[:, None, :, None], values.shape)
     state = signed.argmax(axis=1)[:, None]
     signed, at = (np.take_along_axis(array, state, axis=1)[:, 0] for array in (signed, at))
     # Sorted by member and then by value, each member's best element comes first among its own.
-    order = np.lexsort((-signed, np.broadcast_to(e.member[:, None], signed.shape)), axis=1)
+    order = np.lexsort(
+        (np.where(np.isnan(signed), -np.inf, -signed), np.broadcast_to(e.member[:, None], signed.shape)), axis=1
+    )
     best = order[:, np.searchsorted(np.sort(e.member), np.arange(e.member.max() + 1))]
     signed, at = (np.take_along_axis(array, best, axis=1) for array in (signed, at))
     return sign * signed, at, np.take_along_axis(state[:, 0], best, axis=1)

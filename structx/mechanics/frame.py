@@ -1,12 +1,14 @@
 """A structure as plain arrays."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray
+from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray, SparseArray
 from structx.linalg.stack import Unstackable, column_peaks
+from structx.mechanics.distribution import Pieces
+from structx.mechanics.geometry import rigid_motions
 
 DOFS = ("ux", "uy", "uz", "rx", "ry", "rz")
 PLANE_DOFS = ("ux", "uy", "rz")
@@ -22,14 +24,21 @@ class Elements:
     member: IndexArray
     bar: Mask
     timoshenko: Mask
-    round: Mask
-    """Whether the section is circular."""
+    shape: AnyArray
+    """The name of the section's shape, or "" if it has none."""
     unsymmetric: Mask
     """Whether it is a channel or an angle."""
     corners: RealArray
     """(variant, element, corner, 2): local y and z of such a section's extreme fibres. There are none without one."""
     released: Mask
     """(element, side, 6)."""
+    joint_compliance: RealArray
+    """(variant, element, side, 2): the rotation per moment between an end and its node, about local y and z."""
+    offset: RealArray
+    """(variant, element, side, 3): from the node to the element's end, in global axes."""
+    tapered: Mask
+    taper: RealArray
+    """(variant, element, side, 10): a tapered member's `Section` at its two ends. There are no sides without one."""
     length: RealArray
     start_at: RealArray
     """From the start of the member to that of the element."""
@@ -41,6 +50,7 @@ class Elements:
     shear_modulus: RealArray
     density: RealArray
     area: RealArray
+    """In a taper, this and the rest of the section are those at the element's middle."""
     inertia_y: RealArray
     inertia_z: RealArray
     torsion_constant: RealArray
@@ -48,12 +58,40 @@ class Elements:
     shear_area_z: RealArray
     section_height: RealArray
     section_width: RealArray
+    section_web: RealArray
+    section_flange: RealArray
+    section_centroid_z: RealArray
+    yield_strength: RealArray
+    added_line_mass: RealArray
+    bed_modulus_y: RealArray
+    bed_modulus_z: RealArray
     rayleigh_mass: RealArray
     rayleigh_stiffness: RealArray
     loss_factor: RealArray
+    bed_damping: RealArray
+    """The damping of its bed, over that bed's stiffness."""
+    carried: tuple[Pieces, ...] = ()
+    """Mass that comes from loads, and so has no weight."""
 
     def __len__(self) -> int:
         return len(self.ends)
+
+    @property
+    def round(self) -> Mask:
+        """Whether the section is circular."""
+        return np.isin(self.shape, ("circle", "tube", "round"))
+
+    @cached_property
+    def bedded(self) -> IndexArray:
+        return np.flatnonzero(self.bed_modulus_y.any(axis=0) | self.bed_modulus_z.any(axis=0))
+
+    @cached_property
+    def has_offsets(self) -> bool:
+        return bool(self.offset.any())
+
+    @cached_property
+    def has_joints(self) -> bool:
+        return bool(self.joint_compliance.any())
 
     @property
     def outer_ends(self) -> Mask:
@@ -63,8 +101,10 @@ class Elements:
         return np.stack([is_first, is_last], axis=-1)
 
     def take(self, index: IndexArray) -> "Elements":
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
-        return Elements(**{name: a[:, index] if a.dtype.kind == "f" else a[index] for name, a in arrays.items()})
+        """Some of them, each once unless `carried` is of no interest."""
+        arrays = {own.name: getattr(self, own.name) for own in fields(self) if own.name != "carried"}
+        chosen = {name: a[:, index] if a.dtype.kind == "f" else a[index] for name, a in arrays.items()}
+        return Elements(**chosen, carried=tuple(pieces.on_elements(index, len(self)) for pieces in self.carried))
 
 
 @dataclass(frozen=True)
@@ -77,11 +117,58 @@ class Springs:
     """(variant, spring, 6): a unit translation or rotation."""
     stiffness: RealArray
     damping: RealArray
+    """Of its dashpot, and its share of the whole model's damping."""
     loss_factor: RealArray
+    has_dashpot: Mask
 
     @property
     def rotational(self) -> Mask:
         return np.asarray(self.direction[0, :, 3:].any(axis=-1))
+
+
+@dataclass(frozen=True)
+class PointMasses:
+    """Tensors are (variant, node, 3, 3)."""
+
+    total: RealArray
+    """(variant, node): each mass once, in whichever directions it acts."""
+    tensor: RealArray
+    """The force per acceleration."""
+    weighed: RealArray
+    """What gravity loads: the `tensor` without the mass that comes from loads."""
+    inertia: RealArray
+    damping: RealArray | None = None
+    """(variant, node, dof, dof): their share of the whole model's damping."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """Links and equations, for one geometry."""
+
+    rows: SparseArray
+    """(constraint, dof of the structure). Each gives a length, and its largest coefficient on `lengths` is 1."""
+    lengths: RealArray
+    """(dof of the structure,): like `Frame.dof_lengths`, but powers of 2, by which nothing is rounded."""
+    dependent: IndexArray
+    """The dof that each row is best solved for."""
+    ends: IndexArray
+    """(pair, side): each leader with each follower, and each two neighbouring nodes of an equation."""
+    kinds: Labels
+    """Of each pair."""
+    arms: RealArray
+    """(link, 3): from the point that a link turns about to the node that it moves."""
+    arm_rotations: SparseArray
+    """(3 for each link, dof of the structure)."""
+    arm_forces: SparseArray
+    """(3 for each link, constraint): what a link exerts on the node that it moves, from the rows' multipliers."""
+    absent: dict[int, RealArray] = field(default_factory=dict)
+    """By node: (2, 3, 3) projectors on the motions that a diaphragm's bare leader does not have."""
+    unfixed: tuple[tuple[int, RealArray, str], ...] = ()
+    """An average link's leader, the projector on the rotations that its followers cannot fix, and the link's row."""
+
+    @property
+    def nodes(self) -> IndexArray:
+        return np.unique(self.ends)
 
 
 @dataclass(frozen=True)
@@ -94,17 +181,17 @@ class Frame:
     plane: bool
     nodes: Labels
     """Labels, for messages."""
+    members: Labels
     joint: IndexArray
     """The node that stands for each node: itself, but for the further labels of an assembly's joints."""
     xyz: RealArray
     """(variant, node, 3)."""
     held: RealArray
     """(node, 2, 3, 3): projectors on the translations and rotations that supports hold."""
-    node_mass: RealArray
-    node_inertia: RealArray
-    """(variant, node, 3, 3)."""
+    masses: PointMasses
     elements: Elements
     springs: Springs
+    links: Links | None = None
 
     @property
     def dof_names(self) -> tuple[str, ...]:
@@ -126,14 +213,18 @@ class Frame:
 
     @property
     def spring_rows(self) -> slice:
-        """The springs' rows of B, one each. Before them come the elements', as many each as a node has dofs."""
+        """The springs' rows of B, one each. Before them come the elements', as many each as a node has dofs.
+
+        After them come those of the elastic beds.
+        """
         first = len(self.elements) * self.dofs_per_node
         return slice(first, first + len(self.springs.ends))
 
     @cached_property
     def variants(self) -> int:
-        arrays = [*vars(self.elements).values(), *vars(self.springs).values()]
-        return max(len(a) for a in (self.xyz, self.node_mass, self.node_inertia, *arrays) if a.dtype.kind == "f")
+        holders = self.elements, self.springs, self.masses, *self.elements.carried
+        arrays = [a for holder in holders for a in vars(holder).values() if isinstance(a, np.ndarray)]
+        return max(len(a) for a in (self.xyz, *arrays) if a.dtype.kind == "f")
 
     @cached_property
     def extent(self) -> RealArray:
@@ -154,6 +245,21 @@ class Frame:
     def to_local(self) -> RealArray:
         """(variant, element, dof, dof): from global to local axes at one node."""
         return self.on_dofs(self.elements.axes, self.elements.axes)
+
+    @cached_property
+    def to_ends(self) -> RealArray:
+        """(variant, element, side, dof, dof): from a node's motion to that of the element's end, in local axes."""
+        arms = rigid_motions(self.elements.offset)[..., self.dofs[:, None], self.dofs]
+        return np.asarray(self.to_local[:, :, None] @ arms)
+
+    @property
+    def end_points(self) -> RealArray:
+        """(variant, element, side, 3): where the elements start and end."""
+        return np.asarray(self.xyz[:, self.elements.ends] + self.elements.offset)
+
+    @property
+    def up(self) -> RealArray:
+        return np.asarray(np.eye(3)[1 if self.plane else 2])
 
     def on_dofs(self, translations: RealArray, rotations: RealArray) -> RealArray:
         return on_dofs(self.plane, translations, rotations)

@@ -5,8 +5,8 @@ import numpy as np
 from structx.arrays import RealArray, SparseArray
 from structx.linalg.stack import as_scipy, scatter
 from structx.mechanics.element import ElementSet
-from structx.mechanics.equivalent_loads import body_force
 from structx.mechanics.loading import Loading
+from structx.mechanics.loads_along import weight_along
 
 _POWERS = np.arange(1, 6)
 
@@ -18,8 +18,9 @@ def axial_moments(elements: ElementSet, loading: Loading, end_force: RealArray) 
     for pieces, position, force in loading.point_forces(4):
         beyond = 1 - (position / e.length[:, pieces.element, None])[..., None] ** _POWERS
         total = total - loading.by_element(pieces, (force[..., :1] * beyond).sum(axis=-2), len(e))
-    weight = body_force(elements, loading.gravity - loading.ground)[..., 0] * e.length[:, None]
-    total = total - weight[..., None] * _POWERS / (_POWERS + 1)
+    for weight in (own for own in weight_along(elements, loading.gravity, loading.ground) if own.dof == 0):
+        moments = weight.of.moments(len(_POWERS) + 1)[:, None]
+        total = total - weight.factor * (moments[..., :1] - moments[..., 1:])
     return np.asarray(total / _POWERS)
 
 

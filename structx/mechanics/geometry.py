@@ -52,19 +52,28 @@ def rigid_motions(position: RealArray) -> RealArray:
 
 
 def turned_vectors(vectors: RealArray, turn: RealArray | None) -> RealArray:
-    """(..., 3) or (..., 6) vectors under a (3, 3) rotation, or none."""
-    return vectors if turn is None else np.asarray(vectors.reshape(-1, 3) @ turn.T).reshape(vectors.shape)
+    """(..., 3) or (..., 6) vectors under (..., 3, 3) rotations, or none."""
+    if turn is None:
+        return vectors
+    turned = vectors.reshape(*vectors.shape[:-1], vectors.shape[-1] // 3, 3) @ turn.mT
+    return turned.reshape(*turned.shape[:-2], vectors.shape[-1])
 
 
 def turned_tensors(diagonals: AnyArray, turn: RealArray | None) -> RealArray:
     """(..., 3, 3) tensors, from their (..., 3) diagonals before the rotation."""
     tensors = diagonals[..., None] * np.eye(3)
-    return np.asarray(tensors if turn is None else turn @ tensors @ turn.T)
+    return np.asarray(tensors if turn is None else turn @ tensors @ turn.mT)
+
+
+def turned_products(products: RealArray, turn: RealArray | None) -> RealArray:
+    """(..., 3, 3) tensors, from their (..., 3) entries yz, xz and xy before the rotation."""
+    tensors = products[..., [[0, 2, 1], [2, 0, 0], [1, 0, 0]]] * (1 - np.eye(3))
+    return np.asarray(tensors if turn is None else turn @ tensors @ turn.mT)
 
 
 def turned_projectors(dofs: Mask, turn: RealArray | None) -> RealArray:
     """(..., 2, 3, 3) projectors on the translations and the rotations, from a (..., 6) choice before the rotation."""
-    projectors = turned_tensors(dofs.reshape(*dofs.shape[:-1], 2, 3), turn)
+    projectors = turned_tensors(dofs.reshape(*dofs.shape[:-1], 2, 3), None if turn is None else turn[..., None, :, :])
     if turn is None:
         return projectors
     # Rounding must not make an inclined support of one that has stayed along the axes.

@@ -12,6 +12,7 @@ from structx.linalg.krylov import krylov_sweep
 from structx.mechanics.applied_loads import AppliedLoads
 from structx.mechanics.loading import Loading, superpose
 from structx.mechanics.mode_choice import ModalOptions, modes_for_steady
+from structx.mechanics.model_checks import report_undamped_masses, report_undetermined
 from structx.mechanics.modes import beyond_reach
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.response_run import ResponseRun
@@ -48,6 +49,9 @@ def steady_response(
     else:
         responses = direct(subspace.pencil, excitation)
 
+    report_undetermined(system)
+    if own_damping:
+        report_undamped_masses(system)
     supports = DynamicReactions(system, damped=own_damping, hysteretic=True)
     ground = superpose(loading.weights, loading.ground)[:, :, None]
 
@@ -59,9 +63,10 @@ def steady_response(
                 u = u + np.tile(imposed, count)
             s = np.repeat(1j * omega[points], columns)
             v, a = s * u, s**2 * u
-            reaction = supports(u, v, a, np.tile(load, count))
-            u, v, a, reaction = (x.reshape(-1, system.frame.size, count, columns) for x in (u, v, a, reaction))
-            yield ResponseRun(points, u, v, a, reaction, loading.weights, ground)
+            forces = supports(u, v, a, np.tile(load, count))
+            forces = {name: x.reshape(*x.shape[:2], count, columns) for name, x in forces.items()}
+            u, v, a = (x.reshape(-1, system.frame.size, count, columns) for x in (u, v, a))
+            yield ResponseRun(points, u, v, a, forces, loading.weights, ground)
         report_rounding(excitation.error)
 
     return on_nodes()

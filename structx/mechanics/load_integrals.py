@@ -11,7 +11,8 @@ import numpy as np
 
 from structx.arrays import Mask, NumberArray, RealArray
 from structx.linalg.stack import safe_divide
-from structx.mechanics.loading import ElementLoads, gauss
+from structx.mechanics.loading import ElementLoads
+from structx.mechanics.quadrature import gauss
 
 _FACTORIALS = np.array([factorial(n) for n in range(8)], float)
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from structx.arrays import IndexArray, Labels, Mask, NumberArray, RealArray
 from structx.linalg.stack import safe_divide, sum_into
+from structx.mechanics.distribution import pieces_on
 from structx.mechanics.frame import Elements
+from structx.mechanics.quadrature import gauss
 
 SNAP = 1e-9  # positions closer than this share of the member's length coincide
 
@@ -33,8 +35,29 @@ class ElementLoads:
     def of_cases(self, cases: IndexArray) -> "ElementLoads":
         """Those of some load cases, given in ascending order, and numbered among them."""
         own = np.flatnonzero(np.isin(self.case, cases))
-        numbers = (values[:, own] for values in (self.start, self.end, self.at_start, self.at_end))
+        numbers = (values[:, own] for values in self._numbers)
         return ElementLoads(self.element[own], np.searchsorted(cases, self.case[own]), *numbers)
+
+    def take(self, own: Mask) -> "ElementLoads":
+        return ElementLoads(self.element[own], self.case[own], *(values[:, own] for values in self._numbers))
+
+    def on_elements(self, index: IndexArray, count: int) -> "ElementLoads":
+        """Those on some of `count` elements, which are numbered anew."""
+        own, element = pieces_on(self.element, index, count)
+        return ElementLoads(element, self.case[own], *(values[:, own] for values in self._numbers))
+
+    @property
+    def _numbers(self) -> tuple[RealArray, ...]:
+        return self.start, self.end, self.at_start, self.at_end
+
+    def __add__(self, other: "ElementLoads") -> "ElementLoads":
+        if not len(self) or not len(other):
+            return self if len(self) else other
+        numbers = []
+        for pair in zip(self._numbers, other._numbers, strict=True):
+            variants = max(map(len, pair))
+            numbers.append(np.concatenate([np.broadcast_to(a, (variants, *a.shape[1:])) for a in pair], axis=1))
+        return ElementLoads(np.append(self.element, other.element), np.append(self.case, other.case), *numbers)
 
     def quadrature(self, points: int) -> tuple[RealArray, RealArray]:
         """Line loads as point loads at Gauss's points: positions (variant, piece, point) and values (..., 6)."""
@@ -62,6 +85,16 @@ class Loading:
     """(variant, load case, element, 3): the strain of an unrestrained axis, and its gradients along local y and z."""
     moment_rows: RealArray | None = None
     """(load case, node): the row of the loads table that gave a moment, for messages."""
+    pretension: RealArray | None = None
+    """(variant, load case, element), for pictures: it is in the `free_strain` already."""
+    followed: Mask | None = None
+    """(load case,): those that notional loads follow."""
+
+    def on_elements(self, index: IndexArray, count: int) -> "Loading":
+        """For some of `count` elements, which are numbered anew."""
+        lines, points = (pieces.on_elements(index, count) for pieces in (self.lines, self.points))
+        free_strain = None if self.free_strain is None else self.free_strain[:, :, index]
+        return replace(self, lines=lines, points=points, free_strain=free_strain, pretension=None)
 
     def acting_in(self, weights: RealArray) -> "Loading":
         """Only the load cases that (variant, state, load case) weights use, with those states as its cases."""
@@ -72,7 +105,9 @@ class Loading:
             name: loads.of_cases(used) if isinstance(loads, ElementLoads) else loads[:, used]
             for name, loads in self._kinds().items()
         }
-        return replace(self, names=self.names[used], weights=weights[..., used], moment_rows=None, **chosen)
+        return replace(
+            self, names=self.names[used], weights=weights[..., used], moment_rows=None, followed=None, **chosen
+        )
 
     def loaded_cases(self, besides: str) -> Mask:
         """(load case,): which have a load in any variant, `besides` those of one field."""
@@ -86,7 +121,7 @@ class Loading:
 
     def _kinds(self) -> "dict[str, RealArray | ElementLoads]":
         """The fields that hold loads."""
-        others = ("names", "weights", "moment_rows")
+        others = ("names", "weights", "moment_rows", "followed")
         return {name: loads for name, loads in vars(self).items() if name not in others and loads is not None}
 
     def point_forces(self, points: int) -> list[tuple[ElementLoads, RealArray, RealArray]]:
@@ -102,12 +137,6 @@ class Loading:
             np.moveaxis(values, 1, -1), pieces.case * elements + pieces.element, len(self.names) * elements
         )
         return np.moveaxis(total, -1, 1).reshape(len(values), len(self.names), elements, *values.shape[2:])
-
-
-def gauss(points: int) -> tuple[RealArray, RealArray]:
-    """Points and weights on (0, 1)."""
-    x, weight = np.polynomial.legendre.leggauss(points)
-    return (x + 1) / 2, weight / 2
 
 
 def superpose(weights: RealArray, values: NumberArray) -> NumberArray:

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from structx.arrays import IndexArray, RealArray, SparseArray
-from structx.errors import MechanismError, listing
+from structx.arrays import IndexArray, Labels, RealArray, SparseArray
+from structx.errors import MechanismError, listing, quoted
 from structx.linalg.singular import least_strained
 from structx.linalg.stack import as_scipy, scatter, sum_into
 from structx.mechanics.constraints import Unknowns
@@ -17,19 +17,21 @@ from structx.mechanics.element import ElementSet
 from structx.mechanics.frame import Frame
 from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.global_matrices import global_pencil
+from structx.mechanics.ties import Ties
 
 NO_STRAIN = 1e-10  # against the motion itself
 NO_STRAIN_TO_SWING = 1e-6  # against the swing of the members: three hinges typed to six digits are in line
 
 
-def find_mechanisms(unknowns: Unknowns, enough: int) -> RealArray:
+def find_mechanisms(unknowns: Unknowns, ties: Ties | None, enough: int) -> RealArray:
     """(dof of the structure, motion): the independent motions without strain. The search stops at `enough`."""
     frame, elements = unknowns.frame, unknowns.frame.elements
     frame.require_single()
     rigidly_joined = ~elements.bar & ~elements.released.any(axis=(1, 2))
     body_motions = _body_motions(frame, elements.ends[rigidly_joined])
-    basis = as_scipy(unknowns.constraint_basis(dense=False))
-    constraints = _constraints_on_bodies(frame.with_elements(np.flatnonzero(~rigidly_joined)), basis, body_motions)
+    basis = as_scipy(unknowns.constraint_basis(dense=False)) if ties is None else ties.motions
+    between_bodies = frame.with_elements(np.union1d(np.flatnonzero(~rigidly_joined), elements.bedded))
+    constraints = _constraints_on_bodies(between_bodies, basis, ties, body_motions)
 
     # A mechanism is a null vector of the constraints. Seek more candidates for as long as all turn out to be such.
     count = min(enough, 8)
@@ -67,12 +69,15 @@ def _body_motions(frame: Frame, joined: IndexArray) -> SparseArray:
     return as_scipy(scatter([(blocks, rows, columns)], (frame.size, bodies * frame.dofs_per_node), dense=False))
 
 
-def _constraints_on_bodies(between_bodies: Frame, basis: SparseArray, body_motions: SparseArray) -> SparseArray:
-    """(constraint, dof of a body): a row for each strain that is resisted, and each dof that is no unknown."""
+def _constraints_on_bodies(
+    between_bodies: Frame, basis: SparseArray, ties: Ties | None, body_motions: SparseArray
+) -> SparseArray:
+    """(constraint, dof of a body): a row for each resisted strain, each dof that is no unknown, and each tie."""
     pencil = global_pencil(ElementSet(between_bodies, lumped=True), dense=False)
     resisted_strains = as_scipy(pencil.strain)[np.flatnonzero(pencil.rate("stiffness")[0])]
     eliminated = sp.eye_array(between_bodies.size, format="csr") - basis @ basis.T
     rows = sp.vstack([resisted_strains, eliminated[np.flatnonzero(eliminated.diagonal() > 1e-6)]])
+    rows = rows if ties is None else sp.vstack([rows, ties.rows])
     # Scaled by what a row would measure without cancellation, so that rounding noise stays small.
     row_sizes = np.sqrt((abs(rows) @ abs(body_motions)).power(2).sum(axis=1))
     return (sp.diags_array(1 / row_sizes) @ rows @ body_motions).tocsr()
@@ -98,7 +103,23 @@ def describe(frame: Frame, motions: RealArray) -> str:
             verbs = (("move along", pattern & (frame.dofs < 3)), ("turn about", pattern & (frame.dofs >= 3)))
             ways = [f"{verb} {', '.join(names[dofs])}" for verb, dofs in verbs if dofs.any()]
             phrases.append(f"node{'s' * (len(nodes) > 1)} {listing(nodes)} can {' and '.join(ways)}")
-    return "; ".join(phrases[:4]) + ("; and more" if len(phrases) > 4 else "")
+    words = "; ".join(phrases[:4]) + ("; and more" if len(phrases) > 4 else "")
+    if len(spinning := _spinning_members(frame, motions)):
+        members, axes = ("members", "their axes") if len(spinning) > 1 else ("member", "its axis")
+        return f"the {members} {quoted(spinning)} can spin about {axes}; {words}"
+    return words
+
+
+def _spinning_members(frame: Frame, motions: RealArray) -> Labels:
+    """The beams that turn about their own axes in one of the motions, while their ends stay where they are."""
+    e, elements = frame.elements, ElementSet(frame, lumped=True)
+    if frame.plane or not len(e):
+        return frame.members[:0]
+    at_ends = abs(elements.local(motions.T[None])[0].reshape(motions.shape[1], len(e), 2, 6))
+    twist = (at_ends[..., 3] * ~e.released[..., 3]).max(axis=-1) * frame.extent[0]
+    largest = abs(motions * frame.dof_lengths[0, :, None]).max(axis=0)[:, None]
+    spins = (twist > 1e-4 * largest) & (at_ends[..., :3].max(axis=(2, 3)) < 1e-6 * twist) & ~e.bar
+    return np.asarray(frame.members[np.unique(e.member[spins.any(axis=0)])])
 
 
 def mechanism_error(frame: Frame, motions: RealArray, subject: str = "The structure") -> MechanismError:

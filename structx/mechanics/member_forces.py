@@ -3,7 +3,7 @@
 They come from the equilibrium of the piece of an element before each station.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,21 @@ import numpy as np
 from structx.arrays import IndexArray, Mask, NumberArray, RealArray
 from structx.errors import warn
 from structx.linalg.stack import EPS, safe_divide
+from structx.mechanics.beds import Beds, modulus
+from structx.mechanics.deformations import Bending
+from structx.mechanics.distribution import Distribution
 from structx.mechanics.element import ElementSet, per_element
-from structx.mechanics.equivalent_loads import body_force, initial_strains, member_loads
-from structx.mechanics.load_integrals import of_line_loads, of_point_loads, of_power_load, of_start_force
-from structx.mechanics.loading import SNAP, Loading, superpose
+from structx.mechanics.equivalent_loads import initial_strains, member_loads
+from structx.mechanics.load_integrals import of_start_force
+from structx.mechanics.loading import Loading, superpose
+from structx.mechanics.loads_along import (
+    BodyLoad,
+    body_integrals,
+    load_edges,
+    member_load_integrals,
+    section_forces,
+    weight_along,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,7 @@ class MemberForces:
 
     def __init__(self, elements: ElementSet, loading: Loading | None, motion: Motion) -> None:
         self.elements, self.frame, self.motion = elements, elements.frame, motion
+        self._all_loads = loading
         self.loading = None if loading is None or motion.weights is None else loading.acting_in(motion.weights)
         """With the states as its cases."""
         self.end_motion = elements.local(motion.displacement)
@@ -48,6 +60,20 @@ class MemberForces:
         """The factor `1 + i eta` on each element's stiffness, in harmonic motion."""
         if motion.omega is not None:
             self.loss = 1 + 1j * self.frame.elements.loss_factor[:, None]
+
+    def of_elements(self, index: IndexArray) -> "MemberForces":
+        loads = None if self._all_loads is None else self._all_loads.on_elements(index, len(self.frame.elements))
+        some = MemberForces(self.elements.subset(index), loads, self.motion)
+        some.end_force = self.end_force[:, :, index]
+        return some
+
+    def off_beds(self) -> "MemberForces":
+        """As if the beds acted on the nodes."""
+        e = self.frame.elements
+        bare = replace(self.frame, elements=replace(e, bed_modulus_y=0 * e.length, bed_modulus_z=0 * e.length))
+        forces = MemberForces(ElementSet(bare, self.elements.lumped), self._all_loads, self.motion)
+        forces.end_force = self.end_force - Beds(self.elements).end_forces(self._pressed)
+        return forces
 
     def acting(self, values: RealArray) -> RealArray:
         """From an axis over the load cases to one over the states."""
@@ -65,13 +91,21 @@ class MemberForces:
     def _end_acceleration(self) -> NumberArray | None:
         """With mass-proportional damping, `a + alpha v`, since that acts like inertia. None where no mass moves."""
         motion, elements = self.motion, self.elements
-        if motion.acceleration is None or not elements.density.any():
+        if motion.acceleration is None or not elements.spread.any():
             return None
         acceleration = elements.local(motion.acceleration)
         if motion.velocity is None:
             return acceleration
         alpha = self.frame.elements.rayleigh_mass[:, None, :, None]
         return np.asarray(acceleration + alpha * elements.local(motion.velocity))
+
+    @cached_property
+    def _pressed(self) -> NumberArray:
+        """What the beds resist: the ends' motion `u + beta v`, with their damping."""
+        if self.motion.velocity is None:
+            return self.end_motion
+        beta = self.frame.elements.bed_damping[:, None, :, None]
+        return np.asarray(self.end_motion + beta * self.elements.local(self.motion.velocity))
 
     @cached_property
     def end_force(self) -> NumberArray:
@@ -99,7 +133,7 @@ class MemberForces:
         return float(safe_divide(noise, force).max())
 
     def _end_force_from_motion(self) -> NumberArray:
-        """`B' k (e + beta de/dt) + M a`, less the equivalents of the member loads."""
+        """`B' k (e + beta de/dt) + M a` and the beds' forces, less the equivalents of the member loads."""
         elements, velocity = self.elements, self.motion.velocity
         strains = self.strains * np.asarray(self.loss)[..., None]
         if velocity is not None:
@@ -108,6 +142,8 @@ class MemberForces:
         force = per_element(elements.strains.mT, elements.rates[:, None] * strains)
         if self._end_acceleration is not None:
             force = force + per_element(elements.spread_mass(), self._end_acceleration)
+        if len(self.frame.elements.bedded):
+            force = force + Beds(elements).end_forces(self._pressed)
         if self.loading is not None:
             force = force - self.acting(member_loads(elements, self.loading))
         return force
@@ -115,21 +151,14 @@ class MemberForces:
     def _rounding_in_end_force(self) -> RealArray:
         """The product `B' k B u` with every term's magnitude, so that nothing cancels, times one rounding error."""
         elements, u = self.elements, self.motion.displacement
-        at_ends = abs(u[:, :, elements.dof_numbers]).reshape(*u.shape[:2], -1, 2, self.frame.dofs_per_node)
-        in_local_axes = (at_ends @ abs(self.frame.to_local[:, None]).mT).reshape(self.end_motion.shape)
+        at_ends = elements.at_each_end(abs(u[:, :, elements.dof_numbers]), lambda to_local: abs(to_local).mT)
+        in_local_axes = at_ends.reshape(self.end_motion.shape)
         strains = per_element(abs(elements.strains), in_local_axes)
         return np.asarray(EPS * per_element(abs(elements.strains.mT), elements.rates[:, None] * strains))
 
     def forces(self, x: RealArray, after: Mask) -> NumberArray:
         """(variant, state, element, station, 6) section forces, at (variant, element, station) distances."""
-        integrals = self.load_integrals(x, after, 2)
-        resultant, first_moment = integrals[..., 0], integrals[..., 1]
-        forces = -resultant
-        forces[..., 5] += first_moment[..., 1]  # Mz, from the forces along y
-        forces[..., 4] -= first_moment[..., 2]  # My, from the forces along z
-        # A bar hands its transverse loads to its nodes, and carries only the axial force.
-        forces[:, :, self.frame.elements.bar, :, 1:] = 0
-        return np.asarray(forces + 0.0)  # no negative zeros
+        return section_forces(self.frame.elements, self.load_integrals(x, after, 2))
 
     def load_integrals(self, x: RealArray, after: Mask, orders: int) -> NumberArray:
         """(variant, state, element, station, 6, order): all that acts before each station, integrated along x.
@@ -139,62 +168,34 @@ class MemberForces:
         """
         e = self.frame.elements
         total = of_start_force(self.frame.on_six_dofs(self.end_force[..., : self.frame.dofs_per_node]), x, orders)
-        for power, coefficient in enumerate(self._body_loads):
-            total = total + of_power_load(coefficient, power, e.length, x, orders)
-        if (loading := self.loading) is None:
-            return total
-        if len(points := loading.points):
-            each = of_point_loads(points, SNAP * e.span, x, after, orders)
-            total = total + self.acting(loading.by_element(points, each, len(e)))
-        if len(lines := loading.lines):
-            total = total + self.acting(loading.by_element(lines, of_line_loads(lines, x, orders), len(e)))
+        if self._body_loads:
+            total = total + body_integrals(e, self._body_loads, x, after, orders)
+        for of_load_cases in () if self.loading is None else member_load_integrals(e, self.loading, x, after, orders):
+            total = total + self.acting(of_load_cases)
         return total
 
     @cached_property
-    def _body_loads(self) -> list[NumberArray]:
-        """Weight and inertia, as (variant, state, element, 6) coefficients of the powers of x / L."""
-        polynomials: list[tuple[int, NumberArray]] = []  # a dof, and its (variant, state, element, power) load
-        if self.loading is not None and (acceleration := self.loading.gravity - self.loading.ground).any():
-            weight = body_force(self.elements, self.acting(acceleration))
-            polynomials += [(dof, weight[..., dof, None]) for dof in range(3)]
-        if self._end_acceleration is not None:
-            for deformation in self.elements.deformations:
+    def _body_loads(self) -> list[BodyLoad]:
+        """Weight, inertia and the pressure of the beds."""
+        e, loads = self.frame.elements, []
+        if (loading := self.loading) is not None:
+            loads += weight_along(self.elements, self.acting(loading.gravity), self.acting(loading.ground))
+        for deformation in self.elements.deformations:
+            if self._end_acceleration is not None:
                 for function in deformation.shape_functions:
                     along = per_element(function.shape, self._end_acceleration[..., deformation.slots])
-                    polynomials.append((function.dof, -function.inertia[:, None, :, None] * along))
-        if not polynomials:
-            return []
-        loads = [load for _, load in polynomials]
-        shape = np.broadcast_shapes(*(load.shape[:-1] for load in loads))
-        total = np.zeros((max(load.shape[-1] for load in loads), *shape, 6), np.result_type(*loads))
-        for dof, load in polynomials:
-            total[: load.shape[-1], ..., dof] += np.moveaxis(np.broadcast_to(load, (*shape, load.shape[-1])), -1, 0)
-        return list(total)
+                    loads.append(BodyLoad(function.inertia, function.dof, -along))
+            if len(e.bedded) and isinstance(deformation, Bending):
+                along = per_element(deformation.shape_functions[0].shape, self._pressed[..., deformation.slots])
+                loads.append(BodyLoad(Distribution(e.length, modulus(e, deformation.dof)), deformation.dof, -along))
+        return loads
 
     def segments(self) -> tuple[RealArray, RealArray]:
         """(variant, element, segment) starts and lengths of the stretches on which the forces are smooth."""
-        length, inner = self.frame.elements.length, self._load_edges()
+        length, inner = self.frame.elements.length, load_edges(self.frame.elements, self.loading)
         ends = np.broadcast_to(length[..., None] * [0, 1], (*inner.shape[:2], 2))
         cuts = np.sort(np.concatenate([ends, inner], axis=-1), axis=-1)
         return cuts[..., :-1], np.diff(cuts, axis=-1)
-
-    def _load_edges(self) -> RealArray:
-        """(variant, element, edge): where loads start, end or act within each element, padded with 0."""
-        e, loading = self.frame.elements, self.loading
-        if loading is None or not len(loading.lines) + len(loading.points):
-            return np.zeros((*e.length.shape, 0))
-        element = np.concatenate([loading.lines.element, loading.lines.element, loading.points.element])
-        edges = loading.lines.start, loading.lines.end, loading.points.start
-        variants = max(map(len, (*edges, e.length)))
-        at = np.concatenate([np.broadcast_to(part, (variants, part.shape[1])) for part in edges], axis=1)
-
-        inside = ((at > 0) & (at < e.length[:, element])).any(axis=0)
-        by_element = np.flatnonzero(inside)[np.argsort(element[inside], kind="stable")]
-        element, at = element[by_element], at[:, by_element]
-        number_on_element = np.arange(len(element)) - np.searchsorted(element, element)
-        padded = np.zeros((variants, len(e), number_on_element.max(initial=-1) + 1))
-        padded[:, element, number_on_element] = at
-        return padded
 
     def sampled(self, share: RealArray) -> tuple[RealArray, RealArray, NumberArray]:
         """The segments, and (variant, state, element, segment, sample, 6) forces at shares of their lengths."""

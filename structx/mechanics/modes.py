@@ -6,9 +6,12 @@ import numpy as np
 
 from structx.arrays import RealArray
 from structx.errors import ModelError, warn
-from structx.linalg.stack import random_vectors
+from structx.linalg.stack import diagonal, random_vectors
+from structx.mechanics.element import ElementSet
 from structx.mechanics.equivalent_loads import unit_inertia
 from structx.mechanics.frame import Frame
+from structx.mechanics.geometry import rigid_motions
+from structx.mechanics.global_matrices import inertia_forces
 from structx.mechanics.subspace import modal_subspace
 from structx.mechanics.system import System
 
@@ -41,6 +44,29 @@ def natural_modes(system: System, count: int) -> NaturalModes:
     if subspace.pencil.has("damping"):
         damping = np.diagonal(subspace.pencil.project("damping", unknowns @ turn), axis1=-2, axis2=-1)
     return NaturalModes(eigenvalues, shapes, (inertia @ shapes).mT, damping)
+
+
+def mass_tensor(frame: Frame, inertia: RealArray) -> RealArray:
+    """(variant, axis, axis): r' M r for unit translations r, from the `unit_inertia` M r."""
+    on_nodes = frame.on_six_dofs(inertia.reshape(*inertia.shape[:2], len(frame.nodes), frame.dofs_per_node))
+    return np.asarray(on_nodes[..., :3].sum(axis=2))
+
+
+def rigid_inertia(elements: ElementSet, shapes: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+    """The (variant, axis) mass and inertia of the structure, and the (variant, mode, axis) effective inertia of shapes.
+
+    Each rotation is about the centre of mass: it is the one whose inertia forces have no resultant.
+    """
+    frame = elements.frame
+    motions = rigid_motions(frame.xyz - frame.xyz.mean(axis=1, keepdims=True))[:, :, frame.dofs]
+    rigid = motions.reshape(len(motions), frame.size, 6).mT
+    forces = inertia_forces(elements, rigid)
+    between = forces @ rigid.mT
+    shift = between[:, 3:, :3] @ np.linalg.pinv(between[:, :3, :3], rcond=1e-12, hermitian=True)
+    turning, about_centre = forces[:, 3:] - shift @ forces[:, :3], between[:, 3:, 3:] - shift @ between[:, :3, 3:]
+    is_present = np.isin(np.arange(3, 6), frame.dofs)
+    inertia = np.maximum(diagonal(about_centre), 0) * is_present
+    return diagonal(between)[:, :3], inertia, (turning @ shapes).mT ** 2 * is_present
 
 
 def beyond_reach(system: System) -> str:

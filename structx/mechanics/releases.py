@@ -35,10 +35,12 @@ def torque_free_elements(frame: Frame) -> Mask:
     if not in_released_member.any():
         return in_released_member
 
-    # On an inner node, a third beam or a rotational spring or support can take a torque out of the member.
+    # On an inner node, a third beam, a link, or a rotational spring or support can take a torque out of the member.
     attached = np.bincount(elements.ends[~elements.bar].ravel(), minlength=len(frame.nodes)) > 2
     attached[springs.ends[springs.rotational]] = True
     attached |= frame.held[:, 1].any(axis=(1, 2))
+    if frame.links is not None:
+        attached[frame.links.nodes] = True
     starts_inside = elements.start_at[0] > 0
     attached_members = elements.member[starts_inside & attached[elements.ends[:, 0]]]
     return in_released_member & ~np.isin(elements.member, attached_members)

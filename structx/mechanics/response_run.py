@@ -16,7 +16,8 @@ class ResponseRun:
     displacement: NumberArray
     velocity: NumberArray
     acceleration: NumberArray
-    reaction: NumberArray
+    restraints: dict[str, NumberArray]
+    """By variable: the reactions, and the forces of any links and springs. The last are along the springs."""
     weights: RealArray
     """(variant, case, column): each case as a sum of columns."""
     ground: RealArray

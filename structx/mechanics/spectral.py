@@ -11,17 +11,16 @@ from structx.linalg.massless import Massless
 from structx.linalg.stack import safe_divide
 from structx.mechanics.equivalent_loads import unit_inertia
 from structx.mechanics.force_sizes import force_share, largest_forces
-from structx.mechanics.global_matrices import total_mass
 from structx.mechanics.loading import on_translations
 from structx.mechanics.member_forces import MemberForces, Motion
-from structx.mechanics.modes import EQUAL, natural_modes
+from structx.mechanics.modes import EQUAL, mass_tensor, natural_modes
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.system import System
 
 RIGID = 0.03  # s: modes of a shorter period, above 33 Hz, move with the ground
 
 Quantities = dict[str, RealArray]
-"""`displacement`, `reaction`, `end_force` and `base_shear`, each as (state, value)."""
+"""`displacement`, `reaction`, `end_force`, `base_shear` and the other `Restraints`, each as (state, value)."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ class SpectralResponse:
         end_force = MemberForces(self._system.elements, None, Motion(u.mT, acceleration=a.mT)).end_force[0]
         return {
             "displacement": displacement.T,
-            "reaction": self._supports(u, u, a, 0.0)[0].T,
+            **{name: forces[0].T for name, forces in self._supports(u, u, a, 0.0).items()},
             "end_force": end_force.reshape(len(end_force), end_force[:1].size),
             "base_shear": base_shear,
         }
@@ -101,7 +100,7 @@ class SpectralResponse:
 
         It is taken at the spectrum's first value; or, `amplified`, the part that can move is taken at its own period.
         """
-        system, first = self._system, self._spectrum.levels[0]
+        system, frame, first = self._system, self._system.frame, self._spectrum.levels[0]
         acceleration, displacement = self._left_out
         level = np.full(len(self._ground), first)
         if amplified:
@@ -112,7 +111,7 @@ class SpectralResponse:
             period = 2 * np.pi * np.sqrt(abs(safe_divide(masses, stiffnesses)))  # Rayleigh's quotient
             level = np.where(period > RIGID, np.maximum(self._spectrum.at(period), first), first)
         taken = self._factors @ self._participation
-        on_supports = total_mass(system.elements)[0] * self._ground - self._ground @ self._movable
+        on_supports = self._ground @ (mass_tensor(frame, self._inertia.T[None])[0] - self._movable)
         base_shear = first * on_supports + level[:, None] * (self._ground @ self._movable - taken)
         return self._responses(level * displacement, -first * acceleration, base_shear)
 

@@ -8,9 +8,10 @@ from structx.arrays import RealArray
 from structx.errors import warn
 from structx.linalg.stack import EPS, column_peaks, magnitude, random_vectors, safe_divide
 from structx.mechanics.applied_loads import AppliedLoads
+from structx.mechanics.beds import Beds
 from structx.mechanics.element import per_element
 from structx.mechanics.loading import Loading
-from structx.mechanics.reactions import ground_forces, reactions
+from structx.mechanics.reactions import ground_forces, restraints
 from structx.mechanics.system import System, report_rounding
 
 
@@ -23,7 +24,8 @@ class StaticSolution:
     internal_force: RealArray
     applied_load: RealArray
     end_force: RealArray
-    spring_force: RealArray
+    spring_force: RealArray | None = None
+    link_force: RealArray | None = None
 
 
 def solve_statics(system: System, loading: Loading) -> StaticSolution:
@@ -45,13 +47,17 @@ def solve_statics(system: System, loading: Loading) -> StaticSolution:
     of_elements = by_case[..., : frame.spring_rows.start].reshape(
         len(by_case), cases, len(frame.elements), frame.dofs_per_node
     )
+    displacement = system.rows(motion, cases)
+    end_force = per_element(system.elements.strains.mT, of_elements) - loads.members
+    if len(frame.elements.bedded):
+        end_force = end_force + Beds(system.elements).end_forces(system.elements.local(displacement))
+    found = restraints(system, frame, pencil, strain_forces, -load)
     return StaticSolution(
-        displacement=system.rows(motion, cases),
-        reaction=system.rows(reactions(frame, on_nodes - load, on_ground), cases),
+        displacement=displacement,
         internal_force=system.rows(internal, cases) + of_initial_strains,
         applied_load=loads.forces + of_initial_strains,
-        end_force=per_element(system.elements.strains.mT, of_elements) - loads.members,
-        spring_force=by_case[..., frame.spring_rows],
+        end_force=end_force,
+        **{name: system.rows(values, cases) for name, values in found.items()},
     )
 
 
@@ -60,8 +66,8 @@ def _prestrain(system: System, loads: AppliedLoads) -> RealArray | None:
     prestrain = None
     if loads.initial_strains is not None:
         of_elements = loads.initial_strains.reshape(*loads.initial_strains.shape[:2], -1)
-        with_springs = np.pad(of_elements, ((0, 0), (0, 0), (0, len(system.frame.springs.ends))))
-        prestrain = -loads.columns(with_springs)
+        other_rows = system.unconstrained.strain.shape[-2] - of_elements.shape[-1]
+        prestrain = -loads.columns(np.pad(of_elements, ((0, 0), (0, 0), (0, other_rows))))
     if loads.imposed is not None:
         of_settlements = system.unconstrained.strain @ loads.columns(loads.imposed)
         prestrain = of_settlements if prestrain is None else of_settlements + prestrain
@@ -88,6 +94,7 @@ def _locked_in_noise(system: System, motion: RealArray, forces: RealArray, prest
 def report_unbalanced(state: StaticSolution, lengths: RealArray) -> None:
     """Loads inside a part that its basis cannot follow are left out of balance, and so missing from the reactions."""
     unbalanced = state.internal_force - state.applied_load - state.reaction
+    unbalanced = unbalanced if state.link_force is None else unbalanced - state.link_force
     share = safe_divide(*(abs(forces / lengths).max(axis=-1) for forces in (unbalanced, state.applied_load))).max()
     if share > 1e-4:
         warn(

@@ -34,9 +34,8 @@ class _Gauges:
         self.nodes, self.members = len(frame.nodes), int(member.max(initial=-1)) + 1
         translations = np.flatnonzero(np.tile(frame.dofs < 3, self.nodes))
         springs = np.arange(len(frame.springs.ends))
-        self._rows = sp.vstack(
-            [sp.eye_array(frame.size, format="csr")[translations], as_scipy(system.unconstrained.strain)]
-        )
+        strains = as_scipy(system.unconstrained.strain)[: frame.spring_rows.stop]
+        self._rows = sp.vstack([sp.eye_array(frame.size, format="csr")[translations], strains])
 
         # A member's deformation is the deflection at which its bending would store its strain energy.
         rates = system.elements.rates[0]

@@ -4,26 +4,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from structx.arrays import AnyArray, Mask, NumberArray, RealArray
+from structx.arrays import Mask, NumberArray, RealArray
 from structx.linalg.stack import safe_divide
 from structx.mechanics.frame import Elements, Frame
+from structx.mechanics.taper import Section
 
 
-def extreme_stresses(frame: Frame, forces: NumberArray) -> tuple[RealArray, RealArray]:
+def extreme_stresses(e: Elements, plane: bool, section: Section, forces: NumberArray) -> tuple[RealArray, RealArray]:
     """The largest and smallest, from (variant, state, element, station, 6) forces. NaN in a beam without dimensions."""
-    e = frame.elements
-
-    def each(values: AnyArray) -> AnyArray:
-        return values[:, None, :, None]
-
-    known = e.bar | ((e.section_height > 0) & ((e.section_width > 0) | frame.plane))
-    mean = forces[..., 0] / each(e.area)
-    along_y = forces[..., 5] * each(safe_divide(e.section_height / 2, e.inertia_z))
-    along_z = forces[..., 4] * each(safe_divide(e.section_width / 2, e.inertia_y))
+    known = e.bar[:, None] | ((section.section_height > 0) & ((section.section_width > 0) | plane))
+    mean = forces[..., 0] / section.area[:, None]
+    along_y = forces[..., 5] * safe_divide(section.section_height / 2, section.inertia_z)[:, None]
+    along_z = forces[..., 4] * safe_divide(section.section_width / 2, section.inertia_y)[:, None]
     mean, along_y, along_z = np.broadcast_arrays(mean, along_y, along_z)
     if forces.dtype.kind == "c":
         top = np.maximum.reduce([abs(mean + a * along_y + b * along_z) for a in (1, -1) for b in (1, -1)])
-        if e.round.any() and not frame.plane:
+        if e.round.any() and not plane:
             top[:, :, e.round] = _around(*(part[:, :, e.round] for part in (mean, along_y, along_z)))
         bottom = -top
     else:
@@ -34,7 +30,7 @@ def extreme_stresses(frame: Frame, forces: NumberArray) -> tuple[RealArray, Real
         at_corners = _at_corners(e.take(own), forces[:, :, own])
         top[:, :, own] = (abs(at_corners) if forces.dtype.kind == "c" else at_corners).max(axis=-1)
         bottom[:, :, own] = (-abs(at_corners) if forces.dtype.kind == "c" else at_corners).min(axis=-1)
-    return np.where(each(known), top, np.nan), np.where(each(known), bottom, np.nan)
+    return np.where(known[:, None], top, np.nan), np.where(known[:, None], bottom, np.nan)
 
 
 def _at_corners(e: Elements, forces: NumberArray) -> NumberArray:

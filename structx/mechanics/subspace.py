@@ -72,7 +72,9 @@ class DynamicSubspace:
     def modes(self, count: int) -> tuple[RealArray, RealArray]:
         """Squared circular frequencies, and shapes on these unknowns."""
         system = self.system
-        if not (total_mass(system.elements) + system.frame.node_inertia.sum(axis=(1, 2, 3)) > 0).all():
+        if not (
+            total_mass(system.elements) + system.frame.masses.inertia.diagonal(axis1=2, axis2=3).sum(axis=(1, 2)) > 0
+        ).all():
             raise ModelError(
                 "The model has no mass: give a material its density (materials, column rho) or add masses."
             )

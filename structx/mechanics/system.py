@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from structx.arrays import Mask, NumberArray, RealArray
+from structx.arrays import Mask, NumberArray, RealArray, SparseArray
 from structx.errors import warn
 from structx.linalg.pencil import Pencil
 from structx.linalg.solver import Solver
-from structx.linalg.stack import Matrix
+from structx.linalg.stack import Matrix, Sparse
+from structx.mechanics.beds import report_coarse_beds
 from structx.mechanics.constraints import Unknowns, find_unknowns
 from structx.mechanics.element import ElementSet
 from structx.mechanics.frame import Frame
 from structx.mechanics.global_matrices import global_pencil
 from structx.mechanics.mechanisms import find_mechanisms, mechanism_error
+from structx.mechanics.ties import Ties
 
 DENSE_UP_TO = 96  # dofs
 FEW_MECHANISMS = 8  # enough for a message, and more than a free body has
@@ -44,29 +46,50 @@ class System:
         return find_unknowns(self.frame, self.dashpots)
 
     @cached_property
-    def _basis(self) -> Matrix:
-        return self.unknowns.constraint_basis(self.dense)
+    def ties(self) -> Ties | None:
+        return None if self.frame.links is None else Ties(self.unknowns, self.frame.links)
+
+    def _stacked(self, matrix: SparseArray) -> Matrix:
+        return matrix.toarray()[None] if self.dense else Sparse(matrix)
+
+    @cached_property
+    def basis(self) -> Matrix:
+        """(dof of the structure, unknown): the motions that meet the supports and the links."""
+        return self.unknowns.constraint_basis(self.dense) if self.ties is None else self._stacked(self.ties.basis)
+
+    @cached_property
+    def _own(self) -> Matrix | None:
+        """With links: the `basis` without the motions that follow each unknown."""
+        return None if self.ties is None else self._stacked(self.ties.own)
+
+    def independent_dofs(self) -> Mask:
+        """(dof of the structure,): for each unknown, the one that lies nearest to it."""
+        if self.ties is None:
+            return self.unknowns.free_dofs()
+        own = self.ties.own
+        return np.isin(np.arange(self.frame.size), abs(own).argmax(axis=0) if own.shape[1] else [])
 
     @cached_property
     def pencil(self) -> Pencil:
         """The matrices over the unknowns."""
-        return self.unconstrained.restrict(self._basis)
+        report_coarse_beds(self.frame)
+        return self.unconstrained.restrict(self.basis, self._own)
 
     def expand(self, unknowns: NumberArray) -> NumberArray:
         """The motion of the nodes, from the values of the unknowns."""
-        return np.asarray(self._basis @ unknowns)
+        return np.asarray(self.basis @ unknowns)
 
     def reduce(self, loads: NumberArray) -> NumberArray:
         """The loads on the unknowns, from those on the nodes: the transpose of `expand`."""
-        return np.asarray(self._basis.mT @ loads)
+        return np.asarray(self.basis.mT @ loads)
 
     def fit(self, motion: RealArray) -> RealArray:
         """The unknowns that come nearest to a motion of the nodes."""
-        return self.reduce(motion)
+        return self.reduce(motion) if self._own is None else np.asarray(self._own.mT @ motion)
 
     def imposed(self, settlement: RealArray) -> RealArray:
         """A motion of the nodes that meets (variant, load case, dof) settlements, to which the unknowns add."""
-        return settlement
+        return settlement if self.ties is None else settlement + self.ties.following(settlement.mT).mT
 
     def equilibrium(self, load: RealArray, prestrain: RealArray | None) -> tuple[RealArray, RealArray]:
         """The motion of the nodes, and the forces of the strains of `unconstrained`."""
@@ -90,7 +113,7 @@ class System:
     def mechanisms(self, enough: int) -> RealArray:
         if self.statically_exact and self.solver.softness > SUSPECT:
             return np.zeros((self.frame.size, 0))
-        return find_mechanisms(self.unknowns, enough)
+        return find_mechanisms(self.unknowns, self.ties, enough)
 
     def require_stable(self, subject: str = "The structure") -> None:
         if (motions := self.some_mechanisms).shape[1]:

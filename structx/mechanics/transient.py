@@ -13,6 +13,7 @@ from structx.linalg.stack import column_peaks, safe_divide
 from structx.mechanics.applied_loads import AppliedLoads
 from structx.mechanics.loading import Loading
 from structx.mechanics.mode_choice import ModalOptions, modes_for_history
+from structx.mechanics.model_checks import report_undamped_masses, report_undetermined
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.response_run import ResponseRun
 from structx.mechanics.step_check import checked_newmark
@@ -72,6 +73,9 @@ def time_response(
         motions = modes_for_history(subspace, history, options, cases).march(history)
     else:
         motions = checked_newmark(subspace, history, longest_step, cases)
+    report_undetermined(system)
+    if options.ratios is None:
+        report_undamped_masses(system)
     supports = DynamicReactions(system, damped=options.ratios is None)
 
     def on_nodes() -> Iterator[ResponseRun]:
@@ -79,10 +83,10 @@ def time_response(
             rows, count, columns = unknowns[0].shape
             u, v, a = (subspace.expand(x.reshape(1, rows, count * columns)) for x in unknowns)
             acting = (load[:, :, None] * factors[points]).reshape(u.shape)
-            reaction = supports(u, v, a, acting)
-            u, v, a, reaction = (x.reshape(1, system.frame.size, count, columns) for x in (u, v, a, reaction))
+            forces = {name: x.reshape(1, -1, count, columns) for name, x in supports(u, v, a, acting).items()}
+            u, v, a = (x.reshape(1, system.frame.size, count, columns) for x in (u, v, a))
             ground = (loading.weights[:, :, None] * given.factors[points]) @ loading.ground[:, None]
-            yield ResponseRun(points, u, v, a, reaction, cases.weights, ground)
+            yield ResponseRun(points, u, v, a, forces, cases.weights, ground)
 
     return on_nodes()
 

@@ -19,7 +19,7 @@ from structx.plot import symbols
 from structx.plot.model_drawing import SWAY, ModelDrawing
 from structx.plot.scene import BLUE, INK, RED, Film, Members, Scene, short, swinging
 from structx.recovery.diagrams import along_elements, force_names
-from structx.recovery.envelope import envelope
+from structx.recovery.envelope import member_envelope
 
 COLOURS = ("displacement", "stress")
 PALETTE = tuple(Viridis256[:232:4])  # without its last yellows, which are faint on white
@@ -187,7 +187,7 @@ class DeformedShape:
         first = np.flatnonzero(e.outer_ends[:, 0])
         first = first[np.argsort(e.member[first])]
         if self.analysis == "static" and not name.startswith("stress"):
-            exact = envelope(drawing.model, self.result)
+            exact = member_envelope(drawing.model, self.result)
             high, low, high_at, low_at = (exact[f"{name}_{key}"].values for key in ("max", "min", "max_at", "min_at"))
         else:
             at = e.start_at[0, :, None] + e.length[0, :, None] * np.linspace(0, 1, values.shape[1])

@@ -60,12 +60,12 @@ class ModelDrawing:
         frame, mass = self.frame, self.problem.units.format("{M}")
         joints, heavy = (
             symbols.joints_of(frame),
-            np.flatnonzero(frame.node_mass[0] + np.trace(frame.node_inertia[0], 0, 1, 2)),
+            np.flatnonzero(frame.masses.total[0] + np.trace(frame.masses.inertia[0], 0, 1, 2)),
         )
         scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
         scene.marks["masses"] = (
             xyz[heavy],
-            [f"{self.formatter.amount(frame.node_mass[0, n], mass)} on node {frame.nodes[n]}" for n in heavy],
+            [f"{self.formatter.amount(frame.masses.total[0, n], mass)} on node {frame.nodes[n]}" for n in heavy],
         )
         scene.draw("springs", springs := symbols.spring_lines(frame, xyz))
         scene.include(springs)

@@ -9,11 +9,12 @@ from structx.boundary.arguments import whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
-from structx.boundary.recovery import Recovery, joined
+from structx.boundary.recovery import LOADED, Recovery, joined
 from structx.errors import quoted, warn
 from structx.mechanics.deflection import deflection
 from structx.mechanics.frame import DOFS, Frame
-from structx.mechanics.stress import extreme_stresses, least_stress
+from structx.mechanics.shear_stress import stresses, utilization
+from structx.mechanics.stress import least_stress
 from structx.schema.results import SECTION_FORCES
 
 
@@ -66,9 +67,12 @@ def along_elements(
     def kernel(variants: Variants) -> dict[str, NumberArray]:
         frame, runs, share = variants.system.frame, [], np.arange(count) / (count - 1)
         for member_forces in recovery.member_forces(variants, recovery.motion(variants), 24 * count):
-            forces = member_forces.forces(frame.elements.length[..., None] * share, np.zeros(count, bool))
+            x = frame.elements.length[..., None] * share
+            forces = member_forces.forces(x, np.zeros(count, bool))
             run = {name: forces[..., index] for name, index in names.items()}
-            run["stress_max"], run["stress_min"] = extreme_stresses(frame, forces)
+            run |= stresses(frame.elements, frame.plane, x, forces)
+            if has_utilization(recovery):
+                run["utilization"] = utilization(frame.elements, run["von_mises_max"])
             if report_unknown:
                 _report_unknown(problem, frame, forces, np.maximum(run["stress_max"], -run["stress_min"]))
             runs.append(run | {"deflection": deflection(member_forces, share)})
@@ -79,7 +83,7 @@ def along_elements(
     arrays = problem.run(
         kernel,
         recovery.mass,
-        points * (20 if recovery.analysis == "harmonic" else 11),
+        points * (23 if recovery.analysis == "harmonic" else 14),
         work=24 * points,
         way_out=way_out,
     )
@@ -95,12 +99,19 @@ def along_elements(
     )
 
 
+def has_utilization(recovery: Recovery) -> bool:
+    """The size of a mode's shape is arbitrary, so it has none."""
+    return recovery.problem.reader.has("yield_strength") and recovery.analysis in LOADED
+
+
 def _report_unknown(problem: Problem, frame: Frame, forces: NumberArray, stress: RealArray) -> None:
     """`max` skips NaN, so where a beam without dimensions is the most stressed, it gives another's stress."""
     unknown = np.isnan(stress)
     if unknown.all() or not unknown.any():
         return
     largest = np.where(unknown, 0, stress).max(axis=(1, 2, 3), keepdims=True)
+    if not largest.any():  # a maximum of 0 misleads nobody
+        return
     hidden = (unknown & (least_stress(frame, forces) > largest * (1 + 1e-6))).any(axis=(0, 1, 3))
     if hidden.any():
         warn(

@@ -59,9 +59,9 @@ def matrices(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Datase
             arrays["flexibility_matrix"] = np.full((1, size, size), np.nan)
         local = elements.stiffness()
         return arrays | {
-            "free": system.unknowns.free_dofs()[None],
+            "free": system.independent_dofs()[None],
             "local_stiffness": local,
-            "transformation": np.kron(np.eye(2), system.frame.to_local) + 0.0,
+            "transformation": elements.turned(np.tile(np.eye(2 * len(dofs)), (1, len(local[0]), 1, 1))) + 0.0,
             "global_stiffness": elements.in_global_axes(local),
             "global_mass": elements.in_global_axes(elements.mass()),
         }

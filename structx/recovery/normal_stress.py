@@ -17,6 +17,7 @@ from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
 from structx.errors import ModelError
 from structx.linalg.stack import safe_divide
+from structx.mechanics.taper import section_at
 from structx.schema.results import RESULTS
 
 
@@ -52,13 +53,21 @@ def normal_stress(model: ModelOrAssembly, diagrams: xr.Dataset, y: Number = 0, z
     needed = ["axial", "moment_z", *(["moment_y"] if problem.count("dof") == 6 else []), "element"]
     for name in (name for name in needed if name not in diagrams.variables):
         raise ModelError(f'normal_stress takes the result of diagrams, but this one lacks "{name}".')
-    element = diagrams["element"]
+    element, station = diagrams["element"], diagrams.coords.get("station", xr.DataArray(0.0))
     found = positions_among(problem.labels["element"], strings(element.values), "element")
 
     def kernel(variants: Variants) -> dict[str, RealArray]:
         e = variants.system.frame.elements
+        if e.tapered.any() and "station" not in diagrams.coords:
+            raise ModelError("normal_stress: a taper's section varies, so select its station without drop=True.")
+        section = section_at(e, e.length[..., None] * station.values.ravel())
+        inverse = {
+            name: safe_divide(np.ones(()), getattr(section, name)) for name in ("area", "inertia_y", "inertia_z")
+        }
+        whole = (len(e), station.size)
         return {
-            name: safe_divide(np.ones(()), getattr(e, name)[:, found]) for name in ("area", "inertia_y", "inertia_z")
+            name: np.broadcast_to(own, (len(own), *whole))[:, found].reshape(len(own), *element.shape, *station.shape)
+            for name, own in inverse.items()
         }
 
     def fibre(name: str, value: Any) -> xr.DataArray:
@@ -74,8 +83,8 @@ def normal_stress(model: ModelOrAssembly, diagrams: xr.Dataset, y: Number = 0, z
         return xr.DataArray(value.reset_coords(drop=True))
 
     inverse = {
-        name: xr.Variable((*problem.sweep.sizes, *element.dims), values)
-        for name, values in problem.run(kernel, "lumped", 3 * found.size).items()
+        name: xr.Variable((*problem.sweep.sizes, *element.dims, *station.dims), values)
+        for name, values in problem.run(kernel, "lumped", 3 * found.size * station.size).items()
     }
     stress = diagrams["axial"] * inverse["area"] - diagrams["moment_z"] * inverse["inertia_z"] * fibre("y", y)
     stress = stress + diagrams.get("moment_y", xr.DataArray(0.0)) * inverse["inertia_y"] * fibre("z", z)

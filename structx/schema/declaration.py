@@ -30,6 +30,8 @@ class Turn(Enum):
     """Components along the axes, or along the dofs."""
     TENSOR = auto()
     """The diagonal of a tensor. It is read as (..., 3, 3)."""
+    PRODUCTS = auto()
+    """The entries yz, xz and xy of a symmetric tensor. It is read as (..., 3, 3)."""
     PROJECTOR = auto()
     """A choice among the dofs. It is read as (..., 2, 3, 3) projectors on the translations and the rotations."""
     DIRECTION = auto()
@@ -101,11 +103,15 @@ class Variable:
     """What its labels name."""
     several: bool = False
     """Whether a cell may name several, which repeats its row for each."""
+    lists_nodes: bool = False
+    """Whether each entry holds several nodes in their order, one on each line."""
     stored: Literal["always", "with its table", "with its column"] = "with its table"
     """When a Dataset has it."""
     intensity: bool = False
     """Whether it is the size of a load, to which the response is in proportion."""
     turns: Turn = Turn.NEVER
+    turned_by: str = ""
+    """The variable whose angles turn each entry's own axes, before its part is turned."""
     local_if: str = ""
     """The variable that says "local" for the rows that are in a member's axes, and so do not turn."""
     joins: Join = Join.APART
@@ -113,6 +119,8 @@ class Variable:
     """Whether a part's reduction depends on it, so that an edit must be refused."""
     reserved: bool = True
     """Whether no sweep may take its name. One that is added leaves that free, in models that do not have it."""
+    file_format: int = 1
+    """The first netCDF format whose readers know it. An earlier one would drop it without a word."""
     table: str = ""
     """This and `dims` are filled in by its table."""
     dims: tuple[str, ...] = ()
@@ -135,6 +143,14 @@ class Variable:
         return self.is_switch or bool(self.choices) or self.turns is Turn.DIRECTION
 
 
+REPEAT = Column("repeat", 'counters such as "i = 0:3, line = A:D", for a row that stands for several', kind="label")
+
+
+def added(name: str, headers: str, long_name: str, unit: Unit | None = None, **rules: Any) -> Variable:
+    """A variable of format 2, whose name a sweep may take in the models that do not have it."""
+    return Variable(name, headers, long_name, unit, reserved=False, file_format=2, **rules)
+
+
 class TableSpec:
     """A table: its columns, in order, and the variables that they become, along `dims`.
 
@@ -147,6 +163,8 @@ class TableSpec:
     ) -> None:
         self.name, self.summary, self.dims, self.is_load = name, summary, dims, is_load
         self.columns = {column.name: column for entry in entries for column in _columns_of(entry)}
+        self.accepted = self.columns | ({} if name == "combinations" else {REPEAT.name: REPEAT})
+        """The columns, with the one that any row may have."""
         self.keys = [column for column in self.columns.values() if column.key]
         self.variables = [
             replace(entry, table=name, dims=(*dims, *entry.components))

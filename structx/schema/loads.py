@@ -4,9 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from structx.schema.declaration import Column, Join, TableSpec, Turn, Variable
+from structx.schema.declaration import AXES, Column, Join, TableSpec, Turn, Variable, added
 from structx.schema.structure import NODE
-from structx.schema.units import ACCELERATION, FORCE_OR_MOMENT, FORCE_PER_LENGTH, LENGTH, MOTION, NUMBER, Unit
+from structx.schema.units import (
+    ACCELERATION,
+    FORCE,
+    FORCE_OR_MOMENT,
+    FORCE_PER_LENGTH,
+    LENGTH,
+    MOTION,
+    NUMBER,
+    STRESS,
+    Unit,
+)
 
 DEFAULT_CASE = "load"
 _FORCES, _SPATIAL_FORCES = "fx fy fz mx my mz", "fz mx my"
@@ -117,6 +127,71 @@ POINT_LOADS = TableSpec(
     is_load=True,
 )
 
+AREA_LOADS = TableSpec(
+    "area_loads",
+    "Forces per true area of a flat panel, in global axes. They go to the beams that lie in it.",
+    ("area_load",),
+    [
+        added("area_case", "case", "load case", default=None, refers_to="load_case"),
+        added(
+            "area_corners",
+            "corners",
+            "corners, one on each line",
+            hint="nodes, in their order round the panel",
+            default=None,
+            required=True,
+            lists_nodes=True,
+        ),
+        added(
+            "area_force",
+            "qx qy qz",
+            "area load",
+            STRESS,
+            components=("axis",),
+            spatial="qz",
+            intensity=True,
+            turns=Turn.VECTOR,
+        ),
+        added(
+            "area_span",
+            "span",
+            "direction of a one-way span",
+            hint="by default each point goes to the nearest beam",
+            default="",
+            choices=AXES,
+        ),
+    ],
+    is_load=True,
+)
+
+NOTIONAL_LOADS = TableSpec(
+    "notional_loads",
+    "Horizontal loads in proportion to the downward loads of a load case, self-weight included.",
+    ("notional_load",),
+    [
+        added("notional_case", "case", "load case", default=None, refers_to="load_case"),
+        added(
+            "notional_source",
+            "source",
+            "the load case that is followed",
+            default=None,
+            required=True,
+            refers_to="load_case",
+        ),
+        added("notional_share_x", "x", "share along X", NUMBER),
+        added("notional_share_y", "y", "share along Y", NUMBER, spatial="y"),
+    ],
+    is_load=True,
+)
+
+PRETENSIONS = TableSpec(
+    "pretensions",
+    "The tension that a member would carry if its ends were held.",
+    ("load_case", "element"),
+    [CASE, MEMBER, added("pretension_force", "force", "pretension", FORCE, required=True, intensity=True)],
+    is_load=True,
+)
+
 GRAVITY_LOADS = TableSpec(
     "gravity",
     "An acceleration that loads every mass by +M g.",
@@ -141,6 +216,7 @@ GROUND = TableSpec(
             ACCELERATION,
             stored="with its column",
             reserved=False,
+            file_format=2,
             joins=Join.SAME,
         ),
     ],
@@ -163,6 +239,7 @@ SETTLEMENTS = TableSpec(
             spatial="uz rx ry",
             intensity=True,
             turns=Turn.VECTOR,
+            turned_by="support_angle",
             joins=Join.SAME_WHERE_HELD,
             checksum=True,  # a part stores its response
         ),
@@ -205,4 +282,17 @@ COMBINATIONS = TableSpec(
     is_load=True,
 )
 
-LOAD_TABLES = (LOADS, LINE_LOADS, POINT_LOADS, GRAVITY_LOADS, GROUND, SETTLEMENTS, TEMPERATURES)
+LOAD_TABLES = (
+    LOADS,
+    LINE_LOADS,
+    POINT_LOADS,
+    GRAVITY_LOADS,
+    GROUND,
+    SETTLEMENTS,
+    TEMPERATURES,
+    AREA_LOADS,
+    NOTIONAL_LOADS,
+    PRETENSIONS,
+)
+WEIGHING = tuple(table.name for table in (LOADS, LINE_LOADS, POINT_LOADS, AREA_LOADS))
+"""The tables whose loads a mass source turns into mass."""

@@ -5,16 +5,17 @@ import itertools
 import xarray as xr
 
 from structx.errors import listing
-from structx.schema.declaration import Turn, Variable
+from structx.schema.declaration import REPEAT, Turn, Variable
+from structx.schema.links import LINK_TABLES
 from structx.schema.loads import COMBINATIONS, LOAD_TABLES
 from structx.schema.parts import PART_VARIABLES
 from structx.schema.results import OF_CATALOG, RESULT_DIMS, RESULT_SETTINGS, RESULTS
-from structx.schema.structure import STRUCTURE_TABLES
+from structx.schema.structure import MASS_SOURCES, STRUCTURE_TABLES
 from structx.schema.units import NUMBER, Named
 
 SETTINGS = ("title", "plane", "units", "parameters", "mesh")
 
-TABLES = {table.name: table for table in (*STRUCTURE_TABLES, *LOAD_TABLES, COMBINATIONS)}
+TABLES = {table.name: table for table in (*STRUCTURE_TABLES, *LINK_TABLES, *LOAD_TABLES, MASS_SOURCES, COMBINATIONS)}
 TABLE_VARIABLES = {variable.name: variable for table in TABLES.values() for variable in table.variables}
 VARIABLES = TABLE_VARIABLES | {variable.name: variable for variable in PART_VARIABLES}
 LOAD_VARIABLES = {name for name, variable in TABLE_VARIABLES.items() if TABLES[variable.table].is_load}
@@ -23,9 +24,11 @@ QUANTITIES: dict[str, Named] = {**VARIABLES, **RESULTS, **OF_CATALOG}
 """All that has a long name and a unit."""
 
 MODEL_DIMS = {"case", *(dim for variable in VARIABLES.values() for dim in variable.dims)}
-RESERVED = {*MODEL_DIMS, *RESULT_DIMS, *RESULTS, *RESULT_SETTINGS, "motion_units", "force_units"}
-"""The names that a sweep cannot take."""
+RESERVED_DIMS = {"case", *RESULT_DIMS, *(dim for own in VARIABLES.values() if own.reserved for dim in own.dims)}
+RESERVED = {*RESERVED_DIMS, *RESULT_SETTINGS, "motion_units", "force_units"}
+"""The names that a sweep cannot take. It can take any other, unless its own model or result has that."""
 RESERVED |= {name for name, variable in VARIABLES.items() if variable.reserved}
+RESERVED |= {name for name, variable in RESULTS.items() if variable.reserved}
 
 
 def holds(data: xr.Dataset | xr.DataArray, name: object) -> bool:
@@ -47,7 +50,9 @@ def describe_tables() -> str:
             in_unit = "" if unit in (None, NUMBER) else f" [{unit.template.format(L='L', F='F', M='M')}]"
             choices = f" ({_choices(words[columns[0].name])})" if columns[0].name in words else ""
             lines.append(f"    {names}: {meaning}{choices}{in_unit}")
-    return "\n".join(lines)
+    return "\n".join(
+        [*lines, "", f"Any table but combinations may have the column {REPEAT.name}:", f"    {REPEAT.meaning}"]
+    )
 
 
 def _choices(variable: Variable) -> str:

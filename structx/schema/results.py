@@ -9,6 +9,8 @@ from structx.schema.units import FORCE, FORCE_OR_MOMENT, FREQUENCY, LENGTH, MASS
 class ResultVariable:
     long_name: str
     unit: Unit | None
+    reserved: bool = True
+    """Whether no sweep may take its name. Otherwise only a call that would create it refuses such a sweep."""
 
 
 def _declared(*rows: tuple[str, str, Unit]) -> dict[str, ResultVariable]:
@@ -85,6 +87,25 @@ RESULTS |= _declared(
     ("global_stiffness", "element stiffness, in global axes", _STIFFNESSES),
     ("global_mass", "element mass, in global axes", _MASSES),
 )
+
+_INERTIA = Unit("{M} {L}^2", (1, 1))
+_ADDED = _declared(
+    ("link_force", "force of links and equations", FORCE_OR_MOMENT),
+    ("spring_force", "spring force, positive in tension", FORCE_OR_MOMENT),
+    ("directional_mass", "mass along each axis", MASS),
+    ("effective_inertia", "effective inertia about the centre of mass", _INERTIA),
+    ("total_inertia", "inertia about the centre of mass", _INERTIA),
+    ("shear_stress_max", "largest shear stress", STRESS),
+    ("von_mises_max", "largest von Mises stress", STRESS),
+    ("utilization", "von Mises stress over the yield strength", NUMBER),
+)
+STRESS_ENVELOPES = ("stress_max", "stress_min", "von_mises_max", "utilization")
+for _name in STRESS_ENVELOPES:
+    _long_name = (RESULTS | _ADDED)[_name].long_name
+    _ADDED |= _declared(
+        (f"{_name}_at", f"position of the {_long_name}", LENGTH), (f"{_name}_case", f"case of the {_long_name}", NUMBER)
+    )
+RESULTS |= {name: replace(variable, reserved=False) for name, variable in _ADDED.items()}
 
 RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "member_name", "complex"}
 RESULT_DIMS |= {"row", "column", "element_row", "element_column"}

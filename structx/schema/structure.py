@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from structx.schema.declaration import AXES, Column, Join, TableSpec, Turn, Variable
-from structx.schema.units import AREA, LENGTH, MASS, NUMBER, SECOND_MOMENT, STRESS, Unit
+import numpy as np
+
+from structx.schema.declaration import AXES, SIDES, Column, Join, TableSpec, Turn, Variable, added
+from structx.schema.units import AREA, DEGREE, FREQUENCY, LENGTH, MASS, NUMBER, SECOND_MOMENT, STRESS, Unit
 
 KINDS = ("beam", "timoshenko", "bar")
 SHAPES = ("circle", "tube", "rectangle", "box", "I")
@@ -25,6 +27,37 @@ def _dimension(name: str, meaning: str) -> Column:
 def _optional(name: str, column: str, long_name: str, unit: Unit | None = None, **rules: Any) -> Variable:
     """One that only the models which use it have."""
     return Variable(name, column, long_name, unit, stored="with its column", reserved=False, **rules)
+
+
+def _extra(name: str, columns: str, long_name: str, unit: Unit | None = None, **rules: Any) -> Variable:
+    """An optional one on which a part's matrices depend."""
+    return added(name, columns, long_name, unit, **{"stored": "with its column", "checksum": True, **rules})
+
+
+def _angles(name: str, hint: str, **rules: Any) -> Variable:
+    columns, rules = "angle_x angle_y angle_z", {"components": ("axis",), "spatial": "angle_x angle_y", **rules}
+    return _extra(name, columns, "turn about global X, then Y, then Z", DEGREE, hint=hint, **rules)
+
+
+def _joint(dof: str) -> Variable:
+    columns, unit = f"joint_start_{dof} joint_end_{dof}", Unit("{F} {L}/rad", (1, 1))
+    rules: dict[str, Any] = {"components": ("side",), "default": np.inf, "limit": "not negative"}
+    rules |= {"hint": "between the member's end and its node; 0 is a hinge", "spatial": columns * (dof == "ry")}
+    return _extra(f"joint_stiffness_{dof}", columns, f"stiffness of the joint about local {dof[1]}", unit, **rules)
+
+
+def _bed(axis: str) -> Variable:
+    column, long_name = f"foundation_{axis}", f"elastic bed: force per length, per deflection along local {axis}"
+    return _extra(
+        f"bed_modulus_{axis}", column, long_name, STRESS, limit="not negative", spatial=column * (axis == "z")
+    )
+
+
+def _at_far_end(variable: Variable) -> Variable:
+    """The same of the section at the end of a tapered member."""
+    rules: dict[str, Any] = {"default": variable.default, "limit": variable.limit}
+    rules["checksum"] = variable.name != "section_catalog"
+    return _extra(f"{variable.name}_end", "", f"{variable.long_name}, at the end of a taper", variable.unit, **rules)
 
 
 def _catalog(what: str, example: str) -> Variable:
@@ -67,8 +100,15 @@ SECTIONS = TableSpec(
         _dimension("thickness", "of the wall of a tube or a box"),
         _property("section_height", "height", "extent of the section along local y", LENGTH),
         _property("section_width", "width", "extent of the section along local z", LENGTH),
-        _optional("section_web", "web", "thickness of the web, or of each side wall", LENGTH, limit="not negative"),
-        _optional("section_flange", "flange", "thickness of each flange", LENGTH, limit="not negative"),
+        _optional(
+            "section_web",
+            "web",
+            "thickness of the web, or of each side wall",
+            LENGTH,
+            limit="not negative",
+            checksum=True,
+        ),
+        _optional("section_flange", "flange", "thickness of each flange", LENGTH, limit="not negative", checksum=True),
         _property("area", "A", "area", AREA),
         _property("inertia_y", "Iy", "second moment of area about local y", SECOND_MOMENT),
         _property("inertia_z", "Iz", "second moment of area about local z", SECOND_MOMENT),
@@ -78,9 +118,12 @@ SECTIONS = TableSpec(
         # Of a channel or an angle, which only the catalogue gives.
         _optional("section_centroid_y", "", "centroid, from the middle of the height", LENGTH),
         _optional("section_centroid_z", "", "centroid, from the middle of the width", LENGTH),
-        _optional("section_principal_angle", "", "roll of the legs from the local axes", Unit("degree")),
+        _optional("section_principal_angle", "", "roll of the legs from the local axes", DEGREE),
     ],
 )
+
+TAPERING = tuple(variable for variable in SECTIONS.variables if variable.columns)
+"""Each has a twin, with `_end` after its name, for the section at the end of a tapered member."""
 
 NODES = TableSpec(
     "nodes",
@@ -127,7 +170,7 @@ ELEMENTS = TableSpec(
             "roll_angle",
             "roll",
             "roll",
-            Unit("degree"),
+            DEGREE,
             hint="turns local y and z about x",
             spatial="roll",
             checksum=True,
@@ -141,6 +184,22 @@ ELEMENTS = TableSpec(
             default=False,
             checksum=True,
         ),
+        _extra(
+            "end_offset",
+            " ".join(f"offset_{side}_{axis}" for side in SIDES for axis in AXES),
+            "rigid offset from the node to the member's end",
+            LENGTH,
+            components=("side", "axis"),
+            spatial="offset_start_z offset_end_z",
+            turns=Turn.VECTOR,
+        ),
+        _joint("ry"),
+        _joint("rz"),
+        _extra("section_name_end", "section_end", "section at the end of a taper", default="", checksum=False),
+        *map(_at_far_end, TAPERING),
+        _bed("y"),
+        _bed("z"),
+        _extra("added_line_mass", "line_mass", "added mass per length", Unit("{M}/{L}", (1, -2)), limit="not negative"),
         Variable("part", "part", "part", hint="for substructure", default=""),
         Column("group", "a mesh's cells, in place of start and end", kind="label"),
         _groups_of("element"),
@@ -174,9 +233,11 @@ SUPPORTS = TableSpec(
             choices=("all", "pin"),
             stored="always",
             turns=Turn.PROJECTOR,
+            turned_by="support_angle",
             joins=Join.UNION,
             checksum=True,
         ),
+        _angles("support_angle", "turn the axes of fix, and of the node's settlements", joins=Join.NEVER),
     ],
 )
 
@@ -205,11 +266,13 @@ SPRINGS = TableSpec(
             required=True,
             choices=("axial",),
             turns=Turn.DIRECTION,
+            turned_by="spring_angle",
             checksum=True,
         ),
         _property("spring_stiffness", "stiffness", "stiffness", Unit("{F}/{L} or {F} {L}/rad", (1, -1), (1, 1))),
         _property("spring_damping", "damping", "viscous damping", Unit("{F} s/{L} or {F} {L} s/rad", (1, -1), (1, 1))),
         _property("spring_loss_factor", "loss_factor", "loss factor", NUMBER),
+        _angles("spring_angle", "turn the axes of dof"),
     ],
 )
 
@@ -230,7 +293,49 @@ MASSES = TableSpec(
             turns=Turn.TENSOR,
             joins=Join.SUM,
         ),
+        _extra(
+            "nodal_inertia_products",
+            "Iyz Ixz Ixy",
+            "off-diagonal entries of the inertia tensor",
+            Unit("{M} {L}^2", (1, 1)),
+            components=("axis",),
+            spatial="Iyz Ixz Ixy",
+            turns=Turn.PRODUCTS,
+            joins=Join.SUM,
+        ),
+        Column("dofs", "the translations in which the mass acts, by default all", kind="word"),
+        _extra(
+            "nodal_mass_excluded",
+            "",
+            "share of the point mass that does not act along each axis",
+            NUMBER,
+            components=("axis",),
+            limit="not negative",
+            turns=Turn.TENSOR,
+            joins=Join.NEVER,  # it is applied to each part's own masses
+        ),
     ],
 )
 
-STRUCTURE_TABLES = (MATERIALS, SECTIONS, NODES, ELEMENTS, GROUPS, SUPPORTS, SPRINGS, MASSES)
+DAMPING = TableSpec(
+    "damping",
+    "One row: Rayleigh damping on the whole mass and stiffness, with this ratio at two frequencies.",
+    ("damping_row",),
+    [
+        added("rayleigh_ratio", "ratio", "damping ratio", NUMBER, required=True, limit="not negative", checksum=True),
+        added("rayleigh_f1", "f1", "first frequency", FREQUENCY, required=True, limit="not negative", checksum=True),
+        added("rayleigh_f2", "f2", "second frequency", FREQUENCY, required=True, limit="not negative", checksum=True),
+    ],
+)
+
+MASS_SOURCES = TableSpec(
+    "mass_sources",
+    "Load cases whose downward nodal, member and area loads count as mass too.",
+    ("mass_source",),
+    [
+        added("mass_source_case", "case", "load case", default=None, required=True, refers_to="load_case"),
+        added("mass_source_factor", "factor", "share that counts", NUMBER, required=True, limit="not negative"),
+    ],
+)
+
+STRUCTURE_TABLES = (MATERIALS, SECTIONS, NODES, ELEMENTS, GROUPS, SUPPORTS, SPRINGS, MASSES, DAMPING)

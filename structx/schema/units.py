@@ -59,6 +59,7 @@ FORCE_PER_LENGTH = Unit("{F}/{L}", (1, -1))
 STRESS = Unit("{F}/{L}^2", (1, -2))
 MASS = Unit("{M}", (1, -1))
 FREQUENCY = Unit("Hz")
+DEGREE = Unit("degree")
 FORCE_OR_MOMENT = Unit("{F} or {F} {L}", (1, 0), rotational=(1, 1))
 MOTION = Unit("{L} or rad", (0, 1), rotational=(0, 0))
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations  # so that help() shows the names of the types
 
+from typing import cast
+
 import numpy as np
 import xarray as xr
 
@@ -69,11 +71,15 @@ def craig_bampton(
     nodes = node_positions(problem, interface, "interface", may_be_empty=True)
     on_interface = np.isin(np.arange(problem.count("node")), nodes)
 
+    if reader.size("link"):  # whose checks must know where other parts may bring members
+        problem = Problem(reader.data.assign(on_interface=("node", on_interface)))
+    own = cast(ModelReader, problem.reader)
+
     def kernel(variants: Variants) -> dict[str, RealArray]:
         frame, lumped = variants.system.frame, mass_model == "lumped"
         arrays = reduce_part(frame, variants.loading, lumped, nodes, count, frequency, residual)
         response = arrays["settlement_shape"][0] if "settlement_shape" in arrays else None
-        sums = checksum(reader, variants.block, arrays["basis"][0], on_interface, response)
+        sums = checksum(own, variants.block, arrays["basis"][0], on_interface, response)
         return arrays | {"part_checksum": np.array([[sums[name] for name in CHECKED]])}
 
     problem.structure_dims = set(problem.sweep.sizes)  # the basis follows the loads too
@@ -96,7 +102,7 @@ def _labelled(model: ModelReader, arrays: dict[str, AnyArray], interface: Labels
     dofs = model.labels["dof"]
     modes = arrays["basis"].shape[-1] - len(interface) * len(dofs)
     names = label_array([*dof_labels(interface, dofs), *map(str, range(1, modes + 1))])
-    data = model.data.drop_vars([*RESULTS, *RESULT_SETTINGS], errors="ignore")
+    data = model.data.drop_vars([*(RESULTS.keys() & model.data.data_vars.keys()), *RESULT_SETTINGS], errors="ignore")
     data = data.sel({dim: model.labels[dim] for dim in ("dof", "axis") if dim in data.dims})
     return data.assign(variables).assign_coords(
         reduced=names,

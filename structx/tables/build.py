@@ -16,6 +16,7 @@ from structx.boundary.read_loading import read_loading
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, collected_warnings, suggest
 from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
+from structx.mechanics.loading import Loading
 from structx.schema.declaration import AXES, SIDES
 from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
@@ -27,6 +28,7 @@ from structx.tables.draft import Draft
 from structx.tables.mesh import Groups, Mesh, merge, report_unjoined
 from structx.tables.misplaced import refuse_misplaced
 from structx.tables.parameters import Parameter, declare
+from structx.tables.repeats import repeated
 from structx.tables.scope import Scope
 from structx.tables.table import Table
 from structx.tables.unit_row import with_row_of_units
@@ -79,7 +81,9 @@ class ModelTables:
         return cls(tables, title, bool(plane), units, parameters, mesh, bool(entries.get("units")))
 
     def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
-        tables, groups = (self.tables, Groups()) if self.mesh is None else merge(self.mesh, self.tables)
+        tables, groups = {name: repeated(table) for name, table in self.tables.items()}, Groups()
+        if self.mesh is not None:
+            tables, groups = merge(self.mesh, tables)
         tables = tables | {"combinations": one_term_a_row(tables["combinations"])}
         cells = [cell for table in tables.values() for cell in table.arrays()]
         scope = Scope(declare(self.parameters, self.units, overrides), self.units, cells)
@@ -90,15 +94,15 @@ class ModelTables:
         data = self._dataset(draft)
         model = ModelReader(data, draft.locate)
 
-        frames: list[Frame] = []
+        first: list[tuple[Frame, Loading]] = []
 
         def check(block: Block) -> None:
             frame = read_frame(model, block)
-            read_loading(model, block, frame)
-            frames[:] = frames or [frame]
+            first[:] = [*first, (frame, read_loading(model, block, frame))][:1]
             if self.mesh is not None and block.flat[0] == 0:
                 count = len(tables["nodes"])
-                links = frame.springs.ends[(frame.springs.ends < count).all(axis=1)]
+                links = np.concatenate([frame.springs.ends, *([] if frame.links is None else [frame.links.ends])])
+                links = links[(links < count).all(axis=1)]
                 report_unjoined(self.mesh.source, frame.nodes[:count], frame.xyz[0, :count], links)
 
         # The checks that a solver makes, now, while the rows can still be named. A vast sweep is left to the solver.
@@ -112,7 +116,8 @@ class ModelTables:
             traps.report_foreign_gravity(draft)
         traps.report_misread_parameters(draft)
         traps.report_mixed_degrees(draft)
-        traps.report_section_axes(draft, frames[0])
+        traps.report_section_axes(draft, first[0][0])
+        traps.report_idle_sources(draft, *first[0])
         return data
 
     def _draft(self, tables: dict[str, Table], groups: Groups, scope: Scope) -> Draft:
@@ -128,10 +133,10 @@ class ModelTables:
         coords |= self.units.dof_coords(PLANE_DOFS if self.plane else DOFS)
         variables: dict[str, Any] = {}
         unused = dict(sweep.sizes)
+        for name in {*draft.values, *draft.labels} & {*sweep.coords, *sweep.sizes}:
+            raise ModelError(f'parameters: this model uses the name "{name}" itself. Rename it to sweep it.')
         for name, declared in VARIABLES.items():
             if name in draft.values:
-                if name in sweep.coords or name in sweep.sizes:
-                    raise ModelError(f'parameters: this model uses the name "{name}" itself. Rename it to sweep it.')
                 dims, values = declared.dims, draft.values[name]
                 if values.ndim > len(dims):
                     dims, values = draft.scope.variable(values, dims)

@@ -10,6 +10,7 @@ from structx.boundary.labels import index_of
 from structx.errors import suggest, warn
 from structx.schema.loads import COMBINATIONS, DEFAULT_CASE, LOAD_TABLES
 from structx.schema.registry import VARIABLES
+from structx.schema.structure import MASS_SOURCES
 from structx.tables.build_rows import add_table, placed_rows
 from structx.tables.draft import Draft
 from structx.tables.names import Names
@@ -25,11 +26,20 @@ def add_loads(draft: Draft) -> None:
     draft.names["load_case"] = Names("load case", cases)
     for declared in LOAD_TABLES:
         add_table(draft, declared)
+    add_table(draft, MASS_SOURCES)
+    _refuse_combinations_as_sources(draft)
     _add_moment_rows(draft)
     _add_ground_unit(draft)
     _add_combinations(draft)
     _report_idle_loads(draft)
     _report_split_cases(draft, given)
+
+
+def _refuse_combinations_as_sources(draft: Draft) -> None:
+    for name, column in (("mass_sources", "case"), ("notional_loads", "source")):
+        if len(table := draft.tables[name]):
+            is_combination = np.isin(table.labels(column), draft.tables["combinations"].labels("name"))
+            table.refuse(is_combination, column, "it is a combination. Give each of its load cases a row instead.")
 
 
 def _add_moment_rows(draft: Draft) -> None:
@@ -66,7 +76,8 @@ def _add_ground_unit(draft: Draft) -> None:
 
 
 def _report_idle_loads(draft: Draft) -> None:
-    has_mass = draft.values["density"].any() or draft.values["nodal_mass"].any()
+    masses = ("density", "nodal_mass", "added_line_mass", "mass_source_factor")
+    has_mass = any(draft.values[name].any() for name in masses if name in draft.values)
     for table in (draft.tables["gravity"], draft.tables["ground"]):
         if len(table) and not has_mass:
             warn(

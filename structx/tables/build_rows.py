@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray
+from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray, label_array
 from structx.boundary.labels import lookup
+from structx.boundary.selection import APART
 from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Turn, Variable
 from structx.schema.loads import DEFAULT_CASE
@@ -72,6 +73,10 @@ def _labels(draft: Draft, table: Table, variable: Variable) -> Labels:
     column = variable.columns[0]
     if variable.refers_to == "load_case" and not variable.required:
         return table.labels(column, DEFAULT_CASE)
+    if variable.lists_nodes:
+        rows, found = draft.names["node"].many(table, column)
+        each = np.split(draft.names["node"].labels[found], np.flatnonzero(np.diff(rows)) + 1)
+        return label_array([APART.join(own) for own in each])
     given = table.labels(column, lists=variable.refers_to in ("node", "member"))
     if variable.refers_to in ("node", "member"):
         names, filled = draft.names[variable.refers_to], np.flatnonzero(given != "")
@@ -85,7 +90,7 @@ def _add_listed(draft: Draft, table: Table, variables: list[Variable]) -> None:
     rows: IndexArray = np.arange(len(table))
     row_names = unique_names(table, defaults=True) if declared.names_rows else None
     if repeating := next((variable for variable in variables if variable.several), None):
-        names = draft.names[repeating.refers_to]
+        names = draft.names.get(repeating.columns[0], draft.names[repeating.refers_to])
         rows, found = names.many(table, repeating.columns[0])
         draft.values[repeating.name] = names.labels[found]
     draft.values |= {v.name: cell_values(draft, table, v, rows) for v in variables if v is not repeating}
@@ -149,5 +154,6 @@ def _first_row(
     keys = TABLES[table.name].keys
     at = [member[i] if key.key == "member" else i for key, i in zip(keys, index, strict=False)]
     in_component = np.moveaxis(acts, 0, -1)[index[len(keys) :]]
+    in_component = in_component.reshape(-1, len(place)).any(axis=0)
     adds = (place == np.ravel_multi_index(at, sizes)) & in_component
     return table, int(rows[adds.argmax()])

@@ -6,11 +6,13 @@ import numpy as np
 
 from structx._limits import require_memory
 from structx.arrays import AnyArray, IndexArray
-from structx.errors import ModelError
+from structx.errors import ModelError, collected_warnings
+from structx.schema.links import LINK_TABLES
 from structx.schema.registry import TABLES, VARIABLES
-from structx.schema.structure import STRUCTURE_TABLES
+from structx.schema.structure import STRUCTURE_TABLES, TAPERING
 from structx.tables.build_rows import add_table, cell_values
 from structx.tables.catalog_rows import named_rows
+from structx.tables.directions import add_mass_directions, add_support_angles
 from structx.tables.divisions import add_divided_members
 from structx.tables.draft import Draft
 from structx.tables.groups import add_groups, check_groups
@@ -26,8 +28,7 @@ def add_structure(draft: Draft, groups: Groups) -> None:
     nodes, elements = draft.tables["nodes"], draft.tables["elements"]
     if not len(nodes):
         raise ModelError(f"{nodes.source}nodes: the model has none.")
-    connectors = [draft.tables[declared.name] for declared in STRUCTURE_TABLES if declared.lists_rows]
-    if not len(elements) and not any(map(len, connectors)):
+    if not any(len(draft.tables[name]) for name in ("elements", "springs", "links")):
         raise ModelError(f"{elements.source}elements: the model has neither elements nor springs.")
     cause = "a group needs a mesh. Give start and end; to name several members, use the table groups."
     elements.refuse(elements.labels("group", lists=True) != "", "group", cause)
@@ -38,10 +39,14 @@ def add_structure(draft: Draft, groups: Groups) -> None:
     add_divided_members(draft, members, groups)
     _add_looked_up(draft, "material", material_variables)
     _add_looked_up(draft, "section", section_variables)
+    _add_tapers(draft)
     _add_other_columns(draft, elements, draft.member)
-    for declared in STRUCTURE_TABLES:
+    for declared in (*STRUCTURE_TABLES, *LINK_TABLES):
         if declared.keys or declared.lists_rows:
             add_table(draft, declared)
+    add_support_angles(draft)
+    add_mass_directions(draft)
+    _refuse_lone_leaders(draft)
 
 
 def _add_looked_up(draft: Draft, column: str, variables: Callable[[Table, Scope], dict[str, AnyArray]]) -> None:
@@ -59,8 +64,40 @@ def _add_looked_up(draft: Draft, column: str, variables: Callable[[Table, Scope]
             draft.values[name] = np.take_along_axis(values, rows, axis=-1)
 
 
+def _add_tapers(draft: Draft) -> None:
+    elements = draft.tables["elements"]
+    is_tapered = elements.given("section_end")
+    if not is_tapered.any():
+        return
+    sections, of_members = named_rows(draft.tables["sections"], elements, draft.scope, "section_end")
+    with collected_warnings():  # which have been given once
+        of_rows = section_variables(sections, draft.scope)
+    of_rows["section_name"] = sections.labels("name").reshape(*draft.scope.shape, -1)
+    has_no_shape = np.isin(np.take_along_axis(of_rows["section_shape"], of_members, axis=-1), ("", "round"))
+    cause = "a taper needs two sections with a shape, or from the catalogue."
+    elements.check(draft.scope, has_no_shape & is_tapered, "section_end", lambda _: cause)
+    for name in ("section_name", *(variable.name for variable in TAPERING)):
+        values = np.take_along_axis(of_rows[name], of_members, axis=-1)
+        values = np.where(is_tapered, values, VARIABLES[name].default).astype(values.dtype)
+        if name != "section_catalog" or (values != "").any():
+            draft.values[f"{name}_end"] = values[..., draft.member]
+
+
+def _refuse_lone_leaders(draft: Draft) -> None:
+    if len(table := draft.tables["links"]):
+        rows, followers = draft.names["follower"].many(table, "follower")
+        others = np.bincount(rows, followers != draft.names["node"].one(table, "leader")[rows])
+        table.refuse(others == 0, "follower", "it names no node but the leader.")
+
+
 def _add_other_columns(draft: Draft, table: Table, rows: IndexArray) -> None:
     """Those of a table's variables that are copied from their cells as they stand."""
     for variable in TABLES[table.name].variables:
-        if variable.columns and variable.name not in draft.values:
-            draft.values[variable.name] = cell_values(draft, table, variable, rows)
+        is_used = variable.stored != "with its column" or any(table.given(own).any() for own in variable.columns)
+        if variable.columns and is_used and variable.name not in draft.values:
+            values = cell_values(draft, table, variable, rows)
+            if variable.components[:1] == ("side",):  # they belong to the member's own ends
+                is_outer = np.stack([np.diff(rows, prepend=-1) != 0, np.diff(rows, append=-1) != 0], axis=-1)
+                is_outer = is_outer.reshape(*is_outer.shape, *[1] * len(variable.components[1:]))
+                values = np.where(is_outer, values, variable.default)
+            draft.values[variable.name] = values

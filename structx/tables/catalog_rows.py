@@ -44,10 +44,14 @@ CATALOGS = {
 }
 
 
-def named_rows(table: Table, elements: Table, scope: Scope) -> tuple[Table, IndexArray]:
-    """The table with a row for each catalogue name that the `elements` use, and the (*sweep, member) row of each."""
+def named_rows(table: Table, elements: Table, scope: Scope, column: str = "") -> tuple[Table, IndexArray]:
+    """The table with a row for each catalogue name that the `elements` use, and the (*sweep, member) row of each.
+
+    Another `column` than the usual one stands for that where it is empty.
+    """
     catalog, names = CATALOGS[table.name], unique_names(table).tolist()
-    codes, given = pd.factorize(elements.labels(catalog.what))
+    usual = elements.labels(catalog.what)
+    codes, given = pd.factorize(elements.labels(column, usual) if column else usual)
     own = len(names)
 
     def row_of(label: str, code: int) -> int:
@@ -59,7 +63,7 @@ def named_rows(table: Table, elements: Table, scope: Scope) -> tuple[Table, Inde
             cause = f'no {catalog.what} is named "{label}".{of_rows if "mean" in of_rows or not hint else ""}{hint}'
             if not hint and "mean" not in of_rows:
                 cause += f" Give it a row in {table.name}, or {catalog.advice}."
-            elements.fail(np.argmax(codes == code), catalog.what, cause)
+            elements.fail(np.argmax(codes == code), column or catalog.what, cause)
         # The model's own row wins, however either is spelled.
         alike = [row for row, name in enumerate(names[:own]) if catalog.find(name) == found]
         if not alike:

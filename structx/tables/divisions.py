@@ -5,9 +5,9 @@ import numpy as np
 from structx._limits import limits, require_memory
 from structx.arrays import IndexArray, Labels, RealArray
 from structx.boundary.labels import index_of
-from structx.schema.declaration import AXES
+from structx.schema.declaration import AXES, SIDES
 from structx.tables.draft import Draft
-from structx.tables.groups import add_groups, store_groups
+from structx.tables.groups import add_groups, along_members, store_groups
 from structx.tables.mesh import Groups
 from structx.tables.names import Names, dof_mask, unique_names
 from structx.tables.table import Table
@@ -40,6 +40,7 @@ def add_divided_members(draft: Draft, members: Labels, groups: Groups) -> None:
     new_nodes = len(given) + np.arange(len(owner))
     ends[ends_inside, 1] = new_nodes
     ends[np.flatnonzero(ends_inside) + 1, 0] = new_nodes
+    draft.names["follower"] = along_members(draft, new_nodes, owner)
     draft.values |= {"start": node_labels[ends[:, 0]], "end": node_labels[ends[:, 1]], "member": members[member]}
     for axis in AXES:
         draft.values[axis] = _coordinates(
@@ -102,20 +103,21 @@ def _refuse_taken_names(table: Table, what: str, labels: Labels, owner: IndexArr
 def _coordinates(
     draft: Draft, axis: str, start: IndexArray, end: IndexArray, share: RealArray, owner: IndexArray
 ) -> RealArray:
-    """(*sweep, node): of the given nodes, and then of new ones at a `share` of the way from `start` to `end`."""
-    known = draft.numbers(draft.tables["nodes"], axis)
+    """(*sweep, node): of the given nodes, and then of new ones at a `share` of the way along the flexible part."""
+    known, table = draft.numbers(draft.tables["nodes"], axis), draft.tables["elements"]
+    offsets = [draft.numbers(table, f"offset_{side}_{axis}")[..., owner] for side in SIDES] if len(share) else []
+    shift = offsets[0] * (1 - share) + offsets[1] * share if offsets else np.zeros(0)
+    known = np.broadcast_to(known, (*np.broadcast_shapes(known.shape[:-1], shift.shape[:-1]), known.shape[-1]))
     given = known.shape[-1]
     require_memory(8.0 * known.size / given * (given + len(share)), "The nodes", "Sweep fewer values.")
     values = np.concatenate([known, np.full((*known.shape[:-1], len(share)), np.nan)], axis=-1)
     pending = np.arange(len(share))
     while len(pending):  # a member may end on a node that another one's divisions make
         at_start, at_end = values[..., start[pending]], values[..., end[pending]]
-        new = at_start + (at_end - at_start) * share[pending]
+        new = at_start + (at_end - at_start) * share[pending] + shift[..., pending]
         values[..., given + pending] = new
         waiting = np.isnan(new.reshape(-1, len(pending))[0])
         if waiting.all():
-            draft.tables["elements"].fail(
-                owner[pending[0]], "start", "its ends lie on divided members that in turn end on it."
-            )
+            table.fail(owner[pending[0]], "start", "its ends lie on divided members that in turn end on it.")
         pending = pending[waiting]
     return values

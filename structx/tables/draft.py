@@ -30,7 +30,7 @@ class Draft:
     labels: dict[str, Labels] = field(default_factory=dict)
     """By dimension."""
     names: dict[str, Names] = field(default_factory=dict)
-    """What a cell may name: each "node", "member" and "load_case"."""
+    """What a cell may name: each "node", "member" and "load_case". A link's "follower" has groups of its own."""
     member: IndexArray = field(default_factory=lambda: np.zeros(0, int))
     """Each element's position among the members."""
     rows_named: dict[str, tuple[Table, IndexArray]] = field(default_factory=dict)

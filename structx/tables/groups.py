@@ -1,5 +1,7 @@
 """The table of groups, which join those of a mesh."""
 
+from copy import copy
+
 import numpy as np
 import pandas as pd
 
@@ -41,3 +43,11 @@ def store_groups(draft: Draft, ends: IndexArray) -> None:
         draft.values["node_groups"] = nodes.memberships()
     if members.groups:
         draft.values["element_groups"] = members.memberships()[draft.member]
+
+
+def along_members(draft: Draft, made: IndexArray, owner: IndexArray) -> Names:
+    """The nodes, where a group of members also stands for those `made` within them: a floor holds all of a beam."""
+    nodes = copy(draft.names["node"])
+    within = {name: made[np.isin(owner, members)] for name, members in draft.names["member"].groups.items()}
+    nodes.groups = {name: np.append(own, within.get(name, made[:0])) for name, own in nodes.groups.items()}
+    return nodes

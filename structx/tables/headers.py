@@ -21,7 +21,7 @@ def split_header(header: object) -> tuple[str, str]:
 
 def column_of(table: str, header: object, source: str = "") -> tuple[str, str]:
     """The column that a header means, in any letter case, and its unit if it states one."""
-    columns, (name, unit) = TABLES[table].columns, split_header(header)
+    columns, (name, unit) = TABLES[table].accepted, split_header(header)
     known = {column.lower(): column for column in columns}
     if name.lower() not in known:
         raise ModelError(f'{source}{table}: there is no column "{str(header).strip()}".{suggest(name, columns)}')

@@ -46,7 +46,7 @@ def merge(mesh: Mesh, tables: dict[str, Table]) -> tuple[dict[str, Table], Group
 
     named: set[str] = set()
     for table in merged.values():
-        for column in {"node", "start", "end"} & set(table.cells):
+        for column in {"node", "start", "end", "leader", "follower", "corners"} & set(table.cells):
             named.update(table.labels(column, "", lists=True))
     named.update(
         [entry.strip() for text in named if "," in text or APART in text for entry in re.split(f"[,{APART}]", text)]
@@ -105,7 +105,7 @@ def _report_doubled(source: str, cells: Labels, ends: IndexArray) -> None:
 
 
 def report_unjoined(source: str, nodes: Labels, xyz: RealArray, links: IndexArray) -> None:
-    """Warn of distinct nodes at one point, but for those that the (link, side) springs join."""
+    """Warn of distinct nodes at one point, but for those that the (link, side) springs and links join."""
     from scipy.spatial import KDTree
 
     if len(nodes) < 2:

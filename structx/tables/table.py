@@ -133,7 +133,7 @@ class Table:
             found = label_array(texts)
         if default is not None:
             return np.where(found == "", default, found)
-        if TABLES[self.name].columns[column].required:
+        if TABLES[self.name].accepted[column].required:
             self.refuse(found == "", column, "a value is required.")
         return np.asarray(found)
 

@@ -8,20 +8,23 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from structx.arrays import RealArray
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
-from structx.boundary.selection import groups_of
+from structx.boundary.selection import APART, groups_of
 from structx.errors import ModelError, collected_warnings
+from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Variable
 from structx.schema.loads import GROUND, LOAD_TABLES
 from structx.schema.registry import TABLE_VARIABLES, TABLES
-from structx.schema.structure import ELEMENTS, NODES
+from structx.schema.structure import ELEMENTS, MASSES, NODES, TAPERING
 from structx.schema.unit_names import LENGTHS, read_unit
 from structx.schema.units import Units
 from structx.tables.build import ModelTables
 from structx.tables.quantities import of_unit
 from structx.tables.tabulate_properties import Row, brief_row
 
+_AT_END = [column for column in ELEMENTS.columns if "end" in column.split("_") and column != "section_end"]
 _ACCELERATIONS = ("g", *(f"{length}/s2" for length in LENGTHS))
 
 
@@ -36,7 +39,7 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
     tables = {"nodes": writer.nodes(), "elements": writer.elements(), "groups": writer.groups()}
     tables["materials"] = writer.looked_up("material", tables["elements"])
     tables["sections"] = writer.looked_up("section", tables["elements"])
-    tables["ground"] = writer.ground()
+    tables["ground"], tables["masses"] = writer.ground(), writer.masses()
     for declared in TABLES.values():
         if declared.name not in tables:
             tables[declared.name] = writer.summed(declared) if declared.keys else writer.listed(declared)
@@ -90,6 +93,8 @@ class _Writer:
     def _cells(self, variable: Variable, value: Any) -> Row:
         """Without those that may be left empty."""
         dofs, columns = self._model.labels["dof"], variable.columns
+        if variable.lists_nodes:
+            return {columns[0]: value.split(APART)}
         if variable.is_switch:
             words = (" ".join(dofs[on]) for on in value.reshape(-1, len(dofs)))
             return {column: text for column, text in zip(columns, words, strict=True) if text}
@@ -109,8 +114,8 @@ class _Writer:
         is_unusual = ~e.bar & (e.unsymmetric | (e.inertia_y[0] > e.inertia_z[0]))
         for first, last, count in zip(self._first, self._last, np.bincount(self._elements.member), strict=True):
             row, at_end = self._row(ELEMENTS, first), self._row(ELEMENTS, last)
-            row.pop("release_end", None)
-            row |= {column: at_end[column] for column in ("end", "release_end") if column in at_end}
+            row = {column: cell for column, cell in row.items() if column not in _AT_END}
+            row |= {column: at_end[column] for column in _AT_END if column in at_end}
             if not self._model.plane and is_unusual[first]:  # or it would be warned of anew
                 row.setdefault("roll", 0.0)
             rows.append(row | ({"divisions": int(count)} if count > 1 else {}))
@@ -133,9 +138,14 @@ class _Writer:
         """The materials or the sections. Where an edit has made two of one, the `elements` get new names for them."""
         names: dict[tuple[Any, ...], str] = {}
         for element, first in zip(elements, self._first, strict=True):
-            cells, name = self._row(TABLES[f"{column}s"], first), element[column] or column
-            unused = f"{name} {len(names) + 1}" if name in names.values() else name
-            element[column] = names.setdefault((name, *cells.items()), unused)
+            each = {column: self._row(TABLES[f"{column}s"], first)}
+            if column == "section" and self._elements.tapered[first]:
+                at_end = (self._cells(own, self._values[f"{own.name}_end"][first]) for own in TAPERING)
+                each["section_end"] = {key: cell for cells in at_end for key, cell in cells.items()}
+            for key, cells in each.items():
+                name = element.get(key) or column
+                unused = f"{name} {len(names) + 1}" if name in names.values() else name
+                element[key] = names.setdefault((name, *cells.items()), unused)
         rows = [
             {"name": name} | brief_row(f"{column}s", dict(cells), self._model.units)
             for (_, *cells), name in names.items()
@@ -161,6 +171,18 @@ class _Writer:
             rows.append(keys | self._row(declared, index))
         return rows
 
+    def masses(self) -> list[Row]:
+        """A node whose masses act in different directions takes several rows."""
+        rows, excluded = [], dict(zip(self._model.nodes, self._values["nodal_mass_excluded"], strict=True))
+        for row in self.summed(MASSES):
+            shares = _by_directions(1 - excluded[row["node"]][: 2 if self._model.plane else 3])
+            if "mass" not in row or not excluded[row["node"]].any():
+                rows.append(row)
+                continue
+            each = [{"node": row["node"], "mass": row["mass"] * share, "dofs": dofs} for dofs, share in shares.items()]
+            rows += [row | each[0], *each[1:]]
+        return rows
+
     def ground(self) -> list[Row]:
         """With the unit that they have been typed in or converted from, which a record that states its own needs."""
         rows, units = self.summed(GROUND), self._model.units
@@ -177,6 +199,19 @@ class _Writer:
             ({"name": self._model.label(dim, entry)} if declared.names_rows else {}) | self._row(declared, entry)
             for entry in range(self._model.size(dim))
         ]
+
+
+def _by_directions(acting: RealArray) -> dict[str, float]:
+    """Shares of a mass by their dofs, from those that act along each axis, laid end to end on a ring."""
+    ends, shares = np.cumsum([0, *acting]), dict[str, float]()
+    cuts = np.sort(np.append(ends % 1, 1))
+    cuts = cuts[np.diff(cuts, prepend=-1) > 1e-12]
+    for middle, share in zip((cuts[1:] + cuts[:-1]) / 2, np.diff(cuts), strict=True):
+        dofs = " ".join(
+            dof for dof, start, size in zip(DOFS, ends, acting, strict=False) if (middle - start) % 1 < size
+        )
+        shares[dofs] = shares.get(dofs, 0.0) + float(share)
+    return shares
 
 
 def require_same(model: ModelReader, again: xr.Dataset) -> None:

@@ -7,7 +7,9 @@ import numpy as np
 from structx.arrays import Mask
 from structx.boundary.labels import index_of
 from structx.errors import quoted, warn
+from structx.mechanics import downward_loads
 from structx.mechanics.frame import Frame
+from structx.mechanics.loading import Loading
 from structx.schema.loads import TEMPERATURES
 from structx.schema.registry import TABLES, VARIABLES
 from structx.schema.unit_names import Measure, known_unit, read_unit
@@ -116,6 +118,24 @@ def _misreading(text: str, unit: Unit | None, labelled: dict[str, Measure], scop
     if is_plain and dimension == unit.measure.dimension and labelled[name].size != scope.units.size_of(dimension):
         return f'it takes {name} in {scope.units.name_of(dimension)}, and not in {label}. {advice} "5 {label}".'
     return ""
+
+
+def report_idle_sources(draft: Draft, frame: Frame, loading: Loading) -> None:
+    """A mass source or a notional load whose case has nothing downward to follow. Under a sweep it may have."""
+    if draft.scope.sweep.sizes or not (len(draft.tables["mass_sources"]) or len(draft.tables["notional_loads"])):
+        return
+    nodal = loading.nodal.reshape(1, len(loading.names), len(frame.nodes), frame.dofs_per_node)
+    is_loaded = np.asarray(downward_loads.on_nodes(frame, nodal, -frame.up).any(axis=(0, 2)))
+    for pieces in (loading.lines, loading.points):
+        is_loaded[pieces.case[np.any(downward_loads.on_pieces(frame, pieces, -frame.up), axis=(0, 1))]] = True
+    has_weight = is_loaded | (loading.gravity[0] @ frame.up != 0)
+    for name, column, acts, cause in (
+        ("mass_sources", "case", is_loaded, "so it adds no mass. The members' own mass counts anyway."),
+        ("notional_loads", "source", has_weight, "so there is nothing to follow."),
+    ):
+        table = draft.tables[name]
+        for row in np.flatnonzero(~np.isin(table.labels(column), loading.names[acts])).tolist():
+            warn(f"{table.place(row, column)}: that case has no downward loads, {cause}")
 
 
 def report_mixed_degrees(draft: Draft) -> None:

@@ -28,7 +28,7 @@ def with_row_of_units(table: Table, parameters: Collection[str]) -> Table:
 
 
 def _units_in_first_row(table: Table, parameters: Collection[str]) -> dict[str, str]:
-    columns = TABLES[table.name].columns
+    columns = TABLES[table.name].accepted
     texts = {column: _unbracketed(as_label(cells[0])) for column, cells in table.cells.items()}
     stated = {column: text for column, text in texts.items() if text and columns[column].kind == "number"}
     has_labels = any(text.lower() not in ("", "unit", "units") for c, text in texts.items() if c not in stated)

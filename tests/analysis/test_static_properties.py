@@ -40,7 +40,10 @@ def test_a_combination_is_the_sum_of_its_cases(seed, plane):
     tables = random_tables(seed, plane)
     model = sx.build_model(**tables)
     result = sx.static(model)
-    for found in (result, sx.diagrams(model, result).drop_vars(["stress_max", "stress_min"])):
+    for found in (
+        result,
+        sx.diagrams(model, result).drop_vars(["stress_max", "stress_min", "shear_stress_max", "von_mises_max"]),
+    ):
         same(
             found.sel(case="all", drop=True),
             sum(row["factor"] * found.sel(case=row["case"], drop=True) for row in tables["combinations"]),
@@ -61,7 +64,7 @@ def test_divisions_change_nothing(seed, plane):
             own = whole.sel(element=row["name"], drop=True).isel(station=slice(2 * piece, 2 * piece + 3))
             for name, values in own.data_vars.items():
                 found = cut[name].sel(element=f"{row['name']}.{piece + 1}")
-                assert abs(found.values - values.values).max() < 1e-8 * abs(whole[name]).max(), (name, row)
+                np.testing.assert_allclose(found, values, 0, 1e-8 * abs(whole[name]).max().item(), err_msg=name)
     close(sx.energy(fine, three).strain_energy, sx.energy(coarse, one).strain_energy, 1e-8)
     extremes = [sx.envelope(*pair) for pair in ((coarse, one), (fine, three))]
     for name in ("moment_z_max", "moment_z_min", "shear_y_max", "axial_min"):

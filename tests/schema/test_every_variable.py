@@ -18,11 +18,13 @@ from structx.schema.declaration import Join
 from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES
 from structx.schema.results import RESULTS
 from structx.tables.tabulate import tabulate
-from tests.helpers import close, random_tables, same
+from tests.helpers import close, same
+from tests.real_frames import real_tables
 
 # They only name things, for people and for other tables.
 NAMES = {"member", "material_name", "section_name", "part", "moment_row", "combination_name"}
 NAMES |= {"node_groups", "element_groups", "material_catalog", "section_catalog"}
+NAMES |= {"link_name", "section_name_end", "section_catalog_end"}
 # No result depends on them, or only that of a record which states its unit.
 NAMES |= {"yield_strength", "ground_unit"}
 # They keep their global direction when a part is turned.
@@ -31,7 +33,7 @@ ALL_MODES = 1000
 
 
 def sample(plane=False):
-    tables = random_tables(0, plane)
+    tables = real_tables(0, plane)
     tables["materials"][0] |= {"loss_factor": 0.02}
     tables["springs"][0] |= {"loss_factor": 0.05}
     tables["springs"][1] |= {"damping": 500}  # on a rotation
@@ -61,6 +63,7 @@ def answers(model):
             "end_force": static.end_force,
             "velocity": harmonic.velocity.drop_vars("analysis"),
             "stress_max": along.stress_max,
+            "von_mises_max": along.von_mises_max,
         }
     )
 
@@ -116,7 +119,7 @@ def test_the_sample_holds_it(name):
 def test_an_edited_part_is_refused_or_answers_as_the_edited_model(name, expected):
     model, found = telling_edit(name, expected)
     part = as_one_part(MODEL).assign({name: model[name].variable})
-    if TABLE_VARIABLES[name].checksum:
+    if TABLE_VARIABLES[name].checksum or TABLE_VARIABLES[name].table == "mass_sources":
         with pytest.raises(sx.ModelError, match="has been edited"):
             answers(sx.couple({"a": part}))
     else:
@@ -126,6 +129,7 @@ def test_an_edited_part_is_refused_or_answers_as_the_edited_model(name, expected
 @pytest.mark.parametrize(("plane", "angles"), [(False, (20, -50, 110)), (True, (180, 0, 35))])
 def test_everything_turns_with_a_placed_part(plane, angles):
     model, turn = sample(plane), Rotation.from_euler("xyz", angles, degrees=True).as_matrix()
+    model = model.drop_sel(case="notional")  # which stays level
     part = sx.place(as_one_part(model), (3, -1, 0), angles)
     part = part.assign({name: part[name].copy(data=(part[name].values @ turn.T).round(14)) for name in GLOBAL})
     found, expected = unprefixed(answers(sx.couple({"a": part})), "a"), answers(model)
@@ -207,6 +211,7 @@ def test_everything_converts_between_units(solve):
 
 def test_the_response_is_in_proportion_to_the_intensities(expected):
     doubled = MODEL.assign({name: 2 * MODEL[name] for name, declared in TABLE_VARIABLES.items() if declared.intensity})
+    doubled["mass_source_factor"] = MODEL.mass_source_factor / 2
     same(answers(doubled), 2 * expected)
 
 

@@ -116,7 +116,7 @@ def star(mass):
                 ],
                 "supports": [{"node": label("F"), "fix": "all"}] * (name != "c"),
                 "loads": [{"case": name, "node": label(n)} | dict(zip(FORCES, force, strict=True)) for n in "OK"],
-                "masses": [{"node": label(n), "mass": 15} for n in "OK"],
+                "masses": [{"node": label(n), "mass": 5} for n in "OK"],
                 "line_loads": [
                     {"case": "line", "element": label("OK"), "start_at": 0.3}
                     | dict(zip(("qx", "qy", "qz"), rotate([5, 80, -20]), strict=True))

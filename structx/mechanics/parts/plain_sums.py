@@ -26,7 +26,7 @@ def plain_sums(frame: Frame, settlement: RealArray | None) -> RealArray:
     e, springs = frame.elements, frame.springs
     summed: list[AnyArray] = [getattr(e, name) * e.length for name in _PROPERTIES]
     summed += [e.released, e.bar, e.timoshenko, springs.stiffness, springs.damping, springs.loss_factor]
-    summed += [frame.node_mass, np.trace(frame.node_inertia, 0, 2, 3), np.trace(frame.held, 0, 2, 3)]
+    summed += [frame.masses.total, np.trace(frame.masses.inertia, 0, 2, 3), np.trace(frame.held, 0, 2, 3)]
     summed.append(np.zeros(1) if settlement is None else settlement**2)
     return np.array([values.sum() for values in summed], float)
 

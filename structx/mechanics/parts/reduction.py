@@ -13,7 +13,8 @@ from structx.linalg.pencil import TERMS, Pencil, Term
 from structx.linalg.solver import Solver
 from structx.linalg.stack import column_peaks, diagonal
 from structx.mechanics.applied_loads import AppliedLoads
-from structx.mechanics.equivalent_loads import unit_inertia
+from structx.mechanics.downward_loads import with_notional_loads
+from structx.mechanics.equivalent_loads import member_loads, nodal_loads, unit_inertia
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
 from structx.mechanics.subspace import modal_subspace
@@ -35,6 +36,8 @@ def reduce_part(
     boundary = frame.dof_numbers(interface[:, None]).ravel()
 
     def carried(motion: RealArray) -> RealArray:
+        # Where links tie the interface to itself, these shapes meet them only together. The assembly sees to that.
+        motion = inner.imposed(motion.mT).mT
         return np.asarray(motion + inner.equilibrium(np.zeros_like(motion), whole.strain @ motion)[0])
 
     constraint: RealArray = np.zeros((1, frame.size, len(boundary)))
@@ -46,6 +49,12 @@ def reduce_part(
     # Gravity and ground motion stay global when the part turns, so all three directions are prepared for.
     still = AppliedLoads(inner, replace(loading, gravity=0 * loading.gravity, ground=0 * loading.ground))
     forces = [inner.columns(still.forces + still.initial_strain_forces()), unit_inertia(inner.elements).mT]
+    if loading.followed is not None:  # and so are both directions of the notional loads
+        for direction in np.eye(3)[: 1 if frame.plane else 2]:
+            shares = np.diag(loading.followed)[None, ..., None] * direction
+            notional = with_notional_loads(loading, frame, shares)
+            on_nodes = nodal_loads(inner.elements, notional, member_loads(inner.elements, notional))
+            forces.append(inner.columns(on_nodes[:, loading.followed]))
     loads = inner.reduce(np.concatenate(forces, axis=-1))
     more = [inner.solver.solve(loads)[0] if residual else known[:, :0]]
     if frequency > 0:
