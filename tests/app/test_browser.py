@@ -63,12 +63,12 @@ def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page
 
 
 def test_a_section_is_chosen_and_kept_in_the_address(visit):
-    one = visit("explorer?example=steel_office&girder=IPE+500&bay=6&column=none")
-    expect(one.control("column")).to_have_value("HEB 240")
+    one = visit("explorer?example=office&girder=IPE+500&bay=6&column=none")
+    expect(one.control("column")).to_have_value("HEB 260")
     one.choose("Picture", "deformed, by stress")
     for girder in ("IPE 500", "IPE 330"):
         one.choose("girder", girder)
-        model = sx.example("steel_office", {"girder": girder, "bay": "6 m"})
+        model = sx.example("office", {"girder": girder, "bay": "6 m"})
         stress = -sx.diagrams(model, sx.static(model).sel(case="G")).stress_min.min().item()
         shows(one.card("Largest normal stress"), stress, "kN/m^2")
     expect(one.page).to_have_url(re.compile(r"girder=IPE\+330&bay=6"))

@@ -101,7 +101,7 @@ def test_labels_are_no_markup(tmp_path):
         ("static portal_frame --case 'ULS*'", "matches no"),
         ("sections 'IPE 410'", '"IPE 400"'),
         ("sections 'XYZ *'", "no section matches"),
-        ("static steel_office --set girder=HEB200", "not among its options"),
+        ("static office --set girder=HEB200", "not among its options"),
         ("dashboard none.toml", "no such file"),
     ],
 )
