@@ -36,7 +36,7 @@ def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
         ground=model.get("ground_acceleration", block),
         lines=lines,
         points=points,
-        free_strain=_thermal_strain(model, block),
+        free_strain=thermal_strain(model, block),
         moment_rows=model.get("moment_row", block)[0] if model.has("moment_row") else None,
     )
     if frame.links is not None:
@@ -62,7 +62,7 @@ def _case_weights(combined: dict[str, RealArray], load_cases: Labels, cases: Lab
     return weights
 
 
-def _thermal_strain(model: Reader, block: Block) -> RealArray | None:
+def thermal_strain(model: Reader, block: Block) -> RealArray | None:
     names = [f"temperature_{column}" for column in ("change", "gradient_y", "gradient_z")]
     expansion = model.get("thermal_expansion", block)
     if not any(map(model.has, names)):

@@ -16,7 +16,7 @@ import xarray as xr
 
 from structx.arrays import NumberArray, RealArray
 from structx.errors import ModelError, suggest
-from structx.io.tabular import denoised, keys, largest_in_state, number, real_parts, titled, unit_of
+from structx.io.tabular import NOISE, denoised, keys, largest_in_state, number, real_parts, supported, titled, unit_of
 from structx.mechanics.frame import DOFS
 from structx.schema.results import RESULTS, SECTION_FORCES
 from structx.schema.unit_names import known_unit, read_unit
@@ -24,14 +24,14 @@ from structx.schema.units import Units
 
 UnitSystem: TypeAlias = Literal["SI", "US", "model"]
 SYSTEMS: tuple[UnitSystem, ...] = get_args(UnitSystem)
-Purpose: TypeAlias = Literal["", "position", "energy"]
+Purpose: TypeAlias = Literal["", "position", "energy", "pressure"]
 """For a quantity that shares its dimension with another, but not its unit."""
 
 SYMBOLS = dict(zip(SECTION_FORCES, ("N", "Vy", "Vz", "T", "My", "Mz"), strict=True))
 _ON_NODES = dict(zip(DOFS, ("Fx", "Fy", "Fz", "Mx", "My", "Mz"), strict=True))
-_HEADINGS = dict.fromkeys(
-    ("reaction", "applied_load", "internal_force", "base_shear"), _ON_NODES | {"x": "Fx", "y": "Fy", "z": "Fz"}
-)
+_HEADINGS = dict.fromkeys(("reaction", "applied_load", "internal_force", "link_force"), _ON_NODES)
+_HEADINGS["base_shear"] = {"x": "Fx", "y": "Fy", "z": "Fz"}
+_HEADINGS["spring_force"] = {"ux": "force", "rx": "moment"}
 _HEADINGS["end_force"] = dict(zip(DOFS, SYMBOLS.values(), strict=True))
 
 # For each kind of quantity, its units from the usual one down, each with the least value that it is used for.
@@ -46,6 +46,7 @@ _LADDERS: dict[str, list[dict[str, float]]] = {
         {"kN/m": 1, "N/m": 0},
         {"MPa": 0.1, "kPa": 0.1, "Pa": 0},
         {"t": 10, "kg": 0},
+        {"kg/m": 0},
         _ANGLES,
     ],
     "US": [
@@ -57,12 +58,15 @@ _LADDERS: dict[str, list[dict[str, float]]] = {
         {"kip/ft": 1, "lb/ft": 0},
         {"ksi": 0.1, "psi": 0},
         {"lbm": 0},
+        {"lbm/ft": 0},
         _ANGLES,
     ],
 }
 _BY_PURPOSE: dict[tuple[str, str], dict[str, float]] = {
     ("SI", "position"): {"m": 0.1, "mm": 0},
     ("US", "position"): {"ft": 1, "in": 0},
+    ("SI", "pressure"): {"kN/m²": 0.1, "N/m²": 0},
+    ("US", "pressure"): {"psf": 0},
     ("SI", "energy"): {"kJ": 1, "J": 0},
 }
 _POWERS = str.maketrans("23456", "²³⁴⁵⁶")
@@ -176,6 +180,24 @@ def at_member_ends(result: xr.Dataset) -> xr.DataArray:
     if result["analysis"] == "response_spectrum":
         return forces
     return forces.copy(data=(forces.variable * np.sign(0.5 - (forces["side"] == "start").variable)).values + 0.0)
+
+
+def _without_noise(result: xr.Dataset, name: str) -> xr.DataArray:
+    """Forces, with 0 for what is mere rounding beside the reactions."""
+    floor = NOISE * abs(result["reaction"].variable).max(["node", "dof"])
+    return result[name].where(abs(result[name].variable) >= floor, 0)
+
+
+def of_links(result: xr.Dataset) -> xr.DataArray:
+    """`link_force`, on the nodes that have any."""
+    return supported(denoised(_without_noise(result, "link_force")))
+
+
+def of_springs(result: xr.Dataset) -> xr.DataArray:
+    """`spring_force` over a `dof` for forces and one for moments, which have different units. The other reads 0."""
+    is_own = result["spring_dof"].str.startswith("r") == xr.DataArray([False, True], {"dof": ["ux", "rx"]})
+    forces = _without_noise(result, "spring_force").where(is_own, 0)
+    return forces.isel(dof=is_own.any("spring").values).drop_vars("spring_dof")
 
 
 def as_text(labels: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from structx.schema.registry import holds
 from structx.schema.results import RESULT_SETTINGS
 
 _NOT_KEYS = {"motion_units", "force_units", *RESULT_SETTINGS}
-_OF_ONE_STATE = ("node", "element", "side", "dof", "axis", "station", "member_name")
+_OF_ONE_STATE = ("node", "element", "side", "dof", "axis", "station", "member_name", "spring")
 NOISE = 1e-10  # of the largest value beside it
 
 
@@ -18,6 +18,13 @@ def unit_of(array: xr.DataArray, dof: str | None = None) -> str:
     if dof is None:
         dof = str(array["dof"].values) if "dof" in array.coords and not array["dof"].ndim else "ux"
     return str(array.attrs.get("units", "")).split(" or ")[-1 if dof.startswith("r") else 0]
+
+
+def units_by_value(array: xr.DataArray) -> AnyArray:
+    """Flat. A spring's force is a moment if it acts on a rotation."""
+    dofs = next((array[name] for name in ("dof", "spring_dof") if name in array.coords), xr.DataArray("ux"))
+    units = np.array([unit_of(array, dof) for dof in dofs.values.ravel()], object).reshape(dofs.shape)
+    return np.asarray(xr.Variable(dofs.dims, units).set_dims(array.sizes).values.ravel())
 
 
 def titled(name: object, unit: str) -> str:
@@ -48,6 +55,8 @@ def wide(array: xr.DataArray) -> pd.DataFrame:
     across = next((dim for dim in ("dof", "axis") if dim in array.dims), None)
     names = [str(array.name)] if across is None else [str(label) for label in array[across].values]
     table = keys(array if across is None else array.isel({across: 0}, drop=True))
+    if "spring_dof" in array.coords:
+        return table.assign(**real_parts(array.values.ravel(), names[0]), units=units_by_value(array))
     columns = (array if across is None else array.variable.transpose(..., across)).values.reshape(-1, len(names)).T
     parts = {
         titled(title, unit_of(array, name if across == "dof" else None)): values

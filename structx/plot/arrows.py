@@ -1,9 +1,13 @@
 """The loads of one case, as arrows."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from structx.arrays import RealArray
 from structx.io.formatter import Formatter
+from structx.linalg.stack import safe_divide
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import ElementLoads, Loading
 from structx.plot.scene import RED, Scene
@@ -24,9 +28,10 @@ def _arrows(scene: Scene, tips: RealArray, vectors: RealArray, head: float) -> N
 
 def _label(scene: Scene, places: RealArray, sizes: RealArray, unit_name: str, formatter: Formatter) -> None:
     """Each value once where there are many, the largest first."""
-    rows = np.arange(len(sizes)) if len(sizes) <= 4 else np.unique(-sizes.round(9), return_index=True)[1][:MOST_LABELS]
     scale = formatter.scale(unit_name, sizes)
-    scene.texts += [(places[row], f"{formatter.digits(sizes[row] * scale.factor)} {scale.unit}", RED) for row in rows]
+    kind = np.arange(len(sizes)) if len(sizes) <= 4 else np.unique(-sizes.round(9), return_inverse=True)[1]
+    for own in (kind == number for number in np.unique(kind)[:MOST_LABELS]):
+        scene.write_once(places[own], f"{formatter.digits(sizes[own][0] * scale.factor)} {scale.unit}", RED)
 
 
 def _along(
@@ -35,7 +40,7 @@ def _along(
     """Global places and (piece, 2, 3) forces and couples."""
     e = frame.elements
     axes = e.axes[0, pieces.element]
-    places = frame.xyz[0, e.ends[pieces.element, 0]] + at[0, :, None] * axes[:, 0]
+    places = frame.end_points[0, pieces.element, 0] + at[0, :, None] * axes[:, 0]
     return places, values[0].reshape(-1, 2, 3) @ axes * weights[pieces.case, None, None]
 
 
@@ -59,7 +64,12 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         scene.draw("loads", arcs := stamp(_TURNING, places[rows], first, np.cross(unit(couples[rows]), first)))
         scene.include(arcs)
         _label(scene, arcs[:, 0], np.linalg.norm(couples[rows], axis=1), f"{units.force} {units.length}", formatter)
-    _line_loads(scene, frame, loading.lines, weights, f"{units.force}/{units.length}", formatter)
+    _line_loads(scene, frame, _added_up(loading.lines, weights), f"{units.force}/{units.length}", formatter)
+    if loading.pretension is not None:
+        e, tension = frame.elements, weights @ loading.pretension[0]
+        for first in np.flatnonzero(e.outer_ends[:, 0] & (tension != 0))[:MOST_LABELS]:
+            place = frame.end_points[0, first, 0] + 0.3 * e.span[0, first] * e.axes[0, first, 0]
+            scene.texts.append((place, f"pretension {formatter.amount(tension[first], units.force)}", RED))
 
     if loading.settlement is not None:
         moves = (weights @ loading.settlement[0]).reshape(-1, frame.dofs_per_node)
@@ -89,12 +99,33 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         scene.include(spot + 0.03 * extent * up)
 
 
-def _line_loads(
-    scene: Scene, frame: Frame, lines: ElementLoads, weights: RealArray, unit_name: str, formatter: Formatter
-) -> None:
-    (start, first), (end, last) = (
-        _along(frame, lines, *pair, weights) for pair in ((lines.start, lines.at_start), (lines.end, lines.at_end))
-    )
+def _added_up(lines: ElementLoads, weights: RealArray) -> ElementLoads:
+    """One case's pieces, summed where they overlap: a beam carries all load cases, from the floor on both its sides."""
+    lines = lines.take(weights[lines.case] != 0)
+    factors = weights[lines.case, None]
+    lines = replace(lines, case=0 * lines.case, at_start=lines.at_start * factors, at_end=lines.at_end * factors)
+    start, end, keys = lines.start[0], lines.end[0], pd.Series(lines.element)
+    is_shared = keys.duplicated(keep=False).to_numpy()
+    if not is_shared.any():
+        return lines
+    rise = safe_divide(lines.at_end[0] - lines.at_start[0], (end - start)[:, None])
+    rows, positions, values = [], [], []
+    for own in map(np.asarray, keys[is_shared].groupby(keys).groups.values()):
+        cuts = np.unique([start[own], end[own]])
+        at = np.column_stack([cuts[:-1], cuts[1:]])[np.diff(cuts) > 1e-6 * cuts[-1]]
+        middle = at.mean(axis=1, keepdims=True)
+        covers = (start[own] < middle) & (middle < end[own])
+        each = lines.at_start[0, own] + rise[own] * (at[..., None] - start[own])[..., None]
+        rows += [own[0]] * len(at)
+        positions.append(at)
+        values.append((each * covers[:, None, :, None]).sum(axis=2))
+    numbers = (*np.concatenate(positions).T, *np.concatenate(values).swapaxes(0, 1))
+    return lines.take(~is_shared) + ElementLoads(lines.element[rows], lines.case[rows], *(own[None] for own in numbers))
+
+
+def _line_loads(scene: Scene, frame: Frame, lines: ElementLoads, unit_name: str, formatter: Formatter) -> None:
+    start, first = _along(frame, lines, lines.start, lines.at_start, np.ones(1))
+    end, last = _along(frame, lines, lines.end, lines.at_end, np.ones(1))
     acting = first.any(axis=(1, 2)) | last.any(axis=(1, 2))
     if not acting.any():
         return
@@ -107,10 +138,10 @@ def _line_loads(
     share = ((np.arange(len(piece)) - (np.cumsum(counts + 1) - counts - 1)[piece]) / counts[piece])[:, None]
     tips, shafts = ((1 - share) * a[piece, 0] + share * a[piece, 1] for a in (ends, vectors))
     _arrows(scene, tips, shafts, 0.014 * extent)
-    # One label for each member and load case, at the middle of its strongest pieces.
-    keys, tails = (frame.elements.member[lines.element] * len(weights) + lines.case)[acting], ends - vectors
+    # One label for each member, at the middle of its strongest pieces.
+    keys, tails = frame.elements.member[lines.element[acting]], ends - vectors
     labelled = []
-    for key in np.unique(keys)[:50]:
+    for key in np.unique(keys)[:200]:
         own = (keys == key)[:, None] & (sizes >= sizes[keys == key].max() * (1 - 1e-9))
         labelled.append((tails[own].mean(axis=0), sizes[own].max()))
     places, largest = (np.array(column) for column in zip(*labelled, strict=True))

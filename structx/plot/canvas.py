@@ -15,17 +15,25 @@ from bokeh.models.annotations.labels import Label, Title
 from bokeh.models.annotations.legends import ColorBar
 
 from structx.arrays import AnyArray, RealArray
-from structx.plot.scene import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Scene
+from structx.plot.scene import AZIMUTH, BLUE, ELEVATION, GREEN, GREY, INK, ORANGE, PURPLE, RED, SLATE, TEAL, Scene
 
 if "bokeh" not in hv.Store.renderers or not getattr(hv.extension, "_loaded", False):
     hv.extension("bokeh", logo=False, inline=True)
 
-AZIMUTH, ELEVATION = 0.55, 0.35  # radians
+_AREAS: dict[str, dict[str, Any]] = {
+    "fill": {"fill_color": BLUE, "fill_alpha": 0.16},
+    "floors": {"fill_color": TEAL, "fill_alpha": 0.1},
+    "panels": {"fill_color": RED, "fill_alpha": 0.08},
+}
 _LINES: dict[str, dict[str, Any]] = {
     "axes": {"line_color": GREY},
     "outline": {"line_color": GREY, "line_width": 1.5},
     "baseline": {"line_color": ORANGE, "line_width": 2, "line_dash": [5, 4]},
     "frame": {"line_color": INK, "line_width": 2},
+    "tapers": {"line_color": INK},
+    "line masses": {"line_color": SLATE, "line_width": 11, "line_alpha": 0.3},
+    "arms": {"line_color": TEAL, "line_width": 5},
+    "ties": {"line_color": TEAL, "line_width": 2, "line_dash": [6, 4]},
     "supports": {"line_color": GREEN, "line_width": 1.6},
     "springs": {"line_color": PURPLE, "line_width": 1.6},
     "loads": {"line_color": RED, "line_width": 1.5},
@@ -35,7 +43,10 @@ _LINES: dict[str, dict[str, Any]] = {
 }
 _MARKS: dict[str, dict[str, Any]] = {
     "nodes": {"size": 4, "fill_color": INK, "line_color": None},
-    "masses": {"size": 13, "fill_color": "#5d6b78", "line_color": "white"},
+    "masses": {"size": 13, "fill_color": SLATE, "line_color": "white"},
+    "added masses": {"size": 9, "marker": "square", "fill_color": SLATE, "line_color": "white"},
+    "leaders": {"size": 13, "marker": "diamond", "fill_color": TEAL, "line_color": "white"},
+    "joints": {"size": 10, "marker": "circle_dot", "fill_color": "white", "line_color": PURPLE, "line_width": 1.6},
     "hinges": {"size": 8, "fill_color": "white", "line_color": INK, "line_width": 1.3},
     "chosen": {"size": 18, "fill_color": None, "line_color": RED, "line_width": 2},
 }
@@ -115,7 +126,7 @@ class _Canvas:
         self.view = bm.ColumnDataSource({"settings": [1, 0, 0, 0, 1]}, name="view")
         self.film = bm.ColumnDataSource({"weights": [], "captions": []}, name="film")
         self.sources = {
-            name: bm.ColumnDataSource(name=name) for name in ("fill", *_LINES, "members", *_MARKS, "texts", "names")
+            name: bm.ColumnDataSource(name=name) for name in (*_AREAS, *_LINES, "members", *_MARKS, "texts", "names")
         }
         self.bounds = bm.ColumnDataSource({"x": [], "y": []}, name="bounds")
         self.mapper = bm.LinearColorMapper(palette=[INK], low=0, high=1, nan_color=GREY)
@@ -134,7 +145,8 @@ class _Canvas:
             for s in (0, 1)
             for a in (0, 1)
         )
-        figure.patch(x, y, source=self.sources["fill"], fill_color=BLUE, fill_alpha=0.16, line_color=None)
+        for name, style in _AREAS.items():
+            figure.patch(x, y, source=self.sources[name], line_color=None, **style)
         for name, style in _LINES.items():
             figure.line(x, y, source=self.sources[name], line_join="round", **style)
         colour = field("value", self.mapper)
@@ -189,7 +201,7 @@ class _Canvas:
 
     def _fill(self, scene: Scene) -> None:
         centre, main = scene.box.mean(axis=0), scene.members
-        layers = {name: _columns(broken(scene.lines.get(name, []))) for name in ("fill", *_LINES)}
+        layers = {name: _columns(broken(scene.lines.get(name, []))) for name in (*_AREAS, *_LINES)}
         layers["members"] = _columns(broken([main.points] if main else [])) | {
             "value": broken([main.values] if main else [], 0),
             "name": np.repeat(main.names, main.points.shape[1] + 1).tolist() if main else [],

@@ -15,13 +15,15 @@ from structx.boundary.results import ResultReader
 from structx.errors import ModelError, suggest
 from structx.io.formatter import name_of_force
 from structx.io.tabular import titled
-from structx.plot import symbols
+from structx.plot.member_symbols import mark_ends
 from structx.plot.model_drawing import SWAY, ModelDrawing
 from structx.plot.scene import BLUE, INK, RED, Film, Members, Scene, short, swinging
 from structx.recovery.diagrams import along_elements, force_names
 from structx.recovery.envelope import member_envelope
+from structx.schema.results import RESULTS
 
-COLOURS = ("displacement", "stress")
+COLOURS = ("displacement", "stress", "von_mises", "utilization")
+_STRESSES = ("stress_max", "stress_min", "shear_stress_max", "von_mises_max", "utilization")
 PALETTE = tuple(Viridis256[:232:4])  # without its last yellows, which are faint on white
 DEPTH = 0.1  # of the structure's size: the largest diagram
 # The local axis along which each force is drawn. Moments lie on the side that they stretch.
@@ -72,10 +74,11 @@ class DeformedShape:
     def _colours(self, colour: str) -> tuple[RealArray, str]:
         if colour not in COLOURS:
             raise ModelError(f'color: there is no colouring by "{colour}".{suggest(colour, COLOURS)}')
-        if colour == "stress":
-            stress = np.maximum(self.diagrams["stress_max"].values, -self.diagrams["stress_min"].values)
+        if colour != "displacement":
+            name = colour if colour == "utilization" else f"{colour}_max"
+            stress = np.maximum(self.forces(name), -self.forces("stress_min") if colour == "stress" else 0)
             stress = stress.reshape(self.moves.shape[:-1]).max(axis=0)
-            return self._shown(stress, "largest normal stress", self.diagrams["stress_max"].attrs["units"])
+            return self._shown(stress, RESULTS[name].long_name, self.diagrams[name].attrs["units"])
         sizes = np.linalg.norm(self.moves, axis=-1).max(axis=0)
         if self.analysis in ("modal", "buckling"):
             return sizes / (self.largest or 1), "share of the largest displacement"
@@ -90,7 +93,8 @@ class DeformedShape:
     def deformed(self, title: str, scale: float, colour: str = "displacement", animate: bool = False) -> Scene:
         drawing, (values, quantity) = self.drawing, self._colours(colour)
         known = values[np.isfinite(values)]
-        lacking = "; grey where a section has no dimensions" * (known.size < values.size)
+        needed = {"stress": "dimensions", "utilization": "shape, or its material no fy"}.get(colour, "shape")
+        lacking = f"; grey where a section has no {needed}" * (known.size < values.size)
         scene = drawing.empty(f"{title}, deformation × {short(scale)}{lacking}")
         scene.draw("outline", drawing.points_along(2))
         points, nodes, terms = self.lines(scale), drawing.xyz + scale * self.nodes[0].real, None
@@ -130,7 +134,9 @@ class DeformedShape:
 
     def forces(self, name: str) -> RealArray:
         """(element, station): a section force, or its amplitude."""
-        known = [*force_names(self.drawing.problem.labels["dof"]), "stress_max", "stress_min"]
+        known = [*force_names(self.drawing.problem.labels["dof"]), *_STRESSES]
+        if name == "utilization" and name not in self.diagrams:
+            raise ModelError("There is no utilization: it needs a material with fy, and a result of loads.")
         if name not in known:
             raise ModelError(f'There is no diagram "{name}" for this model.{suggest(name, known)}')
         values = self.diagrams[name].values
@@ -175,7 +181,7 @@ class DeformedShape:
         padded = np.pad(np.where(is_rounding | blank, 0 * values, values * shown.factor), ((0, 0), (1, 1)), mode="edge")
         scene.members = Members(lines, drawing.problem.labels["element"], padded, quantity, (RED, BLUE), (-1.0, 1.0))
         drawing.fittings(scene, drawing.xyz)
-        scene.marks["hinges"] = symbols.hinge_marks(drawing.frame)
+        mark_ends(scene, drawing.frame, drawing.problem.units, drawing.formatter)
         scene.include(lines)
         if not blank:
             self._peaks(scene, name, np.nan_to_num(values), scale, shown.factor)
@@ -186,7 +192,7 @@ class DeformedShape:
         drawing, e = self.drawing, self.drawing.frame.elements
         first = np.flatnonzero(e.outer_ends[:, 0])
         first = first[np.argsort(e.member[first])]
-        if self.analysis == "static" and not name.startswith("stress"):
+        if self.analysis == "static" and name not in _STRESSES:
             exact = member_envelope(drawing.model, self.result)
             high, low, high_at, low_at = (exact[f"{name}_{key}"].values for key in ("max", "min", "max_at", "min_at"))
         else:
@@ -199,7 +205,7 @@ class DeformedShape:
         peaks, first = np.concatenate([high, low]), np.tile(first, 2)
         at = np.where(np.tile(level, 2), e.span[0, first] / 2, np.concatenate([high_at, low_at]))
         places = (
-            drawing.xyz[e.ends[first, 0]]
+            drawing.frame.end_points[0, first, 0]
             + at[:, None] * e.axes[0, first, 0]
             + scale * peaks[:, None] * self._side(name)[first]
         )

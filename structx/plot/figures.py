@@ -71,7 +71,7 @@ def structure(
     *,
     units: UnitSystem | None = None,
 ) -> hv.core.Dimensioned:
-    """Draw the members, supports, hinges, springs, masses and parts, with the loads of a case.
+    """Draw the members, supports, hinges, springs, links, masses and parts, with the loads of a case.
 
     Parameters
     ----------
@@ -149,7 +149,7 @@ def deformed(
     model: ModelOrAssembly,
     result: xr.Dataset,
     scale: float | None = None,
-    color: Literal["displacement", "stress"] = "displacement",
+    color: Literal["displacement", "stress", "von_mises", "utilization"] = "displacement",
     animate: bool | None = None,
     *,
     units: UnitSystem | None = None,
@@ -164,7 +164,7 @@ def deformed(
         Any result with `displacement`.
     scale : float, optional
         The factor on the displacements. By default, one that fits.
-    color : {"displacement", "stress"}, default "displacement"
+    color : {"displacement", "stress", "von_mises", "utilization"}, default "displacement"
         What colours the members.
     animate : bool, optional
         Modes and harmonic motion swing unless it is False. A history plays if it is True.
@@ -211,7 +211,7 @@ def diagram(
     result : Dataset
         The result of `static`, `modal`, `harmonic`, `transient` or `buckling`, or a selection of it.
     name : str, default "moment_z"
-        A variable of `diagrams`, such as "axial", "shear_y" or "stress_max".
+        A variable of `diagrams`, such as "axial", "shear_y" or "utilization".
     units : {"SI", "US", "model"}, optional
         The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 

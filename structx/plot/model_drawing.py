@@ -1,5 +1,6 @@
 """Scenes of one variant of a model."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +9,18 @@ from bokeh.palettes import Category10
 
 from structx.arrays import Labels, RealArray, label_array
 from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.each_part import each_part
 from structx.boundary.labels import positions_among
 from structx.boundary.problem import Problem
+from structx.boundary.read_loading import thermal_strain
 from structx.io.formatter import Formatter, UnitSystem
+from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.loading import Loading
-from structx.plot import symbols
+from structx.plot import member_symbols, symbols
 from structx.plot.arrows import draw_loads
+from structx.plot.panels import draw_panels
 from structx.plot.scene import Members, Scene, swinging
+from structx.plot.ties import draw_ties, floors
 
 SWAY = 0.09  # of the structure's size: the largest deflection that is drawn
 
@@ -41,14 +47,16 @@ class ModelDrawing:
 
     def points_along(self, stations: int) -> RealArray:
         """(element, station, 3)."""
-        start, end = np.moveaxis(self.xyz[self.frame.elements.ends], 1, 0)[:, :, None]
+        start, end = np.moveaxis(self.frame.end_points[0], 1, 0)[:, :, None]
         return np.asarray(start + (end - start) * np.linspace(0, 1, stations)[:, None])
 
     def empty(self, title: str) -> Scene:
         margin = 0.03 * self.extent * np.array([[-1], [1]]) * [1, 1, not self.frame.plane]
         box = np.array([self.xyz.min(axis=0), self.xyz.max(axis=0)]) + margin
         scene = Scene(self.frame.plane, self.problem.units.length, box, title)
+        scene.include(self.frame.end_points[0])
         symbols.draw_supports(scene, self.frame)
+        member_symbols.draw_beds(scene, self.frame)
         if not self.frame.plane:
             symbols.draw_global_axes(scene, self.frame, self.formatter)
         return scene
@@ -56,7 +64,7 @@ class ModelDrawing:
     def fittings(
         self, scene: Scene, xyz: RealArray, terms: RealArray | None = None, notes: list[str] | None = None
     ) -> None:
-        """Nodes, masses and springs, with the nodes at `xyz` and moving by (term, node, 3) `terms`."""
+        """Nodes, masses, springs and links, with the nodes at `xyz` and moving by (term, node, 3) `terms`."""
         frame, mass = self.frame, self.problem.units.format("{M}")
         joints, heavy = (
             symbols.joints_of(frame),
@@ -69,6 +77,8 @@ class ModelDrawing:
         )
         scene.draw("springs", springs := symbols.spring_lines(frame, xyz))
         scene.include(springs)
+        if frame.links is not None or frame.elements.has_offsets:
+            draw_ties(scene, frame, xyz, terms)
         if terms is not None:
             moved = np.array([symbols.spring_lines(frame, xyz + term) - springs for term in terms])
             scene.motion |= {"nodes": terms[:, joints], "masses": terms[:, heavy]} | (
@@ -79,7 +89,12 @@ class ModelDrawing:
         """Add the loads of a case, the labels, or the local axes."""
         if case is not None:
             index = int(positions_among(self.problem.labels["case"], label_array([case]), "case", "plot")[0])
-            draw_loads(scene, self.frame, self.loading, index, self.problem.units, self.formatter)
+            # A pretension is drawn as itself, and not as the strain that stands for it.
+            loading = replace(self.loading, free_strain=thermal_strain(self.problem.reader, self._block))
+            if self.problem.reader.size("area_load"):
+                parts = each_part(self.problem.reader, self._block, self.frame)
+                draw_panels(scene, self.frame, parts, self._block, loading.weights[0, index], self.formatter)
+            draw_loads(scene, self.frame, loading, index, self.problem.units, self.formatter)
         if names:
             symbols.draw_labels(scene, self.frame, self.members)
         if axes:
@@ -97,18 +112,24 @@ class ModelDrawing:
                 (points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])
             ]
         self.fittings(scene, self.xyz)
-        scene.marks["hinges"] = symbols.hinge_marks(self.frame)
+        for draw in (member_symbols.mark_ends, member_symbols.draw_line_masses):
+            draw(scene, self.frame, self.problem.units, self.formatter)
+        member_symbols.draw_tapers(scene, self.frame)
+        for outline in floors(self.frame):
+            scene.draw("floors", self.xyz[outline])
         return scene
 
     def mechanism(self, motion: RealArray) -> Scene:
         scene = self.empty("It can move like this")
         six = self.frame.on_six_dofs(motion)
-        moves = six[:, :3] * SWAY * self.extent / max(abs(six[:, :3]).max(), 1e-6 * self.extent * abs(six[:, 3:]).max())
+        at_ends = (rigid_motions(self.frame.elements.offset[0]) @ six[self.frame.elements.ends, :, None])[..., :3, 0]
+        largest = max(abs(six[:, :3]).max(), abs(at_ends).max(initial=0.0), 1e-6 * self.extent * abs(six[:, 3:]).max())
+        moves, at_ends = (own * SWAY * self.extent / largest for own in (six[:, :3], at_ends))
         scene.draw("outline", self.points_along(2))
         scene.members = Members(
             self.points_along(2), self.problem.labels["element"], np.zeros((len(self.frame.elements), 2))
         )
-        scene.film, scene.motion["members"] = swinging(), moves[None, self.frame.elements.ends]
+        scene.film, scene.motion["members"] = swinging(), at_ends[None]
         self.fittings(scene, self.xyz, moves[None])
         size = abs(motion * self.frame.dof_lengths[0, : self.frame.dofs_per_node]).max(axis=1)
         loose = np.flatnonzero(size > 0.9 * size.max())[:12]

@@ -15,6 +15,8 @@ INK, GREY, BLUE, RED, GREEN, ORANGE, PURPLE = (
     "#e08a1e",
     "#7b52ab",
 )
+SLATE, TEAL = "#5d6b78", "#1399a6"
+AZIMUTH, ELEVATION = 0.55, 0.35  # of the first camera, in radians
 
 
 @dataclass
@@ -66,6 +68,18 @@ class Scene:
     def draw(self, layer: str, lines: RealArray) -> None:
         if lines.size:
             self.lines.setdefault(layer, []).append(lines.reshape(-1, *lines.shape[-2:]))
+
+    def write_once(self, places: RealArray, text: str, colour: str) -> None:
+        """At the first of some (place, 3) where the first camera sees it clear of other texts, if there is one."""
+        sine, cosine, rise = np.sin(AZIMUTH), np.cos(AZIMUTH), np.sin(ELEVATION)
+        camera = np.eye(3)[:2] if self.plane else [[cosine, sine, 0], [-sine * rise, cosine * rise, np.cos(ELEVATION)]]
+        letter = 0.012 * np.linalg.norm(np.ptp(self.box, axis=0))
+        is_free = np.ones(len(places), bool)
+        for other, words, _ in self.texts:
+            room = letter * np.array([(len(text) + len(words)) / 2, 2.5])
+            is_free &= (abs((places - other) @ np.transpose(camera)) > room).any(axis=1)
+        if is_free.any() or not any(text == words for _, words, _ in self.texts):
+            self.texts.append((places[is_free.argmax()], text, colour))
 
     def include(self, points: RealArray) -> None:
         if points.size:

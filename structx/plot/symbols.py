@@ -1,4 +1,4 @@
-"""Supports, hinges, springs, masses and labels, drawn as engineers draw them."""
+"""Supports, springs, labels and axes, drawn as engineers draw them."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _TRIANGLE = [(0, 0), (1, -0.6), (1, 0.6), (0, 0)]
 _CLAMP, _PIN, _ROLLER = _ground(0), _TRIANGLE + _ground(1), _TRIANGLE + _ground(1.3)
 _LINK = [(0, 0), (0.7, -0.3), (0.7, 0.3), (0, 0), _GAP, (0.9, -0.45), (0.9, 0.45)]
 _LOCK = [(-0.3, -0.3), (0.3, -0.3), (0.3, 0.3), (-0.3, 0.3), (-0.3, -0.3)]
-_COIL = [(0, 0), (0.25, 0), *((0.29 + 0.07 * i, 0.4 * (-1) ** i) for i in range(7)), (0.75, 0), (1, 0)]
+COIL = [(0, 0), (0.25, 0), *((0.29 + 0.07 * i, 0.4 * (-1) ** i) for i in range(7)), (0.75, 0), (1, 0)]
 _DASHPOT = [
     (0, 0),
     (0.47, 0),
@@ -39,7 +39,7 @@ _DASHPOT = [
 _BOTH = [(0, 0), (0.15, 0), _GAP, (0.85, 0), (1, 0), _GAP, (0.15, -0.6), (0.15, 0.6), _GAP, (0.85, -0.6), (0.85, 0.6)]
 _BOTH += [
     point
-    for shape, side in ((_COIL, -0.6), (_DASHPOT, 0.6))
+    for shape, side in ((COIL, -0.6), (_DASHPOT, 0.6))
     for point in (_GAP, *((0.15 + 0.7 * a, b + side) for a, b in shape))
 ]
 _SPIRAL = [(t / 12 * np.cos(t), t / 12 * np.sin(t)) for t in np.linspace(0, 4 * np.pi, 40)]
@@ -105,8 +105,8 @@ def spring_lines(frame: Frame, xyz: RealArray) -> RealArray:
     end = np.where(springs.grounded[:, None], rest[springs.ends[:, 1]], xyz[springs.ends[:, 1]]) + stub
     across = size * square_to(chord + stub, frame.plane and not turning.any())
     across = np.where(turning[:, None] | (not frame.plane), across, size * square_to(chord + stub, True))
-    shapes = [_COIL, _DASHPOT, _BOTH, _SPIRAL]
-    kind = np.where(turning & ~apart[:, 0], 3, np.where(springs.damping[0] > 0, 1 + (springs.stiffness[0] > 0), 0))
+    shapes = [COIL, _DASHPOT, _BOTH, _SPIRAL]
+    kind = np.where(turning & ~apart[:, 0], 3, np.where(springs.has_dashpot, 1 + (springs.stiffness[0] > 0), 0))
     along = np.where(kind[:, None] == 3, np.cross(direction, across), end - start)
     lines = np.full((len(kind), max(map(len, shapes)) + 3, 3), np.nan)
     for index, shape in enumerate(shapes):
@@ -115,18 +115,6 @@ def spring_lines(frame: Frame, xyz: RealArray) -> RealArray:
     rows = springs.grounded & ~turning
     lines[rows, -2:] = stamp([(0, -0.8), (0, 0.8)], end[rows], along[rows], across[rows])
     return lines
-
-
-def hinge_marks(frame: Frame) -> tuple[RealArray, list[str]]:
-    """Just inside each released end, and on each joint of bars alone."""
-    e, xyz = frame.elements, frame.xyz[0]
-    element, side = np.nonzero(e.released.any(axis=-1))
-    inset = np.minimum(0.5 * symbol_size(frame), e.length[0, element] / 4) * (1 - 2 * side)
-    names = np.array(frame.dof_names)
-    texts = [f"released: {' '.join(names[row])}" for row in e.released[element, side][:, frame.dofs]]
-    joints = np.setdiff1d(e.ends[e.bar], e.ends[~e.bar])
-    places = np.concatenate([xyz[e.ends[element, side]] + inset[:, None] * e.axes[0, element, 0], xyz[joints]])
-    return places, [*texts, *(f"node {name}, pinned" for name in frame.nodes[joints])]
 
 
 def joints_of(frame: Frame) -> IndexArray:
@@ -141,14 +129,14 @@ def draw_labels(scene: Scene, frame: Frame, members: Labels, most: int = 400) ->
     e, xyz = frame.elements, frame.xyz[0]
     scene.names += [(xyz[node], str(frame.nodes[node]), INK) for node in joints_of(frame)[:most]]
     first = np.flatnonzero(e.outer_ends[:, 0])[:most]
-    middles = xyz[e.ends[first, 0]] + 0.42 * e.span[0, first, None] * e.axes[0, first, 0]
+    middles = frame.end_points[0, first, 0] + 0.42 * e.span[0, first, None] * e.axes[0, first, 0]
     scene.names += [(place, str(name), BLUE) for place, name in zip(middles, members[first], strict=True)]
 
 
 def draw_local_axes(scene: Scene, frame: Frame) -> None:
     e = frame.elements
     first = np.flatnonzero(e.outer_ends[:, 0])
-    middles = frame.xyz[0, e.ends[first, 0]] + 0.55 * e.span[0, first, None] * e.axes[0, first, 0]
+    middles = frame.end_points[0, first, 0] + 0.55 * e.span[0, first, None] * e.axes[0, first, 0]
     size = np.minimum(0.05 * frame.extent[0], 0.3 * e.span[0, first, None])
     for index, name in enumerate("xy" if frame.plane else "xyz"):
         tips = middles + size * e.axes[0, first, index]

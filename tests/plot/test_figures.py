@@ -7,6 +7,7 @@ import pytest
 import structx as sx
 from structx.io.models import example_names
 from tests.helpers import IZ, E, beam, close, oscillator, ramp, random_tables
+from tests.real_frames import real_tables
 
 
 def drawn(plot, layer):
@@ -67,6 +68,8 @@ def test_the_response_marks_natural_frequencies():
 MODELS = {name: lambda name=name: sx.example(name) for name in example_names()} | {
     "everything in a plane": lambda: sx.build_model(**random_tables(0, True)),
     "everything in space": lambda: sx.build_model(**random_tables(0)),
+    "links in a plane": lambda: sx.build_model(**real_tables(0, True)),
+    "links in space": lambda: sx.build_model(**real_tables(0)),
     "springs only": oscillator,
     "assembly": lambda: sx.substructure(sx.example("shll100"), 9),
 }
