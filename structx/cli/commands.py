@@ -18,7 +18,8 @@ from structx.cli.statics import chosen_cases, print_cases, print_envelope
 from structx.errors import ModelError, StructxError, collected_warnings, suggest
 from structx.io.excitations import HISTORY_SHAPES, band, elastic, shaped_history
 from structx.io.files import replacing
-from structx.io.formatter import UnitSystem
+from structx.io.formatter import UnitSystem, of_springs
+from structx.io.modal_summary import mass_shares
 from structx.io.models import example_names, example_text, parse_toml
 from structx.io.records import require_ground
 from structx.io.tabular import denoised, supported
@@ -111,13 +112,9 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
 def modal(job: Job, modes: int) -> xr.Dataset:
     """Natural frequencies and effective masses."""
     result = sx.modal(job.solved, modes, job.mass)
-    share = (
-        (100 * denoised(result["effective_mass"]) / result["total_mass"]).round(2).drop_attrs().assign_attrs(units="%")
-    )
     columns = {"frequency": result["natural_frequency"], "damping ratio": result["damping_ratio"]}
-    columns |= {
-        f"mass {axis}": share.sel(axis=axis, drop=True) for axis in "xyz"[: 2 if result.sizes["dof"] == 3 else 3]
-    }
+    for dof, share in mass_shares(result).items():
+        columns[f"{'mass' if dof[0] == 'u' else 'about'} {dof[1]}"] = share.round(2)
     job.report.columns("Modes, with their effective share of the mass", columns)
     return result
 
@@ -152,9 +149,13 @@ def harmonic(job: Job, frequencies: tuple[str, ...], nodes: tuple[str, ...], **o
             moving = (array != 0).any([dim for dim in array.dims if dim != "dof"]).values
             if moving.any() or name == "displacement":
                 job.report.array(f"{name.capitalize()}s".replace("ys", "ies"), array.isel(dof=moving | ~moving.any()))
+        if "spring_force" in result:
+            job.report.array("Spring forces", of_springs(result))
     else:
         job.report.peaks("Largest displacement amplitudes", result["displacement"], "frequency")
         job.report.peaks("Largest reaction amplitudes", result["reaction"], "frequency")
+        if "spring_force" in result:
+            job.report.peaks("Largest amplitudes in springs", of_springs(result), "frequency")
     return result
 
 
@@ -223,6 +224,8 @@ def transient(
     result = sx.transient(job.solved, factors, nodes=nodes or None, mass=job.mass, **options)
     for name in ("displacement", "absolute_acceleration", "reaction"):
         job.report.peaks(f"Peak {name.replace('_', ' ')}s", result[name], "time")
+    if "spring_force" in result:
+        job.report.peaks("Peak spring forces", of_springs(result), "time")
     return result
 
 

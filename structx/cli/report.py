@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from structx.io.formatter import Formatter, aligned, as_text, at_member_ends, heading_of
+from structx.io.formatter import Formatter, aligned, as_text, at_member_ends, heading_of, of_links, of_springs
 from structx.io.tabular import denoised, keys, number, supported, titled, unit_of
 
 ROWS = 40
@@ -96,6 +96,10 @@ class Report:
         """Displacements, the reactions where there are any, and the forces at the elements' ends."""
         self.array(f"{prefix}displacements".capitalize(), result["displacement"])
         self.array(f"{prefix}reactions".capitalize(), supported(result["reaction"]))
+        if "spring_force" in result:
+            self.array(f"{prefix}spring forces".capitalize(), of_springs(result))
+        if "link_force" in result:
+            self.array(f"{prefix}forces of links on nodes".capitalize(), of_links(result))
         self.array(f"{prefix}end forces, in local axes".capitalize(), at_member_ends(result))
 
     def columns(self, heading: str, arrays: dict[str, xr.DataArray]) -> None:
@@ -107,11 +111,12 @@ class Report:
         self.table(heading, rows, number)
 
     def peaks(self, heading: str, array: xr.DataArray, dim: str) -> None:
-        """For each case and dof, the largest magnitude, with its node and its time or frequency."""
-        size = abs(denoised(array)).transpose(..., "dof", "node", dim)
-        flat = size.values.reshape(-1, size.sizes["node"] * size.sizes[dim])
-        node, point = np.divmod(flat.argmax(axis=1), size.sizes[dim])
-        rows: Any = as_text(keys(size.isel({"node": 0, dim: 0}, drop=True)))
+        """For each case and dof, the largest magnitude, with its node or spring and its time or frequency."""
+        owner = "spring" if "spring" in array.dims else "node"
+        size = abs(denoised(array)).transpose(..., "dof", owner, dim)
+        flat = size.values.reshape(-1, size.sizes[owner] * size.sizes[dim])
+        place, point = np.divmod(flat.argmax(axis=1), size.sizes[dim])
+        rows: Any = as_text(keys(size.isel({owner: 0, dim: 0}, drop=True)))
         scales = [
             self.formatter.scale(unit_of(array, dof), peak)
             for dof, peak in zip(rows["dof"], flat.max(axis=1), strict=True)
@@ -120,7 +125,7 @@ class Report:
             dof=[heading_of(array, dof) for dof in rows["dof"]],
             peak=flat.max(axis=1) * [scale.factor for scale in scales],
             units=[scale.unit for scale in scales],
-            node=size["node"].values[node],
         )
+        rows[owner] = size[owner].values[place]
         rows[titled(dim, unit_of(array[dim]))] = [number(value) for value in size[dim].values[point]]
         self.table(heading, rows[rows["peak"] > 0])

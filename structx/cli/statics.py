@@ -8,8 +8,8 @@ from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
 from structx.boundary.selection import Selection, chosen_labels
 from structx.cli.report import Report
-from structx.io.formatter import at_member_ends
-from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, variants_table
+from structx.io.formatter import at_member_ends, of_links, of_springs
+from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, stress_table, variants_table
 from structx.io.tabular import NOISE, denoised, keys, supported
 from structx.schema.results import RESULTS
 
@@ -27,6 +27,8 @@ def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_f
         state, of_case = result.sel(case=case), f'case "{case}"'
         unnamed = state.drop_vars("case")
         _print_reactions(report, f"Reactions, {of_case}", unnamed["reaction"])
+        if "spring_force" in result:
+            report.array(f"Spring forces, with tension positive, {of_case}", of_springs(unnamed))
         if problem.sweep.sizes:
             _print_variants(report, f"Largest values, {of_case}", model, state)
         else:
@@ -35,6 +37,8 @@ def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_f
         if in_full:
             report.array(f"Displacements, {of_case}", unnamed["displacement"])
             report.array(f"End forces in local axes, with tension positive, {of_case}", at_member_ends(unnamed))
+            if "link_force" in result:
+                report.array(f"Forces of links on nodes, {of_case}", of_links(unnamed))
     report.note("")
     if problem.count("element"):
         report.note(f"Forces are exact. Motions and stresses are sought at {STATIONS} points of each element.")
@@ -79,3 +83,6 @@ def print_envelope(report: Report, model: ModelOrAssembly, exact: xr.Dataset, co
             sizes = abs(rows.filter(regex=r" (max|min)\b")).max(axis=1)
             heading, rows = f"{heading}, largest first", rows.iloc[np.argsort(-sizes.values, kind="stable")]
         report.table(heading, rows)
+    report.table(f"Stresses over {over}, highest first", stress_table(exact, report.formatter, extent))
+    if "utilization" in exact:
+        report.note("Utilization is von Mises stress over fy. It is no code check.")

@@ -17,7 +17,7 @@ from structx.boundary.results import ResultReader
 from structx.errors import ModelError, listing
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.sheets import LAST_ROW, sheet_names, write_sheets
-from structx.io.tabular import keys, real_parts, unit_of, wide
+from structx.io.tabular import keys, real_parts, units_by_value, wide
 from structx.schema.registry import VARIABLES
 
 SUFFIXES = (".csv", ".xlsx", ".vtu")
@@ -83,12 +83,7 @@ def _csv(result: xr.Dataset, path: Path) -> None:
         table, values = keys(array).astype(object), array.values.ravel()
         table.insert(0, "quantity", name)
         own = {"real": values.real, "imaginary": values.imag} if is_complex else {"value": values}
-        units = (
-            table["dof"].map({dof: unit_of(array, dof) for dof in set(table["dof"])})
-            if "dof" in table
-            else unit_of(array)
-        )
-        tables.append(table.assign(**own, units=units))
+        tables.append(table.assign(**own, units=units_by_value(array)))
     whole = pd.concat(tables, ignore_index=True)
     last = [name for name in ("value", "real", "imaginary", "units") if name in whole]
     whole = whole[[*(name for name in whole if name not in last), *last]]
@@ -121,7 +116,10 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
             f'A .vtu file holds one geometry, but this one varies with "{shaped[0]}". Select one value of it.'
         )
     frame = problem.frame(problem.sweep.first)
-    springs = frame.springs.ends[~frame.springs.grounded]
+    # They are lines too, without section forces.
+    connectors = frame.springs.ends[~frame.springs.grounded]
+    if frame.links is not None:
+        connectors = np.concatenate([connectors, frame.links.ends[np.diff(frame.links.ends)[:, 0] != 0]])
     fields: dict[str, dict[str, RealArray]] = {"node": {}, "element": {}}
     for name, array in result.data_vars.items():
         if (owner := next((dim for dim in fields if dim in array.dims), None)) is None or not array.size:
@@ -144,11 +142,11 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
                 vectors = {str(name): six[:, :3], f"{name}_{turning}": six[:, 3:]}
             for title, part in (item for key, vector in vectors.items() for item in real_parts(vector, key).items()):
                 title = re.sub(r"[^ -~]|[<>&\"']", lambda match: f"&#{max(ord(match[0]), 32)};", title + state)
-                rows = (0, len(springs) if owner == "element" else 0)  # a spring has no section forces
+                rows = (0, len(connectors) if owner == "element" else 0)
                 fields[owner][title] = np.pad(
                     part.astype(float), (rows, *[(0, 0)] * (part.ndim - 1)), constant_values=np.nan
                 )
-    lines = np.concatenate([frame.elements.ends, springs])
+    lines = np.concatenate([frame.elements.ends, connectors])
     cells = [("line", lines)] if len(lines) else [("vertex", np.arange(len(frame.nodes))[:, None])]
     mesh = meshio.Mesh(
         frame.xyz[0],

@@ -15,6 +15,7 @@ from structx.recovery.diagrams import along_elements
 from structx.recovery.envelope import member_envelope
 
 STATIONS = 21
+_OF_STRENGTH = {"von_mises_max": "von Mises", "utilization": "utilization"}
 
 
 class Extreme(NamedTuple):
@@ -53,6 +54,11 @@ def extremes(model: ModelOrAssembly, state: xr.Dataset) -> list[tuple[Extreme, E
             found.append(
                 _both("stress", along["stress_max"].attrs["units"], stresses, on_members, (stations, stations))
             )
+        for name, quantity in _OF_STRENGTH.items():
+            if name in along and not along[name].isnull().any():
+                values, unit = along[name].values.ravel(), along[name].attrs["units"]
+                largest = _both(quantity, unit, (values, values), on_members, (stations, stations))[0]
+                found.append((largest, largest._replace(value=np.nan)))
     return found
 
 
@@ -92,7 +98,7 @@ def _both(
 
 
 def _where(extreme: Extreme, formatter: Formatter, along: Scale) -> str:
-    if not extreme.value:
+    if not abs(extreme.value) > 0:
         return ""
     if np.isnan(extreme.at):
         return extreme.place
@@ -105,10 +111,10 @@ def extremes_table(pairs: list[tuple[Extreme, Extreme]], formatter: Formatter, a
     for high, low in pairs:
         alike = np.array([own.value for pair in pairs for own in pair if own.unit == high.unit])
         scale = formatter.scale(high.unit, alike)
-        shown = formatter.rounded(np.array([high.value, low.value]), abs(alike).max())
+        shown = formatter.rounded(np.array([high.value, low.value]), np.nanmax(abs(alike)))
         high, low = high._replace(value=shown[0]), low._replace(value=shown[1])
         places = _where(high, formatter, along), _where(low, formatter, along)
-        if shown.any():
+        if (abs(shown) > 0).any():
             largest, smallest = shown * scale.factor
             rows.append([titled(high.quantity, scale.unit), largest, places[0], smallest, places[1]])
     return pd.DataFrame(rows, columns=["quantity", "max", "where", "min", "where "])
@@ -149,3 +155,27 @@ def envelope_tables(exact: xr.Dataset, formatter: Formatter, extent: float) -> d
             rows["case" + mark] = exact[f"{name}_{extreme}_case"].values.ravel()
         tables[name] = rows.rename(columns={"member_name": "member"})
     return tables
+
+
+def stress_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> pd.DataFrame:
+    """A row for each member whose stress is known, the most used first. The place and case are von Mises'."""
+    names = {"stress_max": "max", "stress_min": "min"} | _OF_STRENGTH
+    names = {name: word for name, word in names.items() if name in exact and exact[name].notnull().any()}
+    if not names:
+        return pd.DataFrame()
+    labels = keys(exact["stress_max"].drop_vars("case", errors="ignore"))
+    rows = as_text(labels).rename(columns={"member_name": "member"})
+    stresses = np.array([exact[name].values.ravel() for name in names if name != "utilization"])
+    scale = formatter.scale(exact["stress_max"].attrs["units"], stresses)
+    for name, values in zip(names, formatter.rounded(stresses, np.nanmax(abs(stresses))), strict=False):
+        rows[titled(names[name], scale.unit)] = values * scale.factor
+    if "utilization" in names:
+        rows["utilization"] = exact["utilization"].values.ravel()
+    size = rows["utilization"] if "utilization" in names else pd.Series(np.fmax.reduce(abs(stresses)))
+    if "von_mises_max" in names:
+        at = exact["von_mises_max_at"]
+        along = formatter.scale(at.attrs["units"], extent, "position")
+        rows[titled("at", along.unit)] = at.values.ravel() * along.factor
+        rows["case"] = exact["von_mises_max_case"].values.ravel()
+    order = np.argsort(-size.to_numpy(), kind="stable")
+    return rows.iloc[order[~np.isnan(stresses[0, order])]]

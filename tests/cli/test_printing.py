@@ -94,3 +94,34 @@ def test_sections_are_listed_in_the_units_of_their_tables():
     assert any(row.startswith("IPE 450") for row in european) and any("Iz (cm⁴)" in row for row in european)
     assert any("|14|14.5|0.44|0.71|26.5|999.0|362.0|" in row for row in american)
     assert "IPE" in rows("sections")[0]
+
+
+# A rigid arm of 2 m on two springs at its root, under 3 kN at its tip. Its mass moves along Y only.
+ARM = """plane = true
+nodes = [{ name = "root" }, { name = "tip", x = 2 }]
+links = [{ leader = "root", follower = "tip" }]
+supports = [{ node = "root", fix = "ux" }]
+springs = [
+  { name = "pad", start = "root", dof = "uy", stiffness = 1e6 },
+  { name = "coil", start = "root", dof = "rz", stiffness = 4e6, damping = 1e4 },
+]
+masses = [{ node = "tip", mass = 100, dofs = "uy" }, { node = "tip", mass = 900, dofs = "ux" }]
+loads = [{ node = "tip", fy = -3000 }]
+"""
+
+
+def test_springs_and_links_have_their_forces_and_a_mode_its_share_of_the_mass_along_an_axis(tmp_path):
+    (tmp_path / "arm.toml").write_text(ARM, encoding="utf-8")
+    printed = set(rows("static arm.toml --case load"))
+    assert {"spring|force (kN)|moment (kN m)", "pad|−3.00|0", "coil|0|−6.00"} <= printed
+    assert {"root|0|−3.00|−6.00", "tip|0|3.00|0"} <= printed
+    assert rows("modal arm.toml")[-1].split("|")[3:5] == ["0", "100"]
+    assert any(row.startswith("load|moment|6.00|kN m|coil") for row in rows("harmonic arm.toml -f 0:0.003:4"))
+
+
+def test_the_envelope_ends_with_stresses_and_utilization(tmp_path):
+    """A square of 200 mm has W = 1333 cm³, so 40 kN m gives 30 MPa."""
+    solid = SPAN.replace('A = "50 cm2", Iz = "20000 cm4"', 'shape = "rectangle", height = 0.2, width = 0.2')
+    (tmp_path / "span.toml").write_text(solid.replace('"210 GPa"', '"210 GPa", fy = "200 MPa"'), encoding="utf-8")
+    assert "span|30.0|−30.0|30.0|0.150|4.00|dead" in rows("static span.toml --envelope")
+    assert "utilization|0.150|member span, at 4.00 m|-" in rows("static span.toml")

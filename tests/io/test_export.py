@@ -1,3 +1,5 @@
+from functools import partial
+
 import meshio
 import openpyxl
 import pandas as pd
@@ -7,6 +9,7 @@ import structx as sx
 from structx.io.models import example_text
 from structx.io.workbook import write_workbook
 from tests.helpers import IN_MM, beam, close, oscillator
+from tests.real_frames import real_tables
 
 LABEL = '=1+1 <é & "b">'
 
@@ -78,3 +81,20 @@ def test_no_output_overwrites_its_input(tmp_path):
     with pytest.raises(sx.ModelError, match="save writes netCDF"):
         sx.save(sx.static(model), tmp_path / "m.toml")
     assert (tmp_path / "masses.csv").read_text() == "node,mass\n4,10\n"
+
+
+def test_a_springs_force_has_the_unit_of_its_dof(tmp_path):
+    springs = [{"start": "A", "dof": dof, "stiffness": 1e6} for dof in ("uy", "rz")]
+    model = beam(fix=("ux", None), springs=springs, loads=[{"node": "B", "fy": 10}])
+    for suffix, read in ((".csv", pd.read_csv), (".xlsx", partial(pd.read_excel, engine="openpyxl"))):
+        sx.export(model, sx.static(model)[["spring_force"]], path := tmp_path / f"a{suffix}")
+        assert read(path)["units"].tolist() == ["N", "N m"]
+        close(read(path).iloc[:, -2], [10, 40])
+
+
+def test_links_are_lines_in_a_vtu_file(tmp_path):
+    model = sx.build_model(**real_tables(0))
+    sx.export(model, sx.static(model).sel(case="all"), tmp_path / "a.vtu")
+    mesh, names = meshio.read(tmp_path / "a.vtu"), model.node.values.tolist()
+    assert [names.index("n2"), names.index("arm")] in mesh.cells[0].data.tolist()
+    assert "link_force case=all" in mesh.point_data
