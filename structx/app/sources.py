@@ -39,12 +39,18 @@ VISITORS = Limits(
 )
 """For what a visitor uploads or types."""
 
+
+def _at_both_ends(*names: str) -> tuple[str, ...]:
+    """With their twins at the end of a taper."""
+    return (*names, *(f"{name}_end" for name in names))
+
+
 _LOADS = tuple(name for name, variable in VARIABLES.items() if variable.intensity)
 _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
     "material_name": {"E": ("young_modulus", "shear_modulus"), "density": ("density",)},
     "section_name": {
-        "area": ("area", "shear_area_y", "shear_area_z"),
-        "inertia": ("inertia_y", "inertia_z", "torsion_constant"),
+        "area": _at_both_ends("area", "shear_area_y", "shear_area_z"),
+        "inertia": _at_both_ends("inertia_y", "inertia_z", "torsion_constant"),
     },
 }
 MOST_GROUPS = 6

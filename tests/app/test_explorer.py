@@ -15,6 +15,7 @@ from structx.app.views import VIEWS
 from structx.io.models import example_names
 from structx.io.toml_writer import dumps
 from tests.helpers import IZ, E, beam, close, oscillator
+from tests.real_frames import real_tables
 
 
 def text(page):
@@ -186,3 +187,38 @@ def test_a_stale_result_is_abandoned_and_never_shown():
     while not shown:
         ticks.get(timeout=10)()
     assert [outcome.value for outcome in shown] == ["newest"] and not steps
+
+
+@pytest.mark.parametrize("plane", [True, False])
+def test_every_view_and_table_works_with_links_and_floors(plane):
+    page = sx.explore(sx.build_model(**real_tables(0, plane)))
+    for name, heading in (("springs", "Spring forces"), ("links", "Forces of links"), ("stresses", "utilization")):
+        control(page, "Table").value = name
+        assert heading in text(page)
+    for title in VIEWS:
+        open_tab(page, title)
+        assert 'role="alert"' not in text(page), title
+
+
+def test_an_envelope_covers_the_chosen_cases():
+    combinations = [{"name": name, "factors": {"load": size}} for name, size in (("ULS1", 2), ("ULS 2", 3), ("odd", 7))]
+    page = sx.explore(beam(loads=[{"node": "B", "fy": 1e3}], combinations=combinations))
+    control(page, "Table").value = "envelope"
+    assert control(page, "Over").options == ["all cases", "combinations", "ULS*", "odd*"] and ">28.0" in text(page)
+    control(page, "Over").value = "ULS*"
+    assert ">12.0" in text(page) and ">28.0" not in text(page)
+
+
+def test_the_spectrum_shakes_the_mass_that_comes_from_loads():
+    """1 t on a spring, with a period on the plateau of the sample shape: 2.5 times 0.2 g."""
+    page = sx.explore(
+        sx.build_model(
+            plane=True,
+            nodes=[{"name": "P"}],
+            springs=[{"start": "P", "dof": dof, "stiffness": 4e5} for dof in ("ux", "uy")],
+            loads=[{"node": "P", "fy": -9806.65}],
+            mass_sources=[{"case": "load", "factor": 1}],
+        )
+    )
+    open_tab(page, "Spectrum")
+    assert card("4.90", "kN") in text(page)

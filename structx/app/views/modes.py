@@ -13,6 +13,7 @@ from structx.app.views.request import Request
 from structx.app.views.summaries import figure
 from structx.app.widgets import compact, select
 from structx.io.formatter import Formatter
+from structx.io.modal_summary import mass_shares
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.figures import state_title
 
@@ -39,9 +40,7 @@ class ModesView(View):
         scene = shape.deformed(state_title(shape.result), shape.fitting_scale(), animate=request["animate"])
 
         earlier = None if before is None else before.reindex(mode=found["mode"])
-        side = _cards(request.live.formatter, found, earlier, mode) + _table(
-            found, earlier, axes="xy" if shape.drawing.frame.plane else "xyz"
-        )
+        side = _cards(request.live.formatter, found, earlier, mode) + _table(found, earlier)
         return ViewContent(found, side, {"structure": scene})
 
 
@@ -62,12 +61,13 @@ def _cards(formatter: Formatter, found: xr.Dataset, baseline: xr.Dataset | None,
     )
 
 
-def _table(found: xr.Dataset, baseline: xr.Dataset | None, axes: str) -> str:
+def _table(found: xr.Dataset, baseline: xr.Dataset | None) -> str:
     columns = {"mode": found["mode"].values, "f (Hz)": found["natural_frequency"].values}
     if baseline is not None:
         columns["baseline"] = baseline["natural_frequency"].values
     columns["damping (%)"] = (100 * found["damping_ratio"].values).round(2)
-    share = (100 * found["effective_mass"].cumsum("mode") / found["total_mass"]).fillna(0).round(1)
-    columns |= {f"Σ {axis} (%)": share.sel(axis=axis).values for axis in axes}
-    note = markup.note("Σ is a share of the total mass, which also counts what sits on supports.")
+    for dof, share in mass_shares(found).items():
+        if dof not in ("rx", "ry"):  # for which the page's side has no room
+            columns[f"Σ {dof.removeprefix('u')} (%)"] = share.cumsum("mode").values.round(1)
+    note = markup.note("Σ is a share of all the mass, with what sits on supports; rz is about the centre of mass.")
     return markup.table("Frequencies and cumulative effective mass", pd.DataFrame(columns)) + note

@@ -17,7 +17,6 @@ from structx.app.widgets import compact, entry, select
 from structx.errors import ModelError
 from structx.plot.charts import against, chart
 from structx.plot.deformed_shape import DeformedShape
-from structx.schema.registry import LOAD_VARIABLES, TABLES
 
 _PERIODS = np.concatenate([[0, 0.15], np.geomspace(0.5, 100, 120)])
 _SAMPLE = np.minimum(1 + 10 * _PERIODS, 2.5 * np.minimum(1, 0.5 / np.maximum(_PERIODS, 0.5)))
@@ -29,11 +28,14 @@ def _shaken(live: LiveModel) -> xr.Dataset | xr.DataTree:
     if live.drawing.loading.ground.any() or not isinstance(model, xr.Dataset):
         return model
     cases = [f"ground {axis}" for axis in "XYZ"[: 2 if live.drawing.frame.plane else 3]]
-    load_dims = {table.dims[0] for table in TABLES.values() if table.is_load}
-    bare = model.drop_vars([*LOAD_VARIABLES, *load_dims, "case"], errors="ignore")
-    return bare.assign(
-        ground_acceleration=xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})
-    ).assign_coords(case=cases)
+    cases = [case + "'" * (case in model["load_case"].values) for case in cases]
+    # The load cases stay, since a mass source may weigh them.
+    loads = model[[name for name in model.data_vars if "load_case" in model[name].dims]]
+    wider = loads.reindex(load_case=[*model["load_case"].values, *cases], fill_value=0)
+    ground = xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})
+    wider["ground_acceleration"] = ground.reindex(load_case=wider["load_case"], fill_value=0)
+    others = model.drop_dims(["load_case", "case", "combination"], errors="ignore")
+    return others.assign(wider.data_vars).assign_coords(case=cases)
 
 
 class SpectrumView(View):

@@ -1,5 +1,6 @@
 """Shape, diagrams, reactions and envelope under one case."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,24 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.views.summaries import dof_tables, figure, largest_displacement, nodal_table, overlay, rows
 from structx.app.widgets import compact, entry, select
-from structx.io.formatter import at_member_ends, name_of_force
-from structx.io.static_summary import envelope_tables
+from structx.errors import quoted
+from structx.io.formatter import at_member_ends, name_of_force, of_links, of_springs
+from structx.io.static_summary import envelope_tables, stress_table
 from structx.io.tabular import NOISE, supported
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.scene import Scene
 from structx.recovery.diagrams import force_names
+from structx.recovery.envelope import member_envelope
 
-_SHAPES = {"deformed shape": "displacement", "deformed, by stress": "stress", "structure and loads": ""}
-_TABLES = ("reactions", "end forces", "envelope")
+_SHAPES = {
+    "deformed shape": "displacement",
+    "deformed, by stress": "stress",
+    "deformed, by von Mises": "von_mises",
+    "deformed, by utilization": "utilization",
+    "structure and loads": "",
+}
+_TABLES = ("reactions", "end forces", "springs", "links", "envelope", "stresses")
+_ALL, _COMBINATIONS = "all cases", "combinations"
 
 
 class StaticsView(View):
@@ -31,13 +41,14 @@ class StaticsView(View):
     def build(self) -> Any:
         self.controls = {
             "case": select("Case"),
-            "picture": select("Picture", _SHAPES.keys(), 160),
+            "picture": select("Picture", _SHAPES.keys(), 175),
             "scale": entry("Scale", width=70),
             "fit": compact(pn.widgets.Button, "Refit", width=56, align="end", on_click=self.refit),
             "extras": compact(
                 pn.widgets.CheckButtonGroup, options=["loads", "labels", "local axes"], value=["loads"], align="end"
             ),
-            "table": select("Table", _TABLES, 110),
+            "table": select("Table", _TABLES, 100),
+            "over": select("Over", [_ALL], 110),
         }
         return self.display("structure")
 
@@ -46,7 +57,9 @@ class StaticsView(View):
         case = request.choose("case", live.labels("case"))
         forces = force_names(live.drawing.problem.labels["dof"]) if len(live.drawing.frame.elements) else {}
         diagrams = {name_of_force(name): name for name in forces}
-        picture = request.choose("picture", [*_SHAPES, *diagrams])
+        has_strength = live.drawing.frame.elements.yield_strength.any()
+        shapes = [name for name, colour in _SHAPES.items() if has_strength or colour != "utilization"]
+        picture = request.choose("picture", [*shapes, *diagrams])
         shape, before = _shape(live, case), request.before(lambda baseline: _shape(baseline, case))
 
         hints, title = {}, f"Case {case}"
@@ -61,10 +74,15 @@ class StaticsView(View):
         extras = request["extras"]
         loads_of = case if "loads" in extras and picture not in diagrams else None
         live.drawing.annotate(scene, loads_of, "labels" in extras, "local axes" in extras)
-        request.active = {"scale": bool(hints)}
+        table = request.choose("table", [name for name in _TABLES if _has_table(name, live)])
+        request.active = {"scale": bool(hints), "over": table in ("envelope", "stresses")}
+        cases = _enveloped(request)
 
         cards = markup.cards([largest_displacement(shape, before), *_strongest(shape, before)])
-        tables = _tables(request["table"], live, shape, [diagrams[picture]] if picture in diagrams else list(forces))
+        if table == "envelope":
+            tables = _envelope(live, cases, [diagrams[picture]] if picture in diagrams else list(forces))
+        else:
+            tables = _stresses(live, cases) if table == "stresses" else _of_case(table, shape)
         return ViewContent(live.static(), cards + tables, {"structure": scene}, hints)
 
     def _diagram(self, title: str, name: str, case: str, shape: DeformedShape, before: DeformedShape | None) -> Scene:
@@ -81,14 +99,31 @@ def _shape(live: LiveModel, case: str) -> DeformedShape:
     return live.remember(("shape", case), lambda: DeformedShape(live.drawing, live.static().sel(case=case)))
 
 
-def _tables(which: str, live: LiveModel, shape: DeformedShape, forces: list[str]) -> str:
-    if which == "reactions" or not forces:
-        return _balance(shape) + nodal_table(live.formatter, "Displacements", shape.result["displacement"])
-    if which == "end forces":
-        return dof_tables(
-            live.formatter, "End forces, tension positive", rows(live.formatter, at_member_ends(shape.result))
-        )
-    return _envelope(live, forces)
+def _has_table(name: str, live: LiveModel) -> bool:
+    needed = {"springs": "spring_force", "links": "link_force"}
+    if name in needed:
+        return needed[name] in live.static()
+    return name == "reactions" or len(live.drawing.frame.elements) > 0
+
+
+def _enveloped(request: Request) -> list[str]:
+    """All cases, the combinations, or those that begin with one word, such as "ULS"."""
+    cases, load_cases = request.live.labels("case"), request.live.labels("load_case")
+    choices = {_ALL: cases, _COMBINATIONS: [case for case in cases if case not in load_cases]}
+    for case in choices[_COMBINATIONS]:
+        choices.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
+    return choices[request.choose("over", [name for name, own in choices.items() if own])]
+
+
+def _of_case(table: str, shape: DeformedShape) -> str:
+    formatter, result = shape.drawing.formatter, shape.result
+    if table == "end forces":
+        return dof_tables(formatter, "End forces, tension positive", rows(formatter, at_member_ends(result)))
+    if table == "springs":
+        return dof_tables(formatter, "Spring forces, tension positive", rows(formatter, of_springs(result)))
+    if table == "links":
+        return nodal_table(formatter, "Forces of links on nodes", of_links(result))
+    return _balance(shape) + nodal_table(formatter, "Displacements", result["displacement"])
 
 
 def _strongest(shape: DeformedShape, before: DeformedShape | None) -> list[str]:
@@ -125,9 +160,10 @@ def _balance(shape: DeformedShape) -> str:
     return table + markup.note("The sums' moments are about the origin.")
 
 
-def _envelope(live: LiveModel, names: list[str]) -> str:
+def _envelope(live: LiveModel, cases: list[str], names: list[str]) -> str:
     """Each member's largest value above its smallest, since the page's side has no room for both in a row."""
-    found = envelope_tables(sx.envelope(live.model, live.static()), live.formatter, live.drawing.extent)
+    exact = member_envelope(live.model, live.static().sel(case=cases))
+    found = envelope_tables(exact, live.formatter, live.drawing.extent)
     tables = []
     for name in (name for name in names if name in found):
         member, *columns = (column for _, column in found[name].items())
@@ -137,4 +173,19 @@ def _envelope(live: LiveModel, names: list[str]) -> str:
             heading: np.column_stack(pair).ravel() for heading, *pair in pairs
         }
         tables.append(markup.table(f"Envelope of {name_of_force(name)}", pd.DataFrame(table), 0, live.formatter.digits))
-    return "".join(tables) + markup.note("Exact extremes over all cases, at a distance from each member's start.")
+    return "".join(tables) + markup.note(
+        f"Exact extremes over {quoted(cases)}, at a distance from each member's start."
+    )
+
+
+def _stresses(live: LiveModel, cases: list[str]) -> str:
+    exact = live.remember(("stresses", *cases), lambda: sx.envelope(live.model, live.static().sel(case=cases)))
+    table = stress_table(exact, live.formatter, live.drawing.extent)
+    if table.empty:
+        return markup.note("No stress is known: give the sections a shape.")
+    if "case" in table:  # the page's side has no room for the normal stresses and the place
+        table = table.drop(columns=table.columns[[1, 2, -2]])
+    note = f"Over {quoted(cases)}."
+    if "utilization" in table:
+        note += " Utilization is von Mises stress over fy: no code check."
+    return markup.note(note) + markup.table("Stresses, highest first", table, 0, live.formatter.digits)

@@ -21,17 +21,20 @@ from structx.io.formatter import Purpose, name_of_force, with_superscripts
 from structx.io.tabular import denoised, number, titled, unit_of
 from structx.plot.charts import chart
 from structx.recovery.diagrams import force_names
+from structx.recovery.envelope import member_envelope
 from structx.schema.results import RESULTS, SECTION_FORCES
 from structx.tables.parameters import Parameter
 
 POINTS = 21
 _FORCES = {f"largest {name_of_force(name)}": name for name in SECTION_FORCES}
+_STRESSES = {"largest von Mises stress": "von_mises_max", "largest utilization": "utilization"}
 # The controls that each quantity needs.
 _NEEDS = {
     "displacement": "case node dof",
     "reaction": "case node dof",
     **dict.fromkeys(_FORCES, "case"),
     "largest normal stress": "case",
+    **dict.fromkeys(_STRESSES, "case"),
     "strain energy": "case",
     "natural frequency": "mode",
     "total mass": "",
@@ -73,8 +76,12 @@ class _Measure:
         result = sx.static(model).sel(case=self.case)
         if self.name == "strain energy":
             return sx.energy(model, result)["strain_energy"]
+        if self.name in _STRESSES:
+            if (name := _STRESSES[self.name]) not in (exact := sx.envelope(model, result)):
+                raise ModelError("There is no utilization: it needs a material with fy.")
+            return exact[name].max(skipna=False, keep_attrs=True)
         force = _FORCES.get(self.name, "stress")
-        found = sx.diagrams(model, result, 21) if force == "stress" else sx.envelope(model, result)
+        found = sx.diagrams(model, result, 21) if force == "stress" else member_envelope(model, result)
         high, low = found[f"{force}_max"], found[f"{force}_min"]
         return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
 
