@@ -22,6 +22,8 @@ PLAN = {
     "importing": (["structx", "xarray and SciPy"], 0),
     "length": (["100,000 dofs", "1,000,000 dofs"], 1e-8),
     "tower": (["parts", "direct"], 1e-3),
+    "floors": (["bare", "diaphragms"], 1e-8),
+    "floor_modes": (["bare", "diaphragms"], 1e-8),
     # Modes are exact in time, so they differ by Newmark's own error at this step.
     "ground_motion": (["structx newmark", "structx modal", "OpenSees BandSPD"], 2e-2),
 }

@@ -130,6 +130,15 @@ def tower(program):
     return in_parts if program == "parts" else lambda: [sx.modal(sx.build_model(**whole), 10).natural_frequency.values]
 
 
+def floors(program, modes=None):
+    """40 storeys of 400 nodes. With or without diaphragms, the supports carry the same."""
+    sx, tables = _structx(program), models.building(19, 19, 40)
+    tables = models.with_diaphragms(tables, 400) if program == "diaphragms" else tables
+    if modes:
+        return lambda: [sx.modal(sx.build_model(**tables), modes).total_mass.values]
+    return lambda: [sx.static(sx.build_model(**tables)).reaction.sum("node").values[0, :3]]
+
+
 def ground_motion(program):
     tables, (times, record) = models.building(5, 5, 10), models.ground_motion()
     if program.startswith("OpenSees"):
@@ -147,7 +156,8 @@ def ground_motion(program):
 JOBS = {
     "statics": lambda program: statics(program, models.building(10, 10, 20)),
     "large": lambda program: statics(program, models.building(20, 20, 30)),
-    **{job.__name__: job for job in (modes, harmonic, cranes, crane, importing, length, tower, ground_motion)},
+    **{job.__name__: job for job in (modes, harmonic, cranes, crane, importing, length, tower, floors, ground_motion)},
+    "floor_modes": partial(floors, modes=10),
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The structures that are timed, as plain tables that every program starts from."""
 
+import math
+
 import numpy as np
 
 E, G, RHO, AREA, IY, IZ = 210e9, 81e9, 7850.0, 0.01, 8e-5, 1.2e-4
@@ -27,6 +29,14 @@ def building(a, b, c, **columns):
         "supports": [{"node": name[at], "fix": "all"} for at in grid if not at[2]],
         "loads": [{"node": name[at]} | LOAD for at in grid if at[2]],
     }
+
+
+def with_diaphragms(tables, per_floor):
+    """A `building` whose floors are rigid, each led by the node nearest to its middle."""
+    names = [row["name"] for row in tables["nodes"]]
+    floors = [names[first : first + per_floor] for first in range(per_floor, len(names), per_floor)]
+    middle = (per_floor + math.isqrt(per_floor)) // 2
+    return tables | {"links": [{"kind": "diaphragm", "leader": own[middle], "follower": own} for own in floors]}
 
 
 def viaduct(dofs):
