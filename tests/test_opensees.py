@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import structx as sx
-from tests.helpers import FORCES, close, node
+from tests.helpers import FORCES, IY, IZ, A, E, G, J, close, frame, member, node
 
 try:
     import openseespy.opensees as ops
@@ -103,6 +103,16 @@ def twins(seed, kinds, hinges, mass):
     return sx.build_model(nodes=[node(i, *at) for i, at in enumerate(xyz)], supports=supports, **tables)
 
 
+def solve(constraints):
+    ops.system("FullGeneral")
+    ops.numberer("Plain")
+    ops.constraints(constraints)
+    ops.integrator("LoadControl", 1.0)
+    ops.algorithm("Linear")
+    ops.analysis("Static")
+    assert ops.analyze(1) == 0
+
+
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(
     ("kinds", "hinges", "mass"),
@@ -111,13 +121,7 @@ def twins(seed, kinds, hinges, mass):
 def test_displacements_end_forces_and_frequencies(seed, kinds, hinges, mass):
     model = twins(seed, kinds, hinges, mass)
     result = sx.static(model).sel(case="load")
-    ops.system("FullGeneral")
-    ops.numberer("Plain")
-    ops.constraints("Plain")
-    ops.integrator("LoadControl", 1.0)
-    ops.algorithm("Linear")
-    ops.analysis("Static")
-    assert ops.analyze(1) == 0
+    solve("Plain")
     close(result.displacement, [ops.nodeDisp(i) for i in range(12)], 1e-8)
     beams = model.element[model.element_kind != "bar"].values
     close(
@@ -128,3 +132,66 @@ def test_displacements_end_forces_and_frequencies(seed, kinds, hinges, mass):
     np.testing.assert_allclose(
         sx.modal(model, 6, mass).natural_frequency, np.sqrt(ops.eigen(6)) / (2 * np.pi), rtol=1e-8
     )
+
+
+def linked_twins(seed):
+    """Four leaning columns with offsets everywhere. Two floors are diaphragms, and the roof has the other links."""
+    rng = np.random.default_rng(seed)
+    plan = np.array([(0, 0), (6, 0), (6, 5), (0, 5)])
+    xyz = [(*(corner + rng.uniform(-1, 1, 2)), 3.0 * level) for level in range(4) for corner in plan]
+    xyz = np.array([*xyz, (2.5, 2, 3), *rng.uniform(8, 11, (2, 3))])  # a bare leader, and the ends of two arms
+    tables = {name: [] for name in ("elements", "loads", "masses", "line_loads")}
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    for i, at in enumerate(xyz):
+        acts = np.array([1, 1, 0, 0, 0, 1] if i == 16 else [1] * 6)
+        force, weight, inertia = acts * rng.normal(0, 1e3, 6), rng.uniform(50, 500), acts[3:] * rng.uniform(5, 9, 3)
+        ops.node(i, *at)
+        ops.load(i, *force)
+        ops.mass(i, *weight * acts[:3], *inertia)
+        tables["loads"].append({"node": i} | dict(zip(FORCES, force, strict=True)))
+        tables["masses"].append({"node": i, "mass": weight, "dofs": "ux uy" if i == 16 else None})
+        tables["masses"][-1] |= dict(zip(("Ixx", "Iyy", "Izz"), inertia, strict=True))
+    for foot in range(4):
+        ops.fix(foot, 1, 1, 1, 1, 1, 1)
+    ops.fix(16, 0, 0, 1, 1, 1, 0)
+    ops.rigidDiaphragm(3, 16, 4, 5, 6, 7)
+    ops.rigidDiaphragm(3, 8, 9, 10)
+    ops.rigidLink("beam", 12, 17)
+    ops.rigidLink("beam", 12, 18)
+    ops.equalDOF(13, 15, 1, 3, 5)
+    tables["links"] = [
+        {"kind": "diaphragm", "leader": 16, "follower": [4, 5, 6, 7]},
+        {"kind": "diaphragm", "leader": 8, "follower": [8, 9, 10]},
+        {"leader": 12, "follower": [17, 18]},
+        {"kind": "equal", "leader": 13, "follower": 15, "dofs": "ux uz ry"},
+    ]
+    pairs = [(i, i + 4) for i in range(12)] + [(i, i - i % 4 + (i + 1) % 4) for i in range(4, 16)] + [(14, 18)]
+    for tag, (i, j) in enumerate(pairs):
+        offsets, roll, q = rng.uniform(-0.3, 0.3, 6), rng.uniform(-180, 180), rng.normal(0, 300, 3)
+        chord = xyz[j] + offsets[3:] - xyz[i] - offsets[:3]
+        axis = chord / np.linalg.norm(chord)
+        local_z = Rotation.from_rotvec(np.radians(roll) * axis).apply(np.cross(axis, [0, 0, 1]))
+        ops.geomTransf("Linear", tag, *local_z, "-jntOffset", *offsets)
+        ops.element("elasticBeamColumn", tag, i, j, A, E, G, J, IY, IZ, tag)
+        ops.eleLoad("-ele", tag, "-type", "-beamUniform", q[1], q[2], q[0])
+        columns = [f"offset_{side}_{axis}" for side in ("start", "end") for axis in "xyz"]
+        arms = dict(zip(columns, offsets, strict=True))
+        tables["elements"].append(member(str(i), str(j), name=tag, roll=roll, **arms))
+        tables["line_loads"].append({"element": tag, "axes": "local", "qx": q[0], "qy": q[1], "qz": q[2]})
+    supports = [{"node": [0, 1, 2, 3], "fix": "all"}]
+    return frame(dict(enumerate(xyz)), plane=False, material={"rho": 0}, supports=supports, **tables)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_links_diaphragms_and_offsets(seed):
+    model = linked_twins(seed)
+    result = sx.static(model).sel(case="load")
+    solve("Transformation")
+    close(result.displacement, [ops.nodeDisp(i) for i in range(19)], 1e-8)
+    close(result.end_force, np.reshape([ops.eleResponse(tag, "localForce") for tag in range(25)], (-1, 2, 6)), 1e-8)
+    ops.reactions()
+    close(result.reaction[:4], [ops.nodeReaction(foot) for foot in range(4)], 1e-8)
+    np.testing.assert_allclose(sx.modal(model, 6).natural_frequency, np.sqrt(ops.eigen(6)) / (2 * np.pi), rtol=1e-8)
