@@ -9,6 +9,7 @@ import xarray as xr
 
 import structx as sx
 from tests.helpers import beam, close, oscillator, ramp, random_tables, same
+from tests.real_frames import real_tables
 
 STORED = Path(__file__).parent / "stored"
 
@@ -134,3 +135,20 @@ def test_the_stored_files_of_format_1_still_open():
     close(sx.harmonic(assembly, 100).displacement.sel(node="tip", dof="ux"), [[tip]], 1e-7)
     close(sx.static(sx.couple({"a": part})).reaction.sel(case="hook", node="a/1"), [0, 4905, 9810])
     assert np.iscomplexobj(sx.diagrams(sx.example("shll100"), result).axial)
+
+
+def test_the_stored_files_of_format_2_still_open():
+    """They were written when the format was new, and must never be written again."""
+    model, result, part = (sx.load(STORED / f"{kind}_2.nc") for kind in ("model", "result", "part"))
+    expected = sx.static(sx.build_model(**real_tables(0, plane=True)))
+    same(sx.static(model), expected)
+    same(result, expected.sel(case=["all"]))
+    close(sx.static(sx.couple({"a": part})).displacement.values, expected.displacement.values, 1e-7)
+
+
+def test_a_file_has_the_lowest_format_that_holds_it(tmp_path):
+    taper = {"section": "IPE 200", "section_end": "IPE 100"}
+    for model, number in ((beam(), 1), (beam(element=taper), 2), (sx.example("office"), 2)):
+        sx.save(model, tmp_path / "a.nc")
+        with xr.open_dataset(tmp_path / "a.nc") as plain:
+            assert plain.attrs["structx_format"] == number
