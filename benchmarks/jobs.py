@@ -27,6 +27,8 @@ def _structx(program):
     # No import is timed, and xarray and structx put some off until they are first needed.
     sx.static(sx.example("jib_crane", {"L": [1.0, 2.0]}))
     import_module("scipy.spatial")
+    for name in ("assemble", "couple", "craig_bampton", "place"):
+        getattr(sx, name)
     return sx
 
 

@@ -10,28 +10,28 @@ from structx.analysis.response_spectrum import response_spectrum
 from structx.analysis.static import static
 from structx.analysis.transient import transient
 from structx.errors import MechanismError, ModelError, StructxError, StructxWarning
-from structx.io.export import export
-from structx.io.models import build_model, example, read_model
-from structx.io.netcdf import load, save
-from structx.recovery.assemble import assemble
-from structx.recovery.diagrams import diagrams
-from structx.recovery.energy import energy
-from structx.recovery.envelope import envelope
-from structx.recovery.matrices import matrices
-from structx.recovery.normal_stress import normal_stress
-from structx.recovery.project import project
-from structx.recovery.rigid_body_modes import rigid_body_modes
-from structx.substructuring.couple import couple
-from structx.substructuring.craig_bampton import craig_bampton
-from structx.substructuring.place import place
-from structx.substructuring.substructure import substructure
 
 if _TYPE_CHECKING:
     from structx import plot
     from structx.app.explorer import explore
+    from structx.io.export import export
+    from structx.io.models import build_model, example, read_model
+    from structx.io.netcdf import load, save
     from structx.io.records import read_record, read_spectrum
     from structx.io.write_model import write_model
+    from structx.recovery.assemble import assemble
     from structx.recovery.convert import convert
+    from structx.recovery.diagrams import diagrams
+    from structx.recovery.energy import energy
+    from structx.recovery.envelope import envelope
+    from structx.recovery.matrices import matrices
+    from structx.recovery.normal_stress import normal_stress
+    from structx.recovery.project import project
+    from structx.recovery.rigid_body_modes import rigid_body_modes
+    from structx.substructuring.couple import couple
+    from structx.substructuring.craig_bampton import craig_bampton
+    from structx.substructuring.place import place
+    from structx.substructuring.substructure import substructure
     from structx.tables.catalog import catalog
 
 __version__ = "0.1.0"
@@ -74,13 +74,31 @@ __all__ = [
 ]
 
 
-# These take long to import, HoloViews and Panel above all, so they load when they are asked for.
+# All but the analyses load when they are first asked for, so that a program waits only for what it uses.
 _ON_DEMAND = {
+    "assemble": "structx.recovery.assemble",
+    "build_model": "structx.io.models",
     "catalog": "structx.tables.catalog",
     "convert": "structx.recovery.convert",
+    "couple": "structx.substructuring.couple",
+    "craig_bampton": "structx.substructuring.craig_bampton",
+    "diagrams": "structx.recovery.diagrams",
+    "energy": "structx.recovery.energy",
+    "envelope": "structx.recovery.envelope",
+    "example": "structx.io.models",
     "explore": "structx.app.explorer",
+    "export": "structx.io.export",
+    "load": "structx.io.netcdf",
+    "matrices": "structx.recovery.matrices",
+    "normal_stress": "structx.recovery.normal_stress",
+    "place": "structx.substructuring.place",
+    "project": "structx.recovery.project",
+    "read_model": "structx.io.models",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
+    "rigid_body_modes": "structx.recovery.rigid_body_modes",
+    "save": "structx.io.netcdf",
+    "substructure": "structx.substructuring.substructure",
     "write_model": "structx.io.write_model",
 }
 
