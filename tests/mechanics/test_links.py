@@ -59,6 +59,11 @@ def with_post(plane, stiffer=None):
     return frame(places, elements, plane, sections=[square], **tables)
 
 
+def stiff_limit(plane, solve):
+    """Richardson's limit: the error falls as 1 / stiffness, and a member stiff enough to hide it would lose digits."""
+    return 2 * solve(with_post(plane, 2e5)) - solve(with_post(plane, 1e5))
+
+
 @pytest.mark.parametrize("plane", [True, False])
 @pytest.mark.parametrize(
     "solve",
@@ -73,12 +78,13 @@ def with_post(plane, stiffer=None):
     ids=["static", "modal", "harmonic", "transient", "spectrum", "buckling"],
 )
 def test_a_rigid_link_is_the_limit_of_a_stiff_member(plane, solve):
-    same(solve(with_post(plane)), solve(with_post(plane, 1e7)), 1e-5)
+    same(solve(with_post(plane)), stiff_limit(plane, solve), 1e-5)
 
 
 def test_a_link_exerts_what_the_stiff_member_would():
-    linked, stiff = sx.harmonic(with_post(True), 3.0), sx.harmonic(model := with_post(True, 1e7), 3.0)
-    at_end = sx.diagrams(model, stiff, 2).sel(element="BC", station=1)
+    linked = sx.harmonic(with_post(True), 3.0)
+    along = stiff_limit(True, lambda model: sx.diagrams(model, sx.harmonic(model, 3.0), 2)[["axial", "moment_z"]])
+    at_end = along.sel(element="BC", station=1)
     axis = np.array([0.5, 1.5]) / np.hypot(0.5, 1.5)
     close(-linked.link_force.sel(node="C", dof=["ux", "uy"]).values @ axis, at_end.axial, 1e-5)
     close(-linked.link_force.sel(node="C", dof="rz"), at_end.moment_z, 1e-5)
