@@ -56,7 +56,7 @@ def harmonic(
     -------
     Dataset
         Complex `displacement`, `velocity`, `acceleration`, `absolute_acceleration` and `reaction`
-        (case, frequency, node, dof).
+        (case, frequency, node, dof). With springs, `spring_force`; with links or equations, `link_force`.
 
     Examples
     --------

@@ -69,6 +69,7 @@ def response_spectrum(
     Dataset
         Peak `displacement` and `reaction` (case, node, dof), `end_force` (case, element, side, dof) and `base_shear`
         (case, axis); and `captured_mass` (case), the modes' share of the mass that can move.
+        With springs, `spring_force`; with links or equations, `link_force`.
 
     Examples
     --------

@@ -67,7 +67,7 @@ def transient(
     -------
     Dataset
         `displacement`, `velocity`, `acceleration`, `absolute_acceleration` and `reaction` (case, time, node, dof),
-        and the `history`.
+        and the `history`. With springs, `spring_force`; with links or equations, `link_force`.
 
     Examples
     --------
