@@ -31,7 +31,7 @@ def solve_buckling(
     axial = superpose(loading.weights, axial_moments(system.elements, loading, static.end_force))
     arms = RigidArms(frame)
     of_springs = static.end_force[:, :, :0, 0] if static.spring_force is None else static.spring_force
-    in_springs, in_arms = (superpose(loading.weights, forces) for forces in (of_springs, arms.tensions(static)))
+    in_springs, in_arms = (superpose(loading.weights, forces) for forces in (of_springs, arms.rates(static)))
     noise = NO_FORCE * superpose(abs(loading.weights), _force_level(system, loading, static))
     variants = max(len(axial), len(in_springs), len(in_arms), len(noise))
 
@@ -44,7 +44,8 @@ def solve_buckling(
             _of_variant(a, variant)[case] for a in (axial, in_springs, in_arms, noise)
         )
         of_elements = of_elements * (abs(of_elements).max(axis=-1, keepdims=True) > least)
-        of_springs, of_arms = (forces * (abs(forces) > least) for forces in (of_springs, of_arms))
+        of_springs = of_springs * (abs(of_springs) > least)
+        of_arms = of_arms * (abs(of_arms) > least * frame.extent[0])
         found, modes = _lowest_factors(system, arms, (of_elements, of_springs, of_arms), count)
         factors[variant, case, : len(found)] = found
         shapes[variant, case, : len(found)] = modes
@@ -81,12 +82,12 @@ def _force_level(system: System, loading: Loading, static: StaticSolution) -> Re
 def _lowest_factors(
     system: System, arms: RigidArms, forces: tuple[RealArray, RealArray, RealArray], count: int
 ) -> tuple[RealArray, RealArray]:
-    """Factors, and (mode, dof of the structure) shapes, under one case's `axial_moments`, spring and arm forces."""
+    """Factors, and (mode, dof of the structure) shapes, under one case's `axial_moments`, spring forces, arm rates."""
     (axial, in_springs, in_arms), basis = forces, as_scipy(system.basis)
 
-    def on_unknowns(products: RealArray, spring_forces: RealArray, tensions: RealArray) -> SparseArray:
+    def on_unknowns(products: RealArray, spring_forces: RealArray, rates: RealArray) -> SparseArray:
         whole = geometric_stiffness(system.elements, products, spring_forces)
-        whole = whole + arms.stiffness(tensions) if tensions.any() else whole
+        whole = whole + arms.stiffness(rates) if rates.any() else whole
         found = (basis.T @ whole @ basis).tocsr()
         if system.ties is None:
             return found
@@ -96,12 +97,16 @@ def _lowest_factors(
     products = axial[:, np.add.outer(np.arange(3), np.arange(3))]
     geometric = softening = on_unknowns(products, in_springs, in_arms)
     # The solver needs the compression's own share too: the negative part of each element's products.
-    values, vectors = np.linalg.eigh(products)
-    if (values > 0).any() or (in_springs[system.frame.springs.axial] > 0).any() or (in_arms > 0).any():
-        negative = vectors * np.minimum(values, 0)[:, None] @ vectors.mT
-        softening = on_unknowns(negative, np.minimum(in_springs, 0), np.minimum(in_arms, 0))
+    stiffens = any((np.linalg.eigvalsh(blocks) > 0).any() for blocks in (products, in_arms))
+    if stiffens or (in_springs[system.frame.springs.axial] > 0).any():
+        softening = on_unknowns(_negative_part(products), np.minimum(in_springs, 0), _negative_part(in_arms))
     factors, unknowns = critical_factors(system.solver, geometric, softening, count)
     return factors, _normalized(system.frame, system.expand(unknowns[None]))
+
+
+def _negative_part(blocks: RealArray) -> RealArray:
+    values, vectors = np.linalg.eigh(blocks)
+    return np.asarray(vectors * np.minimum(values, 0)[:, None] @ vectors.mT)
 
 
 def _normalized(frame: Frame, shapes: RealArray) -> RealArray:

@@ -155,12 +155,10 @@ class Links:
     """(pair, side): each leader with each follower, and each two neighbouring nodes of an equation."""
     kinds: Labels
     """Of each pair."""
-    arms: RealArray
-    """(link, 3): from the point that a link turns about to the node that it moves."""
     arm_rotations: SparseArray
-    """(3 for each link, dof of the structure)."""
-    arm_forces: SparseArray
-    """(3 for each link, constraint): what a link exerts on the node that it moves, from the rows' multipliers."""
+    """(3 for each link, dof of the structure): how the link turns."""
+    virials: SparseArray
+    """(3 x 3 for each link, constraint): the sum of `arm force'` that its nodes exert on it, from the multipliers."""
     absent: dict[int, RealArray] = field(default_factory=dict)
     """By node: (2, 3, 3) projectors on the motions that a diaphragm's bare leader does not have."""
     unfixed: tuple[tuple[int, RealArray, str], ...] = ()

@@ -35,13 +35,14 @@ class LinkBuilder:
         self._frame, self.count = frame, 0
         self._blocks: list[tuple[RealArray, IndexArray, IndexArray]] = []
         self._turns: list[tuple[RealArray, IndexArray, IndexArray]] = []
-        self._moved: list[tuple[IndexArray, RealArray, RealArray]] = []
+        self._arms: list[tuple[RealArray, RealArray, IndexArray]] = []
+        self._moved: list[IndexArray] = []
         self._ends: list[IndexArray] = []
         self._kinds: list[str] = []
 
-    def _numbered(self, moved: IndexArray, arms: RealArray, translations: RealArray) -> IndexArray:
-        """New links, which move these nodes at these arms, in the directions of these projectors."""
-        self._moved.append((moved, arms, translations))
+    def _numbered(self, moved: IndexArray) -> IndexArray:
+        """New links, which move these nodes."""
+        self._moved.append(moved)
         self.count += len(moved)
         return np.arange(self.count - len(moved), self.count)
 
@@ -50,8 +51,9 @@ class LinkBuilder:
 
         The (link, 3, 3) projectors `turning` give the rotations of the leader that the arm takes part in.
         """
-        number, projectors = self._numbered(ends[:, 1], arms, tied[:, 0]), on_dofs(False, tied[:, 0], tied[:, 1])
+        number, projectors = self._numbered(ends[:, 1]), on_dofs(False, tied[:, 0], tied[:, 1])
         self._blocks += [(projectors, number, ends[:, 1]), (-projectors @ rigid_motions(arms), number, ends[:, 0])]
+        self._arms.append((arms, projectors, number))
         self._turns.append((np.pad(turning, ((0, 0), (0, 0), (3, 0))), number, ends[:, 0]))
         self._ends.append(ends)
         self._kinds += kinds.tolist()
@@ -61,10 +63,12 @@ class LinkBuilder:
         xyz = self._frame.xyz[0]
         centroid, fit, open_rotations = rigid_fit(xyz[followers], weights)
         arm, moved = xyz[leader] - centroid, np.array([leader])
-        number, projectors = self._numbered(moved, arm[None], tied[None, 0]), on_dofs(False, tied[0], tied[1])
+        number, projectors = self._numbered(moved), on_dofs(False, tied[0], tied[1])
         on_leader = on_dofs(False, tied[0], tied[1] @ (np.eye(3) - open_rotations)).round(15)
         each = np.repeat(number, len(followers))
-        self._blocks += [(on_leader[None], number, moved), (-projectors @ rigid_motions(arm) @ fit, each, followers)]
+        on_followers = -projectors @ rigid_motions(arm) @ fit
+        self._blocks += [(on_leader[None], number, moved), (on_followers, each, followers)]
+        self._arms += [(arm[None], on_leader[None], number), (xyz[followers] - centroid, on_followers, each)]
         self._turns.append((fit[:, 3:], each, followers))
         self._ends.append(np.column_stack([np.full(len(followers), leader), followers]))
         self._kinds += ["average"] * len(followers)
@@ -73,7 +77,7 @@ class LinkBuilder:
     def add_equations(self, equation: IndexArray, nodes: IndexArray, factors: RealArray) -> None:
         """For each term: its equation, numbered from 0, its node, and its factors on that node's six dofs."""
         first = np.unique(equation, return_index=True)[1]
-        number = self._numbered(nodes[first], np.zeros((len(first), 3)), np.zeros((len(first), 3, 3)))
+        number = self._numbered(nodes[first])
         self._blocks.append((factors[:, None], number[equation], nodes))
         order = np.argsort(equation, kind="stable")
         before = np.where(np.diff(equation[order], prepend=-1) == 0, np.roll(order, 1), order)
@@ -93,6 +97,16 @@ class LinkBuilder:
             total = sp.csr_array((values, (rows, columns)), shape=total.shape)
         return total[:, np.add.outer(6 * np.arange(len(frame.nodes)), frame.dofs).ravel()]
 
+    def _virials(self) -> SparseArray:
+        """(3 x 3 for each link, 6 for each link). A row's factors on a node's translations give the force there."""
+        total = sp.csr_array((9 * self.count, 6 * self.count))
+        for arms, factors, link in self._arms:
+            values = -arms[:, :, None, None] * factors[:, None, :, :3].mT
+            item, along, force, row = np.nonzero(values)
+            places = 9 * link[item] + 3 * along + force, 6 * link[item] + row
+            total = total + sp.csr_array((values[item, along, force, row], places), shape=total.shape)
+        return total
+
     def links(self) -> Links:
         frame = self._frame
         lengths = 2 ** np.round(np.log2(frame.dof_lengths[0]))
@@ -102,10 +116,7 @@ class LinkBuilder:
         kept = np.flatnonzero(sizes > 1e-9 * np.repeat(sizes.reshape(-1, 3).max(axis=1), 3))
         link, dof = np.divmod(np.arange(len(sizes)), 6)
         scaled = sp.eye_array(len(sizes), format="csr")[kept].T @ sp.diags_array(1 / sizes[kept])
-        moved, arms, translations = map(np.concatenate, zip(*self._moved, strict=True))
-        item, row, column = np.nonzero(translations)
-        places = 3 * item + column, 6 * item + row
-        on_moved = sp.csr_array((translations[item, row, column], places), shape=(3 * self.count, len(sizes)))
+        moved = np.concatenate(self._moved)
         own_dof = np.minimum(np.searchsorted(frame.dofs, dof[kept]), frame.dofs_per_node - 1)
         return Links(
             rows=(scaled.T @ rows).tocsr(),
@@ -113,7 +124,6 @@ class LinkBuilder:
             dependent=moved[link[kept]] * frame.dofs_per_node + own_dof,
             ends=np.concatenate(self._ends),
             kinds=label_array(self._kinds),
-            arms=arms,
             arm_rotations=self._matrix(self._turns, 3),
-            arm_forces=(on_moved @ scaled).tocsr(),
+            virials=(self._virials() @ scaled).tocsr(),
         )

@@ -43,9 +43,9 @@ def diagrams(
     Returns
     -------
     Dataset
-        `axial`, `shear_y`, `shear_z`, `torsion`, `moment_y`, `moment_z`, `stress_max`, `stress_min`, `shear_stress`,
-        `von_mises` and, where materials have `fy`, `utilization` (..., element, station); and the global `deflection`
-        (..., axis). A plane model has only its own three forces.
+        `axial`, `shear_y`, `shear_z`, `torsion`, `moment_y`, `moment_z`, `stress_max`, `stress_min`,
+        `shear_stress_max`, `von_mises_max` and, where materials have `fy`, `utilization` (..., element, station); and
+        the global `deflection` (..., axis). A plane model has only its own three forces.
 
     Examples
     --------

@@ -73,12 +73,56 @@ def stiff_limit(plane, solve):
         lambda model: sx.harmonic(model, [1.0, 4.0])[["displacement", "reaction", "spring_force"]],
         lambda model: sx.transient(model, ramp(1.0, 201))[["acceleration", "reaction", "spring_force"]],
         lambda model: sx.response_spectrum(model, SPECTRUM, 4, static_correction=True)[["reaction", "spring_force"]],
-        lambda model: sx.buckling(model.sel(case=["load"]), 1)[["load_factor"]],
     ],
-    ids=["static", "modal", "harmonic", "transient", "spectrum", "buckling"],
+    ids=["static", "modal", "harmonic", "transient", "spectrum"],
 )
 def test_a_rigid_link_is_the_limit_of_a_stiff_member(plane, solve):
     same(solve(with_post(plane)), stiff_limit(plane, solve), 1e-5)
+
+
+def test_in_a_plane_a_rigid_link_buckles_as_a_stiff_member_does():
+    def solve(model):
+        return sx.buckling(model.sel(case=["load"]), 1).load_factor
+
+    close(solve(with_post(True)), stiff_limit(True, solve), 1e-5)
+
+
+@pytest.mark.parametrize("half_length", [0.5, 2.4])
+@pytest.mark.parametrize(
+    "links",
+    [
+        [{"leader": "centre", "follower": "foot ?, base"}],
+        [{"leader": "base", "follower": "foot ?, centre"}],
+        [{"leader": "foot 0", "follower": "*"}],
+        [{"kind": "average", "leader": leader, "follower": "foot ?"} for leader in ("centre", "base")],
+    ],
+)
+def test_a_machine_on_springs_tips_at_one_load_however_its_links_are_drawn(half_length, links):
+    """By hand: W h = sum(k y^2). Off centre along X, its weight still has the same height."""
+    k, half_width, height, weight = 1e5, 0.4, 0.6, 2e4
+    feet = [(x, y, 0) for x in (half_length, -half_length) for y in (half_width, -half_width)]
+    places = {f"foot {number}": xyz for number, xyz in enumerate(feet)} | {
+        "base": (0, 0, 0),
+        "centre": (0.2, 0, height),
+    }
+    rates = {"ux": 10 * k, "uy": 10 * k, "uz": k}
+    springs = [{"start": "foot ?", "dof": dof, "stiffness": rate} for dof, rate in rates.items()]
+    model = frame(places, [], False, links=links, springs=springs, loads=[{"node": "centre", "fz": -weight}])
+    close(sx.buckling(model, 1).load_factor, 4 * k * half_width**2 / (weight * height), 1e-8)
+
+
+def test_a_bracket_buckles_alike_as_an_offset_a_link_and_two_links():
+    def factor(places, column, links):
+        tables = {"supports": [{"node": "A", "fix": "all"}], "loads": [{"node": "T", "fz": -1e3}], "links": links}
+        tube = SECTION | {"Iy": IZ, "Iz": 2 * IZ, "J": 2 * IZ}
+        model = frame({"A": (0, 0, 0), "T": (1, 0, 3)} | places, [column], False, sections=[tube], **tables)
+        return sx.buckling(model, 1).load_factor
+
+    column, top = member("A", "B", divisions=8), {"B": (0, 0, 2)}
+    chain = [{"leader": "B", "follower": "K"}, {"leader": "K", "follower": "T"}]
+    expected = factor(top | {"K": (0, 0, 3)}, column, chain)
+    close(factor(top, column, [{"leader": "B", "follower": "T"}]), expected, 1e-8)
+    close(factor({}, member("A", "T", divisions=8, offset_end_x=-1, offset_end_z=-1), []), expected, 1e-8)
 
 
 def test_a_link_exerts_what_the_stiff_member_would():
