@@ -86,8 +86,9 @@ def _add_tapers(draft: Draft) -> None:
 def _refuse_lone_leaders(draft: Draft) -> None:
     if len(table := draft.tables["links"]):
         rows, followers = draft.names["follower"].many(table, "follower")
-        others = np.bincount(rows, followers != draft.names["node"].one(table, "leader")[rows])
-        table.refuse(others == 0, "follower", "it names no node but the leader.")
+        leaders = draft.names["node"].one(table, "leader")
+        leading = leaders[rows][followers != leaders[rows]]
+        table.refuse(~np.isin(leaders, leading), "follower", "it names no node but the leader.")
 
 
 def _add_other_columns(draft: Draft, table: Table, rows: IndexArray) -> None:

@@ -275,3 +275,10 @@ def test_a_mistake_names_its_row(build, message):
 
 def test_a_rotation_that_nothing_uses_need_not_be_fixed():
     close(sx.static(with_hub(loads=[{"node": "hub", "fz": -10}])).link_force.sel(dof="uz"), [[-5, -5, 10]])
+
+
+@pytest.mark.parametrize("kind", ["rigid", "diaphragm", "equal"])
+def test_a_leader_among_its_followers_survives_writing(kind, tmp_path):
+    model = building(links=[{"kind": kind, "leader": "0-0-3", "follower": "?-?-3"}])
+    sx.write_model(model, tmp_path / "model.toml")
+    same(sx.static(sx.read_model(tmp_path / "model.toml")), sx.static(model))
