@@ -118,9 +118,14 @@ def _from_loads(
         own = loads.take(np.isin(loads.element, part.elements) & np.isin(loads.case, part.load_cases[used]))
         case = np.argsort(part.load_cases)[np.searchsorted(np.sort(part.load_cases), own.case)]
         at_start, at_end = (per_force[:, case] * size for size in downward_loads.on_pieces(frame, own, down))
-        noise = 1e-12 * np.maximum(abs(at_start), abs(at_end))
-        refuse_upward(
-            np.minimum(at_start, at_end) < -noise, case, "member", frame.members[frame.elements.member[own.element]]
-        )
-        pieces += [downward_loads.as_mass(own, at_start, at_end, at_points)] if len(own) else []
+        # Only the sum of a case's loads on an element must be downward.
+        key = own.case * len(frame.elements) + own.element
+        mixed = np.unique(key[(np.minimum(at_start, at_end) < 0).any(axis=0)])
+        for on in (key == one for one in mixed):
+            mass = downward_loads.as_mass(own.take(on), at_start[:, on], at_end[:, on], at_points)
+            pieces.append(net := downward_loads.netted(mass, frame.elements.length))
+            is_upward = net.amount.cumsum(axis=-1).min(axis=(1, 2))[:, None] < 0
+            refuse_upward(is_upward, case[on], "member", frame.members[frame.elements.member[net.element]])
+        if (on := ~np.isin(key, mixed)).any():
+            pieces.append(downward_loads.as_mass(own.take(on), at_start[:, on], at_end[:, on], at_points))
     return nodal.sum(axis=1), pieces

@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from structx.arrays import IndexArray, label_array
-from structx.boundary.each_part import Part
+from structx.boundary.each_part import Part, each_part
+from structx.boundary.reader import Reader
 from structx.boundary.selection import APART
 from structx.boundary.sweep import Block
-from structx.errors import ModelError, warn
+from structx.errors import ModelError, quoted, warn
 from structx.linalg.stack import shared_value
 from structx.mechanics.frame import Frame
 from structx.mechanics.panels.polygon import Shares
-from structx.mechanics.panels.tributary import Carriers
+from structx.mechanics.panels.tributary import Carried, Carriers, SpanError
 
 MOST_OVERHANG = 0.1  # of a one-way panel's area, without a warning
+SLIGHT = 0.1  # of the inertia of a panel's other beams: a skew one with less is probably a brace
 
 
 class Panels(NamedTuple):
@@ -39,26 +41,58 @@ def panel_corners(part: Part, block: Block) -> list[IndexArray]:
     return found
 
 
-def read_panels(part: Part, block: Block, frame: Frame) -> Panels:
-    """For one geometry."""
+def _carried(part: Part, block: Block, frame: Frame) -> list[Carried]:
+    """Of each row, for one geometry."""
     model, spans = part.reader, part.reader.words("area_span", block, also=("",))
     shared_value(frame.xyz), shared_value(frame.elements.offset)
     carriers = Carriers(frame, np.isin(np.arange(len(frame.elements)), part.elements))
-    known: dict[tuple[int, ...], tuple[Shares, float]] = {}
+    known: dict[tuple[int, ...], Carried] = {}
     each = []
     for row, (corners, span) in enumerate(zip(panel_corners(part, block), spans.tolist(), strict=True)):
         if (key := (span, *corners.tolist())) not in known:
             try:
-                known[key] = carriers.shares(corners, part.turn[:, span] if span < 3 else None)
+                known[key] = carriers.carried(corners, part.turn[:, span] if span < 3 else None)
             except ModelError as error:
-                model.fail("area_corners", (row,), str(error))
-        shares, overhang = known[key]
-        if overhang > MOST_OVERHANG:
-            warn(
-                f'area_loads, the panel at the node "{frame.nodes[corners[0]]}": {overhang:.0%} of it overhangs its '
-                "outermost beams. They get that load, but not its moment. Add cantilevers and an edge beam to carry it."
-            )
-        each.append(shares)
-    lines, points = zip(*each, strict=True)
-    rows = (np.repeat(np.arange(len(each)), list(map(len, pieces))) for pieces in (lines, points))
+                model.fail("area_span" if isinstance(error, SpanError) else "area_corners", (row,), str(error))
+        each.append(known[key])
+    return each
+
+
+def read_panels(part: Part, block: Block, frame: Frame) -> Panels:
+    lines, points = zip(*(own.shares for own in _carried(part, block, frame)), strict=True)
+    rows = (np.repeat(np.arange(len(pieces)), list(map(len, pieces))) for pieces in (lines, points))
     return Panels(Shares(np.concatenate(lines), np.concatenate(points)), *rows)
+
+
+def report_doubtful_panels(model: Reader, block: Block, frame: Frame) -> None:
+    """Loads that may not go where they were meant to, although their total is right."""
+    if not model.size("area_load"):
+        return
+    (part,) = each_part(model, block, frame)
+    for row, own in enumerate(_carried(part, block, frame)):
+        place = model.place("area_corners", (row,))
+        if own.overhang > MOST_OVERHANG:
+            warn(
+                f"{place}: {own.overhang:.0%} of it overhangs its outermost beams. They get that load, but not its "
+                "moment. Add an edge beam to carry it, on cantilevers or on the ground."
+            )
+        if len(own.missed):
+            warn(
+                f"{place}: the beams {quoted(frame.members[own.missed])} lie just off its plane, so they get none of "
+                "its load. Check their nodes. For a beam at another level, use offsets."
+            )
+        if len(braces := _loaded_braces(frame, own)):
+            warn(
+                f"{place}: the slight diagonals {quoted(frame.members[braces])} are beams, so they take its load off "
+                'the others. If they are bracing, give them kind = "bar".'
+            )
+
+
+def _loaded_braces(frame: Frame, carried: Carried) -> IndexArray:
+    e, loaded = frame.elements, np.unique(carried.shares.lines[:, 0].astype(int))
+    is_skew = np.isin(loaded, carried.skew)
+    if is_skew.all() or not is_skew.any():
+        return loaded[:0]
+    inertia = np.zeros(len(frame.members))
+    inertia[e.member] = np.maximum(e.inertia_y, e.inertia_z)[0]
+    return np.asarray(loaded[is_skew & (inertia[loaded] < SLIGHT * np.median(inertia[loaded[~is_skew]]))])

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from structx.arrays import RealArray
+from structx.linalg.stack import safe_divide
 from structx.mechanics.distribution import Pieces
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import ElementLoads, Loading
 
 ROUNDING = 1e-12  # of a load: the downward part that turning it into local axes and back may give a level one
+CANCELS = 1e-7  # of a load or a length: what is left where two panels' shares are meant to cancel
 
 
 def _downward(forces: RealArray, down: RealArray) -> RealArray:
@@ -31,6 +33,26 @@ def on_pieces(frame: Frame, loads: ElementLoads, down: RealArray) -> tuple[RealA
 def as_mass(loads: ElementLoads, at_start: RealArray, at_end: RealArray, at_points: bool) -> Pieces:
     amount = at_start[..., None] if at_points else np.stack(np.broadcast_arrays(at_start, at_end - at_start), axis=-1)
     return Pieces(loads.element, loads.start, loads.end, amount, at_points)
+
+
+def netted(pieces: Pieces, length: RealArray) -> Pieces:
+    """The sum of pieces on one element, as pieces that do not overlap: an opening's load cancels that of its floor."""
+    start, end, first, rise = np.broadcast_arrays(
+        pieces.start, pieces.end, pieces.amount[..., 0], pieces.amount[..., -1]
+    )
+    near = CANCELS * length[:, pieces.element[:1], None]
+    if pieces.at_points:
+        together = abs(start[:, :, None] - start[:, None]) <= near
+        low, high, at_ends = start, end, ((together * first[:, None]).sum(axis=-1) / together.sum(axis=-1))[None]
+    else:
+        cuts = np.sort(np.concatenate([start, end], axis=1), axis=1)[..., None]
+        covers = (cuts[:, :-1] >= start[:, None]) & (cuts[:, 1:] <= end[:, None]) & (np.diff(cuts, axis=1) > near)
+        along = safe_divide(np.stack([cuts[:, :-1], cuts[:, 1:]]) - start[:, None], (end - start)[:, None])
+        at_ends = (covers * (first[:, None] + rise[:, None] * along)).sum(axis=-1)
+        low, high = cuts[:, :-1, 0], cuts[:, 1:, 0]
+    at_ends = at_ends * (abs(at_ends) > CANCELS * abs(pieces.amount).max(axis=(1, 2))[:, None])
+    amount = np.moveaxis(np.diff(at_ends, axis=0, prepend=0), 0, -1)
+    return Pieces(np.full(low.shape[1], pieces.element[0]), low, high, amount, pieces.at_points)
 
 
 def with_notional_loads(loading: Loading, frame: Frame, shares: RealArray) -> Loading:

@@ -13,6 +13,7 @@ from structx.boundary.datasets import dataset
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
+from structx.boundary.read_panels import report_doubtful_panels
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, collected_warnings, suggest
 from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
@@ -99,6 +100,7 @@ class ModelTables:
         def check(block: Block) -> None:
             frame = read_frame(model, block)
             first[:] = [*first, (frame, read_loading(model, block, frame))][:1]
+            report_doubtful_panels(model, block, frame)
             if self.mesh is not None and block.flat[0] == 0:
                 count = len(tables["nodes"])
                 links = np.concatenate([frame.springs.ends, *([] if frame.links is None else [frame.links.ends])])

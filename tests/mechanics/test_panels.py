@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import structx as sx
-from tests.helpers import close, frame, member
+from tests.helpers import close, frame, member, same
 
 RECTANGLE = np.array([(0, 0), (6, 0), (6, 4), (0, 4)], float)
 
@@ -90,9 +90,58 @@ def test_each_point_goes_to_the_nearest_beam(seed):
     close(sx.static(model).reaction.sel(case="load", dof="uz")[4:], at_ends, 3e-3)
 
 
-def test_a_large_overhang_is_carried_with_a_warning():
-    with pytest.warns(sx.StructxWarning, match="33% of it overhangs"):
-        close(carried(floor([*RECTANGLE, (4, 0), (4, 4)], [(0, 3), (4, 5)], [0, 1, 2, 3], span="x")), [8, 16])
+def test_a_large_overhang_is_carried_with_one_warning():
+    with pytest.warns(sx.StructxWarning, match="area_loads row 1.*33% of it overhangs"):
+        model = floor([*RECTANGLE, (4, 0), (4, 4)], [(0, 3), (4, 5)], [0, 1, 2, 3], span="x")
+    close(carried(model), [8, 16])
+
+
+def with_middle_beam(level):
+    plan = [*np.pad(RECTANGLE, ((0, 0), (0, 1))), (0, 2, level), (6, 2, level)]
+    return floor(plan, [(0, 1), (4, 5), (3, 2)], [0, 1, 2, 3], span="y")
+
+
+def test_a_beam_just_off_the_panel_is_reported():
+    close(carried(with_middle_beam(0.005)), [6, 12, 6])
+    close(carried(with_middle_beam(-0.3)), [12, 0, 12])
+    with pytest.warns(sx.StructxWarning, match='area_loads row 1.*"4-5" lie just off'):
+        with_middle_beam(0.03)
+
+
+def test_a_slight_diagonal_that_takes_floor_load_is_reported():
+    def braced(**diagonal):
+        beams = [member(a, b, section="IPE 300") for a, b in ("AB", "BC", "CD", "DA")]
+        return frame(
+            {name: (*at, 0) for name, at in zip("ABCD", RECTANGLE, strict=True)},
+            [*beams, member("A", "C", **diagonal)],
+            False,
+            area_loads=[{"corners": "A, B, C, D", "qz": -1, "span": "y"}],
+        )
+
+    braced(section="IPE 300"), braced(section="CHS 76.1x4", kind="bar")
+    with pytest.warns(sx.StructxWarning, match='diagonals "AC" are beams'):
+        braced(section="CHS 76.1x4")
+
+
+@pytest.mark.parametrize("span", ["y", None])
+@pytest.mark.parametrize("mass", ["consistent", "lumped"])
+def test_an_opening_takes_its_mass_away(span, mass):
+    def vibrating(panels):
+        places = dict(zip("ABCDEF", np.pad([*RECTANGLE, (4, 0), (4, 4)], ((0, 0), (0, 1))), strict=True))
+        rows = [{"corners": list(corners), "qz": qz, "span": span} for corners, qz in panels.items()]
+        model = frame(
+            places,
+            [member(a, b, divisions=3) for a, b in ("AE", "EB", "BC", "CF", "FD", "DA", "EF")],
+            False,
+            supports=[{"node": "A, B, C, D", "fix": "all"}],
+            area_loads=rows,
+            mass_sources=[{"case": "load", "factor": 1}],
+        )
+        return sx.modal(model, 5, mass)[["natural_frequency", "total_mass"]]
+
+    same(vibrating({"ABCD": -5e3, "EBCF": 5e3}), vibrating({"AEFD": -5e3}), 1e-8)
+    with pytest.raises(sx.ModelError, match="acts upward"):
+        vibrating({"ABCD": -5e3, "EBCF": 5.1e3})
 
 
 @pytest.mark.parametrize(
@@ -102,7 +151,7 @@ def test_a_large_overhang_is_carried_with_a_warning():
         (lambda: floor([*RECTANGLE, (9, 9), (9, 12)], [(4, 5)], [0, 1, 2, 3]), "no beam lies in the panel"),
         (lambda: floor(RECTANGLE, [(0, 1), (2, 3)], span="x"), "cross no beam"),
         (lambda: floor(RECTANGLE, [(0, 1)], span="y"), "only one beam"),
-        (lambda: floor(RECTANGLE, span="z"), "square to the panel"),
+        (lambda: floor(RECTANGLE, span="z"), "column span.*square to the panel"),
         (lambda: floor(RECTANGLE, corners=[0, 2, 1, 3]), "edges cross"),
         (lambda: floor(RECTANGLE, [(0, 1)], [0, 1]), "three corners"),
         (lambda: floor([*RECTANGLE, (3, 0)], [(0, 1), (0, 4)], [0, 1, 2, 3]), "lie on each other"),

@@ -1,6 +1,7 @@
 """A panel in space, and the share of its area that each member of one structure carries."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,23 @@ from structx.mechanics.loading import SNAP
 from structx.mechanics.panels.one_way import one_way
 from structx.mechanics.panels.polygon import TOLERANCE, Shares, area_of, clipped, overlapping, require_simple
 from structx.mechanics.panels.two_way import two_way
+
+NEAR_MISS = 0.015  # of a beam's length and of the panel's size: nearer than this, it was probably meant to lie in it
+
+
+class Carried(NamedTuple):
+    shares: Shares
+    """With members for beams."""
+    overhang: float
+    """The share of a one-way panel that lies beyond its outermost beams."""
+    missed: IndexArray
+    """The members that all but lie in the panel."""
+    skew: IndexArray
+    """Those that lie in it neither along nor square to any of its edges."""
+
+
+class SpanError(ModelError):
+    """One that another span would mend."""
 
 
 class _Overlap(Exception):
@@ -28,32 +46,36 @@ class Carriers:
         self._ends = frame.xyz[0, np.column_stack([e.ends[self._first, 0], e.ends[last, 1]])]
         self._low, self._high = self._ends.min(axis=1), self._ends.max(axis=1)
 
-    def shares(self, corners: IndexArray, span: RealArray | None) -> tuple[Shares, float]:
-        """With members for beams; and the share of a one-way panel that overhangs. Errors lack their place."""
+    def carried(self, corners: IndexArray, span: RealArray | None) -> Carried:
+        """Errors lack their place."""
         xyz = self._frame.xyz[0, corners]
         size = float(np.linalg.norm(np.ptp(xyz, axis=0))) or 1.0
         origin, axes = self._plane(corners, size, span)
-        margin = TOLERANCE * size
+        margin = NEAR_MISS * size
         near = np.flatnonzero(
             ((self._high > xyz.min(axis=0) - margin) & (self._low < xyz.max(axis=0) + margin)).all(axis=1)
         )
         ends = (self._ends[near] - origin) @ axes.T / size
-        lies_in = (abs(ends[..., 2]) < 2 * TOLERANCE).all(axis=1) & (
-            np.ptp(ends[..., :2], axis=1).max(axis=1) > np.ptp(ends[..., 2], axis=1)
-        )
-        near, outline = near[lies_in], (xyz - origin) @ axes[:2].T / size
+        apart, chords = abs(ends[..., 2]).max(axis=1), ends[:, 1, :2] - ends[:, 0, :2]
+        lies_in = (apart < 2 * TOLERANCE) & (abs(chords).max(axis=1) > np.ptp(ends[..., 2], axis=1))
+        just_off = ~lies_in & (apart < NEAR_MISS * np.minimum(np.linalg.norm(chords, axis=-1), 1))
+        outline, members = (xyz - origin) @ axes[:2].T / size, self._frame.elements.member[self._first[near]]
+        missed = members[just_off][clipped(outline, ends[just_off, :, :2])[0]] if just_off.any() else members[:0]
+        near, members = near[lies_in], members[lies_in]
         # Rounded, so that like panels are worked out once.
         keys = ((own.round(13) + 0.0).tobytes() for own in (outline, ends[lies_in, :, :2]))
         try:
             (lines, points), overhang = _in_plane(*keys, span is not None)
         except _Overlap as overlap:
-            first, second = self._frame.members[self._frame.elements.member[self._first[near[list(overlap.args)]]]]
+            first, second = self._frame.members[members[list(overlap.args)]]
             raise ModelError(
-                f'its beams "{first}" and "{second}" lie on each other, so neither is the nearer.'
+                f'its beams "{first}" and "{second}" lie on each other, to a thousandth of its size of {size:.4g}, so '
+                "neither is the nearer."
             ) from None
         lines, points = lines * [1, size, size, size, size], points * [1, size, size**2]
         lines[:, 0], points[:, 0] = near[lines[:, 0].astype(int)], near[points[:, 0].astype(int)]
-        return self._on_flexible_parts(Shares(lines, points)), overhang
+        skew = members[_is_skew(outline, chords[lies_in])]
+        return Carried(self._on_flexible_parts(Shares(lines, points)), overhang, np.unique(missed), skew)
 
     def _plane(self, corners: IndexArray, size: float, span: RealArray | None) -> tuple[RealArray, RealArray]:
         """A point of the plane nearest to the corners, and rows x, y and its normal. A span lies along y."""
@@ -69,7 +91,7 @@ class Carriers:
         towards = np.eye(3)[abs(normal).round(9).argmin()] if span is None else span
         y = towards - (towards @ normal) * normal
         if np.linalg.norm(y) < 10 * TOLERANCE:
-            raise ModelError("its span is square to the panel. Choose an axis that lies along it.")
+            raise SpanError("its span is square to the panel. Choose an axis that lies along it.")
         y = y / np.linalg.norm(y)
         return centre, np.array([np.cross(y, normal), y, normal])
 
@@ -104,6 +126,12 @@ class Carriers:
         )
         lines = np.column_stack([member, cuts[:, 1:3], widths[:, 1:3]])
         return Shares(lines[areas[:, 1] > 0], points[points[:, 2] > 1e-11 * shares.area])
+
+
+def _is_skew(outline: RealArray, chords: RealArray) -> Mask:
+    edges = np.roll(outline, -1, axis=0) - outline
+    angles = np.subtract.outer(np.arctan2(*chords.T), np.arctan2(*edges.T))
+    return np.asarray((abs(np.sin(2 * angles)) > 0.2).all(axis=1))
 
 
 @lru_cache(maxsize=1024)
