@@ -112,10 +112,12 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
 def modal(job: Job, modes: int) -> xr.Dataset:
     """Natural frequencies and effective masses."""
     result = sx.modal(job.solved, modes, job.mass)
-    columns = {"frequency": result["natural_frequency"], "damping ratio": result["damping_ratio"]}
+    frequency = result["natural_frequency"]
+    period = (1 / frequency.where(frequency > 0)).assign_attrs(units="s")
+    columns = {"frequency": frequency, "damping ratio": result["damping_ratio"]}
     for dof, share in mass_shares(result).items():
         columns[f"{'mass' if dof[0] == 'u' else 'about'} {dof[1]}"] = share.round(2)
-    job.report.columns("Modes, with their effective share of the mass", columns)
+    job.report.columns("Modes, with their effective share of the mass", columns | {"period": period})
     return result
 
 

@@ -40,10 +40,17 @@ def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_f
             if "link_force" in result:
                 report.array(f"Forces of links on nodes, {of_case}", of_links(unnamed))
     report.note("")
+    if "link_force" in result and _links_take_load(result):
+        report.note("Equations take a part of the loads, so the reactions alone do not balance those.")
     if problem.count("element"):
         report.note(f"Forces are exact. Motions and stresses are sought at {STATIONS} points of each element.")
     if not in_full:
         report.note("For every node and element, add --case NAME. For each member over all cases, add --envelope.")
+
+
+def _links_take_load(result: xr.Dataset) -> bool:
+    forces = result["link_force"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")])
+    return bool((abs(forces.sum("node")) > 1e-6 * abs(result["reaction"]).max() + 1e-6 * abs(forces).max()).any())
 
 
 def _print_reactions(report: Report, heading: str, reaction: xr.DataArray) -> None:
@@ -54,11 +61,10 @@ def _print_reactions(report: Report, heading: str, reaction: xr.DataArray) -> No
         report.array(heading, held)
     else:
         rows = report.formatter.table(held)
-        forces = [name for name in rows if name.startswith("F")]
-        sums = rows[forces].sum()
-        rows.loc[len(rows)] = {"node": "sum"} | dict(
-            sums.where(abs(sums) > 10 * NOISE * abs(rows[forces]).values.max(), 0)
-        )
+        sums = held.sum("node", keep_attrs=True)
+        sums = sums.where(abs(sums) > 10 * NOISE * abs(held).max(), 0).expand_dims(node=["sum"])
+        last = report.formatter.table(sums, like=held).iloc[0]
+        rows.loc[len(rows)] = last[[name for name in rows if name == "node" or name.startswith("F")]]
         report.table(heading, rows, totals=1)
 
 

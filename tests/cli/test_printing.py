@@ -1,5 +1,6 @@
 """What `structx static` and `structx sections` print, against statics by hand."""
 
+import math
 import re
 import shlex
 
@@ -125,3 +126,22 @@ def test_the_envelope_ends_with_stresses_and_utilization(tmp_path):
     (tmp_path / "span.toml").write_text(solid.replace('"210 GPa"', '"210 GPa", fy = "200 MPa"'), encoding="utf-8")
     assert "span|30.0|−30.0|30.0|0.150|4.00|dead" in rows("static span.toml --envelope")
     assert "utilization|0.150|member span, at 4.00 m|-" in rows("static span.toml")
+
+
+def test_a_sum_of_reactions_counts_those_that_are_too_small_to_show(tmp_path):
+    loads = 'loads = [{ node = "tip", fx = 1000, fy = -5e5 }, { node = "root", fx = -1009 }, { node = "far", fx = 9 }]'
+    held = ARM.split("links")[0].replace("}]", '}, { name = "far", x = 4 }]')
+    held += 'supports = [{ node = "*", fix = "all" }]\nsprings = [{ start = "tip", dof = "uy", stiffness = 1 }]\n'
+    (tmp_path / "held.toml").write_text(held + loads, encoding="utf-8")
+    assert any(row.startswith("sum|0|500.0") for row in rows("static held.toml"))
+
+
+def test_a_load_that_an_equation_takes_is_noted_and_a_mode_has_its_period(tmp_path):
+    note = "Equations take a part of the loads"
+    terms = '{ name = "gear", node = "tip", dof = "uy", factor = 1 }, '
+    terms += '{ name = "gear", node = "root", dof = "uy", factor = -3 }'
+    (tmp_path / "arm.toml").write_text(ARM, encoding="utf-8")
+    (tmp_path / "gear.toml").write_text(f"{ARM}equations = [{terms}]", encoding="utf-8")
+    assert [note in "".join(rows(f"static {name}.toml")) for name in ("arm", "gear")] == [False, True]
+    flexibility = 1 / 1e6 + 2**2 / 4e6
+    close(float(rows("modal arm.toml")[-1].split("|")[-1]), 2 * math.pi * math.sqrt(100 * flexibility), 1e-5)
