@@ -49,7 +49,7 @@ def frame(nodes, elements, plane=True, material=None, **tables):
 def beam(length=4.0, fix=("all", None), element=None, **tables):
     """One member AB along X."""
     supports = [{"node": name, "fix": held} for name, held in zip("AB", fix, strict=True) if held]
-    return frame({"A": (0,), "B": (length,)}, [member("A", "B", **element or {})], supports=supports, **tables)
+    return frame({"A": (0,), "B": (length,)}, [member("A", "B", **element or {})], **{"supports": supports} | tables)
 
 
 def oscillator(mass=2.0, stiffness=800.0, damping=0.0, loss_factor=0.0, **tables):

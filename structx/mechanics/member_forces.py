@@ -130,6 +130,8 @@ class MemberForces:
         noise, force = (
             abs(values / arms).max(axis=(1, 2, 3)) for values in (self._rounding_in_end_force(), self.end_force)
         )
+        if len(self.frame.elements.bedded):  # a bed may carry all of the load, and leave no force at the ends
+            force = np.maximum(force, abs(Beds(self.elements).end_forces(self._pressed) / arms).max(axis=(1, 2, 3)))
         return float(safe_divide(noise, force).max())
 
     def _end_force_from_motion(self) -> NumberArray:

@@ -104,9 +104,8 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
     expect(one.page.locator("td", has_text=digits(1000 * result.displacement.sel(at).item())).first).to_be_visible()
     one.choose("Picture", "bending moment Mz")
     one.choose("Table", "envelope")
-    expect(
-        one.page.locator("td", has_text=digits(sx.envelope(model, result).moment_z_max.max().item() / 1000)).first
-    ).to_be_attached()
+    moment = sx.envelope(model, result).moment_z_max.max().item()
+    expect(one.page.locator("td", has_text=written(moment, "N m").split()[0]).first).to_be_attached()
 
     one.tab("Modes")
     one.choose("Mode", "3")

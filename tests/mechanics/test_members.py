@@ -186,3 +186,12 @@ def test_a_pretension_is_shared_with_what_holds_the_member():
 def test_a_mistake_names_its_row(columns, message):
     with pytest.raises(sx.ModelError, match=message):
         beam(element=columns)
+
+
+def test_a_bed_that_carries_all_of_a_load_leaves_no_moment_and_no_warning():
+    model = beam(
+        element={"foundation_y": 2e6, "divisions": 16},
+        supports=[{"node": "A", "fix": "ux"}],
+        line_loads=[{"element": "AB", "qy": -1e4}],
+    )
+    assert abs(sx.diagrams(model, sx.harmonic(model, 4.0)).moment_z).max() < 1e-5
