@@ -208,6 +208,7 @@ def _along_members(
     aside = np.linalg.norm(arms - along[..., None] * direction[:, :, None], axis=-1).max(axis=-1)
     bent = (aside > 1e-8 * span + 8 * EPS * abs(xyz).max()) | (along[..., 1] <= along[..., 0])
     cause = "its member is divided, and no longer straight. Move the inner nodes with the ends, or sweep a parameter."
+    cause += " They lie between the tips of its offsets, if it has any." * model.has("end_offset")
     model.refuse("member", bent, cause)
     return along[..., 0], span
 

@@ -58,7 +58,8 @@ class Selection:
                 examples = f" They have names such as {quoted(self.labels[:3])}." * bool(len(self.labels))
                 raise ModelError(f'the pattern "{text}" matches no {self.what}.{examples}')
             return found
-        raise ModelError(f'no {self.what} is named "{text}".{suggest(text, [*self.groups, *self.labels[:20_000]])}')
+        known = self.labels if "." in text else self.labels[self._typed]  # else one that `divisions` made is not meant
+        raise ModelError(f'no {self.what} is named "{text}".{suggest(text, [*self.groups, *known[:20_000]])}')
 
     def _group(self, name: str) -> IndexArray:
         members = self.groups[name]

@@ -10,6 +10,7 @@ from structx.io.grid import Row, as_table, columns
 from structx.io.numbers import Convention
 from structx.io.sheets import read_sheets, write_sheets
 from structx.schema.registry import TABLES
+from structx.schema.results import RESULTS
 from structx.tables.parameters import FIELDS
 
 SETTINGS_SHEET = "settings"
@@ -34,6 +35,10 @@ def read_workbook(data: bytes, source: str) -> dict[str, Any]:
             found = {name: _parameters(rows, f"{source}, {sheet}")}
         elif name == SETTINGS_SHEET or (name in ("model", "info", "general", "options") or _holds_settings(rows)):
             found = _settings(rows, f"{source}, {sheet}")
+        elif name in RESULTS:
+            raise ModelError(
+                f'{source}: the sheet "{sheet}" holds results, and no model. Read it with pandas.read_excel.'
+            )
         else:
             hint = suggest(name, [*TABLES, "parameters", SETTINGS_SHEET])
             raise ModelError(

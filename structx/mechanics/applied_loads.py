@@ -62,11 +62,13 @@ def _refuse_unresisted(system: System, loading: Loading, forces: RealArray) -> N
     variant, case, place, _ = np.unravel_index(bad.argmax(), bad.shape)
     node, about = hinged_nodes[place], ["xyz"[axis] for axis in np.flatnonzero(bad[variant, case, place])]
     row = 0 if loading.moment_rows is None else int(loading.moment_rows[case, node])
+    is_linked = frame.links is not None and node in frame.links.nodes
+    linked = ' The moment may be on a node that is linked to it: an "equal" link has no arm to resist it.' * is_linked
     raise UnresistedMomentError(
         (f"loads row {row}, column {', '.join('m' + axis for axis in about)}: in" if row else "In")
         + f' the case "{loading.names[case]}", a moment acts on node "{frame.nodes[node]}", where nothing resists '
         f"the rotation {listing('r' + axis for axis in about)}: only bars or hinged ends meet there. "
-        "Hold that rotation, remove a release, or put the moment on a member."
+        f"Hold that rotation, remove a release, or put the moment on a member.{linked}"
     )
 
 

@@ -21,7 +21,7 @@ from structx.mechanics.loading import Loading
 from structx.schema.declaration import AXES, SIDES
 from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
-from structx.tables import traps
+from structx.tables import load_traps, traps
 from structx.tables.build_loads import add_loads
 from structx.tables.build_structure import add_structure
 from structx.tables.combinations import one_term_a_row
@@ -115,11 +115,16 @@ class ModelTables:
             check(model.sweep.first)
         if self.states_units and self.units.are_known:
             traps.report_implausible_materials(draft)
-            traps.report_foreign_gravity(draft)
+            load_traps.report_foreign_gravity(draft)
         traps.report_misread_parameters(draft)
+        traps.report_mixed_angles(draft)
         traps.report_mixed_degrees(draft)
         traps.report_section_axes(draft, first[0][0])
-        traps.report_idle_sources(draft, *first[0])
+        traps.report_idle_springs(draft)
+        load_traps.report_idle_sources(draft, *first[0])
+        load_traps.report_large_shares(draft)
+        load_traps.report_swinging_floor_beams(draft, first[0][0])
+        load_traps.report_split_equations(draft)
         return data
 
     def _draft(self, tables: dict[str, Table], groups: Groups, scope: Scope) -> Draft:

@@ -99,6 +99,8 @@ def _report_split_cases(draft: Draft, given: dict[str, Labels]) -> None:
     if DEFAULT_CASE not in combined:
         for table in (draft.tables[name] for name in given):
             _report_blank_case(table, any_omission=bool(combined))
+            if combined and not table.given("case").any():
+                warn(f'{table.place(0)}: it has no case, so it is in "{DEFAULT_CASE}", which no combination takes.')
 
     tables = [(draft.tables[name], "case", cases) for name, cases in given.items()]
     spellings: dict[tuple[str, str], str] = {}

@@ -13,7 +13,7 @@ import numpy as np
 
 from structx._limits import limits
 from structx.errors import ModelError, suggest
-from structx.schema.unit_names import read_unit
+from structx.schema.unit_names import ANGLE, read_unit
 from structx.schema.units import Units
 from structx.tables import quantities
 from structx.tables.quantities import Quantity
@@ -22,9 +22,12 @@ from structx.tables.typed_numbers import mark_units, number_and_unit, plain_numb
 _SUMS: dict[type, Any] = {ast.Add: np.add, ast.Sub: np.subtract}
 _OF_ANGLES: dict[str, Any] = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
 _UNARY = ("sqrt", *_OF_ANGLES, "radians", "abs")
+_INVERSES: dict[str, Any] = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
 _FOLDS: dict[str, Any] = {"min": np.minimum, "max": np.maximum}
 _FEET_DASH_INCHES = re.compile(r"[0-9]+ ?ft ?- ?[0-9][0-9./ ]*in")
 BUILT_IN = ("pi", *_UNARY, *_FOLDS)
+"""No parameter may have these names."""
+_FUNCTIONS = (*_UNARY, *_INVERSES, *_FOLDS)
 
 
 @dataclass(frozen=True)
@@ -127,20 +130,22 @@ class _Evaluation:
                 raise ModelError(f'"{self.text}" uses ^. Write a power as **.')
             case ast.Call(ast.Name(name), [argument], []) if name in _UNARY:
                 return _function(name, self.value(argument, depth))
+            case ast.Call(ast.Name(name), [argument], []) if name in _INVERSES:
+                return Quantity(_INVERSES[name](quantities.as_ratio(self.value(argument, depth), name)), ANGLE)
             case ast.Call(ast.Name(name), [_, _, *_] as arguments, []) if name in _FOLDS:
                 terms = [self.value(argument, depth) for argument in arguments]
                 folded = reduce(_FOLDS[name], [term.value for term in terms])
                 return quantities.of_like_terms(folded, terms, context.bare_terms)
-            case ast.Call(ast.Name(name)) if name in _UNARY or name in _FOLDS:
-                raise ModelError(f"{name} takes {'one argument' if name in _UNARY else 'two or more arguments'}.")
+            case ast.Call(ast.Name(name)) if name in _FUNCTIONS:
+                raise ModelError(f"{name} takes {'two or more arguments' if name in _FOLDS else 'one argument'}.")
             case ast.Call(ast.Name(name)):
-                raise ModelError(f'there is no function "{name}".{suggest(name, BUILT_IN[1:])}')
+                raise ModelError(f'there is no function "{name}".{suggest(name, _FUNCTIONS)}')
             case ast.Tuple():
                 raise ModelError(
                     f'"{self.text}" holds a comma. Write decimals with a point, and no thousands separator.'
                 )
         raise ModelError(
-            f'"{self.text}" is not arithmetic: use numbers, parameters, + - * / ** and {", ".join(BUILT_IN)}.'
+            f'"{self.text}" is not arithmetic: use numbers, parameters, + - * / **, pi and {", ".join(_FUNCTIONS)}.'
         )
 
     def _operation(self, operator: ast.operator, left: Quantity, right: Quantity) -> Quantity:

@@ -2,7 +2,7 @@
 
 import re
 
-from structx.errors import ModelError, suggest
+from structx.errors import ModelError, quoted, suggest
 from structx.schema.registry import TABLES
 from structx.schema.unit_names import read_unit
 
@@ -24,7 +24,9 @@ def column_of(table: str, header: object, source: str = "") -> tuple[str, str]:
     columns, (name, unit) = TABLES[table].accepted, split_header(header)
     known = {column.lower(): column for column in columns}
     if name.lower() not in known:
-        raise ModelError(f'{source}{table}: there is no column "{str(header).strip()}".{suggest(name, columns)}')
+        raise ModelError(
+            f'{source}{table}: there is no column "{str(header).strip()}".{_nearest_columns(name, list(columns))}'
+        )
     column = known[name.lower()]
     if unit:
         try:
@@ -34,6 +36,15 @@ def column_of(table: str, header: object, source: str = "") -> tuple[str, str]:
         except ModelError as error:
             raise ModelError(f'{source}{table}, column "{str(header).strip()}": {error}') from None
     return column, unit
+
+
+def _nearest_columns(name: str, columns: list[str]) -> str:
+    """Never one of several that differ only in their axis: the wrong one would give a valid model."""
+    reordered = [column for column in columns if sorted(column.lower()) == sorted(name.lower())]
+    stem = name.lower().removesuffix("_x").removesuffix("_y").removesuffix("_z")
+    by_axis = [column for column in columns if re.fullmatch(rf"{re.escape(stem)}_r?[xyz]", column)]
+    found = reordered or by_axis
+    return f" Did you mean {quoted(found, joint='or')}?" if found else suggest(name, columns)
 
 
 def is_note(header: object) -> bool:

@@ -31,6 +31,11 @@ def numbers(
     values = np.zeros((*scope.shape, len(table)))
     if column not in table.cells:
         return np.asarray(values + default)
+    if column.startswith("joint_") and not {"rigid", "inf"} & set(scope.parameters):
+        is_rigid = np.array(
+            [isinstance(cell, str | float) and str(cell).lower() in ("rigid", "inf") for cell in table.cells[column]]
+        )
+        table.refuse(is_rigid, column, "for a rigid joint, leave it empty.")
     for rows, _, value in _evaluated(table, column, scope, on_rotation):
         if np.ndim(value) > 1 and (shape := np.broadcast_shapes(values.shape, (*value.shape[:-1], 1))) != values.shape:
             require_memory(8.0 * np.prod(shape, dtype=float), table.place(rows[0], column), "Sweep fewer values.")

@@ -81,6 +81,12 @@ def in_radians(angle: Quantity, function: str) -> Any:
     return angle.value
 
 
+def as_ratio(ratio: Quantity, function: str) -> Any:
+    if ratio.dimension is not None and not _may_be(ratio, NO_DIMENSION):
+        raise ModelError(f"{function} takes a ratio, but is given {kind_of(ratio.dimension)}.")
+    return ratio.value
+
+
 def in_unit(quantity: Quantity, unit: Unit, units: Units, typed: str) -> Any:
     """Its value for a column in this `unit`. `typed` is what the user wrote, for the message."""
     if quantity.dimension is None:
@@ -106,4 +112,6 @@ def _advice(given: Dimension, unit: Unit, units: Units) -> str:
         return f'{example} For the mass of a weight, add " / 1 g".'
     if wanted.times(per_acceleration) == given:
         return f'{example} For the weight of a mass, add " * 1 g".'
+    if given.times(Dimension(length=1)) == wanted and wanted.force and wanted.length < 0:
+        return f"{example} Multiply it by the width that it acts on."
     return example

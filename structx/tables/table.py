@@ -59,7 +59,8 @@ class Table:
                     raise ModelError(f"{source}{name} row {row}{str(error).removeprefix(name)}") from None
             pairs = [(header, [row.get(header) for row in given]) for header in headers]
         else:
-            raise ModelError(f"{source}{name}: expected a list of rows or a DataFrame, but got {given!r:.60}.")
+            hint = " Put a single row in square brackets." * isinstance(given, Mapping)
+            raise ModelError(f"{source}{name}: expected a list of rows or a DataFrame, but got {given!r:.60}.{hint}")
         return cls.of_columns(name, pairs, np.arange(1, len(given) + 1), source)
 
     @classmethod
@@ -154,7 +155,8 @@ class Table:
 
         def parse(text: str) -> str:
             if text.lower() not in known:
-                raise ModelError(f'there is no {column} "{text}".{suggest(text, choices)}')
+                hint = " For a two-way panel, leave it empty." * (column == "span")
+                raise ModelError(f'there is no {column} "{text}".{suggest(text, choices)}{hint}')
             return known[text.lower()]
 
         return self.parsed(column, parse, default)

@@ -1,4 +1,4 @@
-"""Warnings of models that can be solved, but are probably not what was meant."""
+"""Warnings of materials, sections and units that can be solved, but are probably not what was meant."""
 
 import re
 
@@ -7,9 +7,7 @@ import numpy as np
 from structx.arrays import Mask
 from structx.boundary.labels import index_of
 from structx.errors import quoted, warn
-from structx.mechanics import downward_loads
 from structx.mechanics.frame import Frame
-from structx.mechanics.loading import Loading
 from structx.schema.loads import TEMPERATURES
 from structx.schema.registry import TABLES, VARIABLES
 from structx.schema.unit_names import Measure, known_unit, read_unit
@@ -25,14 +23,13 @@ METAL_DENSITY, METAL_MODULUS = 5_000.0, 5e9
 """No material that is denser than this is softer than that."""
 STEEL_MODULI = (205_000.0, 29_000.0)
 """In MPa and in ksi, as people know them by heart."""
-GRAVITIES = (9.81, 9810.0, 32.2, 386.0)
-"""In m, mm, ft and in."""
 FAR_ABOVE = 2.5
 """Iy over Iz. An HEB that is copied from a European table has 2.8."""
 LEVEL = 0.5
 """The sine of the steepest slope at which a beam counts as horizontal."""
 
 _IN_RADIANS = re.compile(r"\b(?:sin|cos|tan)\s*\(\s*-?\s*(\w+)\s*\)")
+_OF_RADIANS, _IN_TRIGONOMETRY = re.compile(r"\b(?:pi|radians)\b"), re.compile(r"\b(?:sin|cos|tan)\b")
 _SWAPPED = (
     "the horizontal beams {} have Iy far above Iz, so they carry gravity about their weak axis. Here Iz is the strong "
     "axis, which European tables call y: swap the two. If they do lie flat, give them roll = 0."
@@ -73,19 +70,6 @@ def report_implausible_materials(draft: Draft) -> None:
             )
 
 
-def report_foreign_gravity(draft: Draft) -> None:
-    """A bare number that is g in another unit of length than the model's."""
-    table, units = draft.tables["gravity"], draft.scope.units
-    for column in set(table.cells) - {"case"}:
-        sizes = abs(draft.numbers(table, column)).reshape(-1, len(table))[0]
-        for row in np.flatnonzero(unit_sizes(table, column, draft.scope) == 0).tolist():
-            if any(abs(sizes[row] / usual - 1) < 0.005 for usual in GRAVITIES) and not units.is_gravity(sizes[row]):
-                warn(
-                    f"{table.place(row, column)}: {sizes[row]:g} is {sizes[row] / units.gravity:.3g} g in a model in "
-                    f'{units.length}. For self-weight, write "-1 g".'
-                )
-
-
 def report_misread_parameters(draft: Draft) -> None:
     """A parameter's `units` convert nothing, which shows where a cell takes the bare number as it stands."""
     scope = draft.scope
@@ -120,22 +104,35 @@ def _misreading(text: str, unit: Unit | None, labelled: dict[str, Measure], scop
     return ""
 
 
-def report_idle_sources(draft: Draft, frame: Frame, loading: Loading) -> None:
-    """A mass source or a notional load whose case has nothing downward to follow. Under a sweep it may have."""
-    if draft.scope.sweep.sizes or not (len(draft.tables["mass_sources"]) or len(draft.tables["notional_loads"])):
-        return
-    nodal = loading.nodal.reshape(1, len(loading.names), len(frame.nodes), frame.dofs_per_node)
-    is_loaded = np.asarray(downward_loads.on_nodes(frame, nodal, -frame.up).any(axis=(0, 2)))
-    for pieces in (loading.lines, loading.points):
-        is_loaded[pieces.case[np.any(downward_loads.on_pieces(frame, pieces, -frame.up), axis=(0, 1))]] = True
-    has_weight = is_loaded | (loading.gravity[0] @ frame.up != 0)
-    for name, column, acts, cause in (
-        ("mass_sources", "case", is_loaded, "so it adds no mass. The members' own mass counts anyway."),
-        ("notional_loads", "source", has_weight, "so there is nothing to follow."),
-    ):
-        table = draft.tables[name]
-        for row in np.flatnonzero(~np.isin(table.labels(column), loading.names[acts])).tolist():
-            warn(f"{table.place(row, column)}: that case has no downward loads, {cause}")
+def report_mixed_angles(draft: Draft) -> None:
+    """The columns of angles are in degrees, and sin, cos and tan take radians."""
+    for table in draft.tables.values():
+        for column, cells in table.cells.items():
+            unit = TABLES[table.name].columns[column].unit
+            if unit is None or (isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"):
+                continue
+            for text, row in {cell: row for row, cell in enumerate(cells) if isinstance(cell, str)}.items():
+                if cause := _mixed_angle(text, unit, column in table.units, draft.scope):
+                    warn(f"{table.place(row, column)}: {cause}")
+
+
+def _mixed_angle(text: str, unit: Unit, has_header: bool, scope: Scope) -> str:
+    for name in (name for name in _IN_RADIANS.findall(text) if name in scope.parameters):
+        angle = scope.value(name)
+        if angle.dimension is None and not scope.parameters[name].units and np.min(np.abs(angle.value)) > 2 * np.pi:
+            return f'"{text}" takes {name} in radians, and it is over a full turn. Give it its unit, as in "30 deg".'
+    if unit.measure != read_unit("deg") or has_header or not _OF_RADIANS.search(text) or _IN_TRIGONOMETRY.search(text):
+        return ""
+    is_bare, is_converted = scope.quantity(text).dimension is None, "180" in text
+    if is_bare and not is_converted:
+        return f'"{text}" is taken in degrees. If it is in radians, add " * 1 rad".'
+    return f'"{text}" has its unit without 180 / pi, so leave that out.' if is_converted and not is_bare else ""
+
+
+def report_idle_springs(draft: Draft) -> None:
+    table = draft.tables["springs"]
+    for row in np.flatnonzero(~table.given("stiffness") & ~table.given("damping"))[:1].tolist():
+        warn(f"{table.place(row)}: it has neither stiffness nor damping, so it does nothing.")
 
 
 def report_mixed_degrees(draft: Draft) -> None:

@@ -4,7 +4,7 @@ import pytest
 
 import structx as sx
 from structx.io.models import example_text, from_text
-from tests.helpers import IN_MM, SECTION, beam, frame, member
+from tests.helpers import IN_MM, SECTION, beam, close, frame, member
 
 
 def material(units, **row):
@@ -121,3 +121,62 @@ def test_a_parameter_may_have_a_tables_name():
         from_text(example_text("jib_crane") + "gravity = 9.81\nloads = [1, 2]", "crane.toml").build().sizes["loads"]
         == 2
     )
+
+
+SOURCE = {"loads": [{"case": "Q", "node": "B", "fy": -5}]}
+TIE = [{"name": "tie", "node": "B", "dof": "ux", "factor": 1}, {"node": "B", "dof": "uy", "factor": -1}]
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"gravity": [{"gy": -1}]}, "gravity row 1, column gy: 1 is 0.102 g"),
+        ({"gravity": [{"gy": "1 g"}]}, "gravity row 1, column gy: it acts upward"),
+        (
+            SOURCE | {"gravity": [{"gy": "-1 g"}], "combinations": [{"name": "ULS", "factors": {"Q": 1.5}}]},
+            "gravity row 1: it has no case",
+        ),
+        (SOURCE | {"mass_sources": [{"case": "Q", "factor": 30}]}, "mass_sources row 1, column factor.*30 times"),
+        (SOURCE | {"notional_loads": [{"case": "N", "source": "Q", "x": 200}]}, "column x.*200 times"),
+        ({"equations": [TIE[0], TIE[1] | {"name": "tei"}]}, "equations row 1.*two equations.*single term"),
+        ({"equations": [TIE[0], TIE[1] | {"name": "Tie"}]}, "two equations"),
+        ({"springs": [{"start": "B", "dof": "uy"}]}, "springs row 1: it has neither"),
+        ({"supports": [{"node": "A", "fix": "all", "angle_z": "pi/9"}]}, "column angle_z.*taken in degrees"),
+        ({"supports": [{"node": "A", "fix": "all", "angle_z": "radians(20)"}]}, "taken in degrees"),
+        ({"supports": [{"node": "A", "fix": "all", "angle_z": "atan(1/3) * 180/pi"}]}, "leave that out"),
+        ({"parameters": {"pitch": 10}, "loads": [{"node": "B", "fy": "-cos(pitch)"}]}, "takes pitch in radians"),
+    ],
+)
+def test_a_slip_that_would_give_a_plausible_number(tables, message):
+    with pytest.warns(sx.StructxWarning, match=message):
+        beam(units={"length": "m", "force": "N"}, **tables)
+
+
+@pytest.mark.parametrize("angle", ["atan(1)", "acos(sqrt(2 m / 4 m))", "pi/4 * 1 rad", "pi/4 * 180/pi"])
+def test_an_angle_may_be_worked_out(angle):
+    def on_slope(angle):
+        supports = [{"node": "A", "fix": "pin"}, {"node": "B", "fix": "uy", "angle_z": angle}]
+        return sx.static(beam(supports=supports, loads=[{"node": "B", "fy": -5}])).reaction
+
+    close(on_slope(angle), on_slope(45))
+
+
+def test_floor_beams_that_swing_between_a_diaphragms_nodes():
+    with pytest.warns(sx.StructxWarning, match='divided beams "girder AB1-1".*only at their ends'):
+        from_text(example_text("office").replace('follower = "girders {k}"', 'follower = "??-{k}"'), "office").build()
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"masses": [{"node": "B", "Iyx": 1}]}, 'Did you mean "Ixy"'),
+        ({"element": {"foundation_x": 1}}, 'Did you mean "foundation_y" or "foundation_z"'),
+        ({"element": {"foundation_y": "50 MN/m3"}}, "Multiply it by the width"),
+        ({"element": {"joint_end_rz": "rigid"}}, "joint_end_rz: for a rigid joint, leave it empty"),
+        ({"damping": {"ratio": 0.05, "f1": 1, "f2": 5}}, "square brackets"),
+        ({"loads": [{"node": "B", "fy": "atan(2 m)"}]}, "atan takes a ratio"),
+    ],
+)
+def test_an_error_points_the_right_way(tables, message):
+    with pytest.raises(sx.ModelError, match=message):
+        beam(**tables)
