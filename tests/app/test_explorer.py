@@ -30,6 +30,7 @@ def open_tab(page, title):
     page.select(pn.widgets.RadioButtonGroup)[0].value = title
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [*example_names(), oscillator()], ids=[*example_names(), "springs only"])
 def test_every_view_of_every_example_works(source):
     page = sx.explore(source)

@@ -42,6 +42,7 @@ def test_shll100_by_substructuring():
     assert "-7.00049e-11" in printed and "5.06509e-09" in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_runs_with_the_defaults(name):
     for command, heading in (
