@@ -42,7 +42,7 @@ if __name__ == "__main__":
             chromium() as browser,
         ):
             visit = Visit(browser, f"{url}/page")
-            expect(visit.card("Largest normal stress")).to_contain_text("N/m", timeout=30_000)
+            expect(visit.card("Largest normal stress")).to_contain_text("MPa", timeout=30_000)
             visit.tab("Modes")
             expect(visit.card("Frequency of mode 1")).to_contain_text("Hz", timeout=30_000)
             assert visit.faults == []
