@@ -1,6 +1,7 @@
 """Combinations that are written a row each, as one row for each of their terms."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,4 +42,9 @@ def one_term_a_row(table: Table) -> Table:
         factors += [factor for _, factor in terms]
     terms_apart = table.take(np.array(rows, int), case=cases, factor=factors)
     del terms_apart.cells["factors"]
-    return terms_apart
+    is_moved = has_factors[rows]
+    typed_in = {
+        "case": np.where(is_moved, "factors", "case"),
+        "factor": np.where(is_moved, [f'factors ("{case}")' for case in cases], "factor"),
+    }
+    return replace(terms_apart, typed_in=typed_in)

@@ -29,6 +29,8 @@ class Table:
     """The file, as it starts a message."""
     units: dict[str, Labels] = field(default_factory=dict)
     """For the columns whose header states one: each row's."""
+    typed_in: dict[str, Labels] = field(default_factory=dict)
+    """For the columns that were made from another: where each row's cell was typed, for messages."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,11 +103,13 @@ class Table:
             name: v[index] if isinstance(v, np.ndarray) else [v[i] for i in index] for name, v in self.cells.items()
         }
         units = {name: own[index] for name, own in self.units.items()}
-        return replace(self, cells=cells | columns, rows=self.rows[index], units=units)
+        typed_in = {name: own[index] for name, own in self.typed_in.items()}
+        return replace(self, cells=cells | columns, rows=self.rows[index], units=units, typed_in=typed_in)
 
     def place(self, row: int, column: str = "") -> str:
         name = as_label(self.cells["name"][row]) if "name" in self.cells else None
         where = f"{self.source}{self.name} row {self.rows[row]}" + (f' ("{name}")' if name else "")
+        column = self.typed_in[column][row] if column in self.typed_in else column
         return f"{where}, column {column}" if column else where
 
     def fail(self, row: Any, column: str, cause: str, variant: str = "") -> NoReturn:

@@ -147,7 +147,9 @@ def test_factors(given, tmp_path):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ([{"name": "U", "factors": {"G": 1, "W": 1}}], r'row 1 \("U"\), column case: no load case is named "W"'),
+        ([{"name": "U", "factors": {"G": 1, "W": 1}}], r'row 1 \("U"\), column factors: no load case is named "W"'),
+        ([{"name": "U", "factors": {"G": "x"}}], r'row 1 \("U"\), column factors \("G"\): no parameter'),
+        ([{"name": "U", "factors": {"G": 1}}, {"name": "V", "case": "W", "factor": 1}], "row 2 .*, column case: no"),
         ([{"name": "U", "factors": {"G": 1}, "case": "G"}], "either this, or case and factor"),
         ([{"name": "U", "factors": "1.35 G"}], "expected load cases with their factors"),
         ([{"name": "U", "factors": {"G": "5 kN"}}], "a pure number is needed"),
