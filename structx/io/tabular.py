@@ -16,7 +16,8 @@ NOISE = 1e-10  # of the largest value beside it
 def unit_of(array: xr.DataArray, dof: str | None = None) -> str:
     """Where a variable mixes translations and rotations, its attribute gives both: "m or rad"."""
     if dof is None:
-        dof = str(array["dof"].values) if "dof" in array.coords and not array["dof"].ndim else "ux"
+        chosen = (array[name] for name in ("dof", "spring_dof") if name in array.coords and not array[name].ndim)
+        dof = next((str(own.values) for own in chosen), "ux")
     return str(array.attrs.get("units", "")).split(" or ")[-1 if dof.startswith("r") else 0]
 
 

@@ -169,9 +169,10 @@ def against(values: xr.DataArray | None, dim: str, function: Any = np.asarray) -
 
 
 def quantity(values: xr.DataArray) -> str:
-    """Such as "reaction Fx (kN)", for the values at one dof."""
-    name = values.attrs.get("long_name", values.name)
-    return titled(f"{name} {heading_of(values, str(values['dof'].values))}", unit_of(values))
+    """Such as "reaction Fx (kN)", for the values at one dof, or of one spring."""
+    name = str(values.attrs.get("long_name", values.name)).partition(",")[0]  # without a note on its sign
+    heading = f" {heading_of(values, str(values['dof'].values))}" if "dof" in values.coords else ""
+    return titled(f"{name}{heading}", unit_of(values))
 
 
 def bode(

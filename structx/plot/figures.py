@@ -50,7 +50,7 @@ def _spare(array: xr.DataArray, *own: str) -> dict[str, AnyArray]:
 
 def state_title(state: xr.Dataset | xr.DataArray) -> str:
     """Which case, mode, frequency or variant a selection is."""
-    skipped = (*RESULT_SETTINGS, "motion_units", "force_units", "x", "y", "z")
+    skipped = (*RESULT_SETTINGS, "motion_units", "force_units", "spring_dof", "x", "y", "z")
     words = [
         f"{name} {number(coord.values[()], 5)} {coord.attrs.get('units', '')}".strip()
         for name, coord in state.coords.items()
@@ -60,7 +60,7 @@ def state_title(state: xr.Dataset | xr.DataArray) -> str:
         if isinstance(state, xr.Dataset) and name in state and not state[name].ndim:
             words.append(form.format(state[name].item()))
     title = ", ".join(words) or "state"
-    return title[0].upper() + title[1:] if title.startswith(("case", "mode", "node", "state")) else title
+    return title[0].upper() + title[1:] if title.startswith(("case", "mode", "node", "spring", "state")) else title
 
 
 def structure(
@@ -239,22 +239,22 @@ def diagram(
 def response(
     result: xr.Dataset,
     node: str | int,
-    dof: str,
+    dof: str | None = None,
     name: str = "displacement",
     modes: xr.Dataset | None = None,
     *,
     units: UnitSystem | None = None,
 ) -> hv.core.Dimensioned:
-    """Draw the magnitude and phase over frequency, or the history over time, at one node and dof.
+    """Draw the magnitude and phase over frequency, or the history over time, at one node and dof or in one spring.
 
     Parameters
     ----------
     result : Dataset
         The result of `harmonic` or `transient`.
     node : str or int
-        The node's label.
-    dof : str
-        Such as "ux".
+        The node's label; for "spring_force", the spring's name.
+    dof : str, optional
+        Such as "ux". Only "spring_force" takes none.
     name : str, default "displacement"
         The variable of the result.
     modes : Dataset, optional
@@ -277,13 +277,10 @@ def response(
     if not isinstance(result, xr.Dataset) or not {"frequency", "time"} & set(result.dims):
         raise ModelError('response takes a harmonic or a transient result, with its "frequency" or "time" dimension.')
     result = with_complex_numbers(result)
-    if name not in result.data_vars:
-        raise ModelError(f'The result has no variable "{name}".{suggest(name, result.data_vars)}')
-    values, along = result[name], "frequency" if "frequency" in result.dims else "time"
-    for dim, label in (("node", as_label(node)), ("dof", dof)):
-        if label not in (known := np.atleast_1d(values[dim].values).tolist()):
-            raise ModelError(f'The result has no {dim} "{label}".{suggest(label, known)}')
-        values = values.sel({dim: label}) if dim in values.dims else values
+    values, along = (
+        _at_one_place(result, name, as_label(node), dof),
+        "frequency" if "frequency" in result.dims else "time",
+    )
     if modes is not None and not (isinstance(modes, xr.Dataset) and "natural_frequency" in modes):
         raise ModelError("modes: expected a modal result, as in modes=sx.modal(model).")
     natural = (result if modes is None else modes).get("natural_frequency")
@@ -311,3 +308,25 @@ def response(
         )
 
     return _browsable(_spare(values, along), draw)
+
+
+def _at_one_place(result: xr.Dataset, name: str, label: str | None, dof: str | None) -> xr.DataArray:
+    """A variable at a node and dof, or in a spring."""
+    if name not in result.data_vars:
+        raise ModelError(f'The result has no variable "{name}".{suggest(name, result.data_vars)}')
+    values = result[name]
+    if name == "spring_force":
+        if dof is not None:
+            raise ModelError('dof: a spring has one force. Give its name alone, with name="spring_force".')
+        place = {"spring": label}
+    elif not {"node", "dof"} <= set(values.coords):
+        raise ModelError(f'name: "{name}" belongs to no node or spring, so response cannot draw it.')
+    elif dof is None:
+        raise ModelError('dof: give one, such as "ux". For a spring, add name="spring_force".')
+    else:
+        place = {"node": label, "dof": dof}
+    for dim, own in place.items():
+        if own not in (known := np.atleast_1d(values[dim].values).tolist()):
+            raise ModelError(f'The result has no {dim} "{own}".{suggest(own, known)}')
+        values = values.sel({dim: own}) if dim in values.dims else values
+    return values

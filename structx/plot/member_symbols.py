@@ -4,6 +4,7 @@ import numpy as np
 
 from structx.arrays import IndexArray, RealArray
 from structx.io.formatter import Formatter
+from structx.mechanics.distribution import Distribution
 from structx.mechanics.frame import Frame
 from structx.mechanics.taper import section_at
 from structx.plot.scene import Scene
@@ -70,12 +71,17 @@ def draw_beds(scene: Scene, frame: Frame) -> None:
 
 
 def draw_line_masses(scene: Scene, frame: Frame, units: Units, formatter: Formatter) -> None:
-    """A band along each member that has added mass, with its amount at the middle."""
-    e, unit = frame.elements, units.format("{M}/{L}")
-    scene.draw("line masses", frame.end_points[0, e.added_line_mass[0] > 0])
-    first = np.flatnonzero(e.outer_ends[:, 0] & (e.added_line_mass[0] > 0))
+    """A band along each member that has added mass or mass from loads, with the amounts at its middle."""
+    e = frame.elements
+    added = e.added_line_mass[0]
+    on_elements = Distribution(e.length, np.zeros_like(e.length), e.carried).moments(1)[0, :, 0]
+    from_loads = np.bincount(e.member, on_elements)[e.member]  # on each element's whole member
+    scene.draw("line masses", frame.end_points[0, (added > 0) | (on_elements > 0)])
+
+    def described(element: int) -> str:
+        amounts = ((added[element], "{M}/{L}", "added"), (from_loads[element], "{M}", "from loads"))
+        return ", ".join(f"{formatter.amount(own, units.format(unit))} {what}" for own, unit, what in amounts if own)
+
+    first = np.flatnonzero(e.outer_ends[:, 0] & ((added > 0) | (from_loads > 0)))
     middles = frame.end_points[0, first, 0] + e.span[0, first, None] / 2 * e.axes[0, first, 0]
-    scene.marks["added masses"] = (
-        middles,
-        [f"{formatter.amount(own, unit)} added" for own in e.added_line_mass[0, first]],
-    )
+    scene.marks["added masses"] = middles, [*map(described, first.tolist())]

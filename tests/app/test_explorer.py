@@ -14,7 +14,7 @@ from structx.app.runner import Runner
 from structx.app.views import VIEWS
 from structx.io.models import example_names
 from structx.io.toml_writer import dumps
-from tests.helpers import IZ, E, beam, close, oscillator
+from tests.helpers import IZ, E, beam, close, frame, member, oscillator
 from tests.real_frames import real_tables
 
 
@@ -223,3 +223,32 @@ def test_the_spectrum_shakes_the_mass_that_comes_from_loads():
     )
     open_tab(page, "Spectrum")
     assert card("4.90", "kN") in text(page)
+
+
+def test_the_force_of_a_spring_is_a_curve():
+    """1 N on 2 kg and 800 N/m: 1 / (1 - w^2 m / k) at 1 Hz, and twice the load after a step."""
+    page = sx.explore(oscillator())
+    open_tab(page, "Harmonic")
+    control(page, "Show (Hz)").value = "1"
+    control(page, "Quantity").value = "spring_force"
+    assert card("1.11", "N") in text(page)
+    assert control(page, "Spring").visible and not control(page, "Node").visible
+    open_tab(page, "Transient")
+    control(page, "Quantity").value = "spring_force"
+    assert card("2.00", "N") in text(page)
+
+
+def test_the_force_of_a_link_is_a_curve():
+    """A link holds a node without mass, so it takes that node's whole load."""
+    model = frame(
+        {"A": (0, 0), "B": (4, 0), "C": (5, 0)},
+        [member("A", "B")],
+        supports=[{"node": "A", "fix": "all"}],
+        links=[{"leader": "B", "follower": "C"}],
+        loads=[{"node": "C", "fy": 7e3}],
+    )
+    page = sx.explore(model)
+    open_tab(page, "Harmonic")
+    assert control(page, "Quantity").options[-1] == "link_force"
+    control(page, "Quantity").value = "link_force"
+    assert control(page, "Node").value == "C" and card("7.00", "kN") in text(page)

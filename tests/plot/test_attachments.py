@@ -1,10 +1,12 @@
 """Links, offsets, tapers, beds and panels in the pictures."""
 
+import holoviews as hv
 import numpy as np
 import pytest
+import xarray as xr
 
 import structx as sx
-from tests.helpers import IZ, E, beam, close, frame, member
+from tests.helpers import IZ, E, beam, close, frame, member, oscillator
 from tests.plot.test_figures import drawn
 
 
@@ -70,3 +72,42 @@ def test_members_are_coloured_by_their_utilization():
     close(np.nanmax(drawn(plot, "members")["value"]), 1e6 / (np.pi * 0.05**2) / 3e8)
     with pytest.raises(sx.ModelError, match="needs a material with fy"):
         sx.plot.diagram(beam(**tables), sx.static(beam(**tables)), "utilization")
+
+
+def test_mass_from_loads_is_drawn_with_its_sum_on_the_member():
+    tables = {"line_loads": [{"element": "AB", "qy": -980.665}], "mass_sources": [{"case": "load", "factor": 0.5}]}
+    plot = sx.plot.structure(beam(element={"line_mass": 30, "divisions": 3}, **tables))
+    assert drawn(plot, "added masses")["text"] == ["30.0 kg/m added, 200.0 kg from loads"]
+    assert set(points(sx.plot.structure(beam(**tables)), "line masses")[:, 0]) == {0, 4}
+
+
+def test_the_force_or_the_moment_of_a_spring_is_drawn_over_frequency():
+    """Each is 1 / (1 - w^2 m / k) times its load."""
+    model = sx.build_model(
+        plane=True,
+        nodes=[{"name": "P"}],
+        supports=[{"node": "P", "fix": "uy"}],
+        springs=[{"name": dof, "start": "P", "dof": dof, "stiffness": 800} for dof in ("ux", "rz")],
+        masses=[{"node": "P", "mass": 2, "Izz": 1}],
+        loads=[{"node": "P", "fx": 3e3, "mz": 5e3}],
+    )
+    result, w = sx.harmonic(model, [1.0, 2.0]), 2 * np.pi * np.array([1, 2])
+    for spring, load, mass, unit in (("ux", 3, 2, "(kN)"), ("rz", 5, 1, "(kN m)")):
+        magnitude, _ = sx.plot.response(result, spring, name="spring_force")
+        close(magnitude.get(0).dimension_values(1), load / (1 - w**2 * mass / 800))
+        assert hv.render(magnitude).yaxis[0].axis_label.endswith(unit)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("P", "ux", "spring_force"), "a spring has one force"),
+        (("P", None, "spring_force"), 'no spring "P"'),
+        (("P",), "dof: give one"),
+        (("P", "ux", "history"), '"history" belongs to no node or spring'),
+    ],
+)
+def test_a_response_needs_the_place_that_its_variable_has(arguments, message):
+    result = sx.transient(oscillator(), xr.DataArray([1.0, 1.0], {"time": [0, 0.1]}), "modal")
+    with pytest.raises(sx.ModelError, match=message):
+        sx.plot.response(result, *arguments)

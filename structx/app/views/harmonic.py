@@ -13,6 +13,7 @@ import structx as sx
 from structx.app import markup
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
+from structx.app.views.probe import Probe, probe_controls
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure, on_one_scale
 from structx.app.widgets import entry, select
@@ -26,7 +27,6 @@ from structx.plot.charts import bode
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.scene import Scene
 
-QUANTITIES = ["displacement", "velocity", "acceleration", "absolute_acceleration", "reaction"]
 _KEPT = ["off", "0", "1", "2", "3", "4", "5", "6", "8", "12", "20"]
 
 
@@ -78,9 +78,7 @@ class HarmonicView(View):
     def build(self) -> Any:
         self.controls = {
             "case": select("Case", width=100),
-            "node": select("Node", width=90),
-            "dof": select("Dof", width=56),
-            "quantity": select("Quantity", QUANTITIES),
+            **probe_controls(),
             "frequency": entry("Show (Hz)", width=76),
             "highest_frequency": entry("Up to (Hz)", width=76),
             "damping_ratio": entry("Damping ratio", "model's", 86),
@@ -99,18 +97,18 @@ class HarmonicView(View):
         return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
 
     def compute(self, request: Request) -> ViewContent:
-        live, name = request.live, request["quantity"]
+        live = request.live
         run, frequency = self._settings(request)
         state = run.at(live, frequency)
-        node, dof = request.place(abs(state["displacement"]))
-        curves = _curves(request, run, name, node, dof)
-        title = f"Node {node}, {dof}; modes dotted; click to see a motion"
+        probe = Probe.chosen(request, state, abs(state["displacement"]))
+        curves = _curves(request, run, probe)
+        title = f"{probe.title}; modes dotted; click to see a motion"
         magnitude, phase = bode(
             on_one_scale(live.formatter, curves), live.natural(), title, frequency or None, logx=True
         )
-        figures = {"magnitude": magnitude, "phase": phase, "structure": _motion(live, state, node, frequency)}
+        figures = {"magnitude": magnitude, "phase": phase, "structure": _motion(live, state, probe, frequency)}
 
-        side = _summary(live.formatter, denoised(state[name]).sel(node=node, dof=dof), curves)
+        side = _summary(live.formatter, denoised(state[probe.quantity]).sel(probe.labels), curves)
         if _undamped(live) and not run.damping_ratio and not np.iscomplex(state["displacement"]).any():
             side += markup.note(
                 "This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some."
@@ -133,14 +131,14 @@ def _undamped(live: LiveModel) -> bool:
     return not live.modes(8)["damping_ratio"].any()
 
 
-def _curves(request: Request, run: _Run, name: str, node: str, dof: str) -> dict[str, xr.DataArray | None]:
+def _curves(request: Request, run: _Run, probe: Probe) -> dict[str, xr.DataArray | None]:
     def curve(live: LiveModel, reduction: tuple[int, float] | None = None) -> xr.DataArray:
-        return denoised(run.on_node(live, node, reduction)[name]).sel(case=run.case, node=node, dof=dof)
+        return denoised(run.on_node(live, probe.node, reduction)[probe.quantity]).sel(case=run.case).sel(probe.labels)
 
     model = request.live.model
     has_parts = isinstance(model, xr.Dataset) and "part" in model.coords and bool((model["part"] != "").any())
     in_parts = has_parts and request["kept"] != "off"
-    request.active = {"kept": has_parts, "constraint_frequency": in_parts}
+    request.active |= {"kept": has_parts, "constraint_frequency": in_parts}
     curves = {"model": curve(request.live), "baseline": request.before(curve), "substructured": None}
     if in_parts:
         reduction = int(request["kept"]), request.number("constraint_frequency", 0, zero=True)
@@ -148,13 +146,14 @@ def _curves(request: Request, run: _Run, name: str, node: str, dof: str) -> dict
     return curves
 
 
-def _motion(live: LiveModel, state: xr.Dataset, node: str, frequency: float) -> Scene:
+def _motion(live: LiveModel, state: xr.Dataset, probe: Probe, frequency: float) -> Scene:
     """The structure swinging, with a ring on the chosen node."""
-    shape, chosen = DeformedShape(live.drawing, state), [live.labels("node").index(node)]
+    shape, chosen = DeformedShape(live.drawing, state), [live.labels("node").index(probe.node)]
     scale, amplitude = shape.fitting_scale(), shape.nodes[0, chosen]
     scene = shape.deformed(f"{frequency:g} Hz", scale, animate=True)
-    scene.marks["chosen"] = live.drawing.xyz[chosen], [""]
-    scene.motion["chosen"] = scale * np.stack([amplitude.real, amplitude.imag])
+    if probe.spring is None:
+        scene.marks["chosen"] = live.drawing.xyz[chosen], [""]
+        scene.motion["chosen"] = scale * np.stack([amplitude.real, amplitude.imag])
     return scene
 
 

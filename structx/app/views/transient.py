@@ -13,7 +13,7 @@ from structx.app import markup
 from structx.app.live_model import LiveModel
 from structx.app.sources import VISITORS
 from structx.app.views.base import View, ViewContent
-from structx.app.views.harmonic import QUANTITIES
+from structx.app.views.probe import Probe, probe_controls
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure, on_one_scale
 from structx.app.widgets import compact, entry, select
@@ -61,9 +61,7 @@ class TransientView(View):
             "method": select("Method", ["newmark", "modal"], 90),
             "step": entry("Step (s)", width=76),
             "damping_ratio": entry("Damping ratio", "model's", 86),
-            "node": select("Node", width=90),
-            "dof": select("Dof", width=56),
-            "quantity": select("Quantity", QUANTITIES),
+            **probe_controls(),
         }
         curves = pn.Column(
             self.display("response"), self.display("history", max_height=160), sizing_mode="stretch_both"
@@ -71,7 +69,7 @@ class TransientView(View):
         return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
 
     def compute(self, request: Request) -> ViewContent:
-        live, kind, name = request.live, request["history"], request["quantity"]
+        live, kind = request.live, request["history"]
         request.active = _active_controls(kind, request["method"])
         cases, hints = live.labels("case"), dict[str, float]()
         if kind in HISTORY_SHAPES:
@@ -89,13 +87,13 @@ class TransientView(View):
         solved = partial(_solved, case=case, history=history, options=_options(request, history["time"].values, hints))
 
         result = solved(live)
-        node, dof = request.place(abs(result["displacement"].sel(case=case)).max("time"))
-        now = _curve(result[name], case, node, dof)
-        before = request.before(lambda baseline: _curve(solved(baseline)[name], case, node, dof))
+        probe = Probe.chosen(request, result, abs(result["displacement"].sel(case=case)).max("time"))
+        now = _curve(result, case, probe)
+        before = request.before(lambda baseline: _curve(solved(baseline), case, probe))
         shown = on_one_scale(live.formatter, {"model": now, "baseline": before})
         curves = {name: against(curve, "time") for name, curve in shown.items()}
         figures = {
-            "response": chart(curves, ("time (s)", quantity(live.formatter.scaled(now))), title=f"Node {node}, {dof}"),
+            "response": chart(curves, ("time (s)", quantity(live.formatter.scaled(now))), title=probe.title),
             "history": chart({"history": against(history, "time")}, ("time (s)", "load factor")),
             "structure": self._film(live, result, case, kind),
         }
@@ -146,9 +144,10 @@ def _solved(live: LiveModel, case: str, history: xr.DataArray, options: dict[str
     return live.remember(key, lambda: sx.transient(live.only(case), history, **options))
 
 
-def _curve(variable: xr.DataArray, case: str, node: str, dof: str) -> xr.DataArray:
+def _curve(result: xr.Dataset, case: str, probe: Probe) -> xr.DataArray:
     """Flat where it is mere rounding."""
-    values = variable.sel(case=case, node=node, dof=dof)
+    variable = result[probe.quantity]
+    values = variable.sel(case=case).sel(probe.labels)
     return values if abs(values).max() > NOISE * abs(variable).max() else values.copy(data=0 * values.values)
 
 
