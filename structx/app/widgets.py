@@ -16,8 +16,9 @@ from structx.app.markup import STYLE
 from structx.errors import ModelError
 from structx.io.formatter import with_superscripts
 from structx.io.tabular import number
-from structx.plot.canvas import LiveFigure, picture, plain
+from structx.plot.canvas import LiveFigure, picture
 from structx.plot.scene import Scene
+from structx.plot.scripts import plain
 from structx.schema.unit_names import known_unit
 from structx.tables.parameters import Parameter, expressed_in
 from structx.tables.typed_numbers import plain_number

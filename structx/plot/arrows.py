@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from structx.arrays import RealArray
+from structx.arrays import Mask, RealArray
 from structx.io.formatter import Formatter
 from structx.linalg.stack import safe_divide
 from structx.mechanics.frame import Frame
@@ -44,6 +44,17 @@ def _along(
     return places, values[0].reshape(-1, 2, 3) @ axes * weights[pieces.case, None, None]
 
 
+def _lies_on_member(frame: Frame, places: RealArray, directions: RealArray) -> Mask:
+    """Whether an element leaves each place in its direction, so that an arrow there would lie on it."""
+    extent, along = float(frame.extent[0]), frame.elements.axes[0, :, None, 0] * np.array([[1], [-1]])
+
+    def rays(starts: RealArray, headings: RealArray) -> list[tuple[float, ...]]:
+        return list(map(tuple, np.hstack([(starts / extent).round(5), unit(headings).round(1)]).tolist()))
+
+    taken = set(rays(frame.end_points[0].reshape(-1, 3), along.reshape(-1, 3)))
+    return np.array([ray in taken for ray in rays(places, directions)], bool)
+
+
 def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: Units, formatter: Formatter) -> None:
     weights, extent = loading.weights[0, case], float(frame.extent[0])
     head = 0.022 * extent
@@ -57,14 +68,16 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
             unit(forces[rows])
             * ((0.14 if rows.sum() < 30 else 0.04) * extent * np.maximum(sizes / sizes.max(), 0.4))[:, None]
         )
-        _arrows(scene, places[rows], vectors, head)
-        _label(scene, places[rows] - vectors, sizes, units.force, formatter)
+        is_outside = _lies_on_member(frame, places[rows], -vectors) & ~_lies_on_member(frame, places[rows], vectors)
+        _arrows(scene, tips := places[rows] + vectors * is_outside[:, None], vectors, head)
+        scene.include(tips)
+        _label(scene, np.where(is_outside[:, None], tips, tips - vectors), sizes, units.force, formatter)
     if (rows := couples.any(axis=1)).any():
         first = 0.04 * extent * square_to(couples[rows], False)
         scene.draw("loads", arcs := stamp(_TURNING, places[rows], first, np.cross(unit(couples[rows]), first)))
         scene.include(arcs)
         _label(scene, arcs[:, 0], np.linalg.norm(couples[rows], axis=1), f"{units.force} {units.length}", formatter)
-    _line_loads(scene, frame, _added_up(loading.lines, weights), f"{units.force}/{units.length}", formatter)
+    _line_loads(scene, frame, added_up(loading.lines, weights), f"{units.force}/{units.length}", formatter)
     if loading.pretension is not None:
         e, tension = frame.elements, weights @ loading.pretension[0]
         for first in np.flatnonzero(e.outer_ends[:, 0] & (tension != 0))[:MOST_LABELS]:
@@ -99,7 +112,7 @@ def draw_loads(scene: Scene, frame: Frame, loading: Loading, case: int, units: U
         scene.include(spot + 0.03 * extent * up)
 
 
-def _added_up(lines: ElementLoads, weights: RealArray) -> ElementLoads:
+def added_up(lines: ElementLoads, weights: RealArray) -> ElementLoads:
     """One case's pieces, summed where they overlap: a beam carries all load cases, from the floor on both its sides."""
     lines = lines.take(weights[lines.case] != 0)
     factors = weights[lines.case, None]

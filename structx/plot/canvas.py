@@ -4,6 +4,9 @@ The browser does the projecting, so a space model turns under the mouse and a mo
 and the camera and zoom survive every update.
 """
 
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import holoviews as hv
@@ -13,260 +16,230 @@ from bokeh import models as bm
 from bokeh.core.properties import expr, field
 from bokeh.models.annotations.labels import Label, Title
 from bokeh.models.annotations.legends import ColorBar
+from bokeh.models.ui.panels import Panel
+from bokeh.models.widgets.buttons import Button, Toggle
+from bokeh.models.widgets.sliders import Slider
 
-from structx.arrays import AnyArray, RealArray
-from structx.plot.scene import AZIMUTH, BLUE, ELEVATION, GREEN, GREY, INK, ORANGE, PURPLE, RED, SLATE, TEAL, Scene
+from structx.plot.layers import AREAS, LABELS, LINES_ABOVE, LINES_BELOW, MARKS, Columns, broken, columns_of
+from structx.plot.scene import BLUE, CAMERAS, GREY, INK, Members, Scene
+from structx.plot.scripts import plain, script, ticks
 
 if "bokeh" not in hv.Store.renderers or not getattr(hv.extension, "_loaded", False):
     hv.extension("bokeh", logo=False, inline=True)
 
-_AREAS: dict[str, dict[str, Any]] = {
-    "fill": {"fill_color": BLUE, "fill_alpha": 0.16},
-    "floors": {"fill_color": TEAL, "fill_alpha": 0.1},
-    "panels": {"fill_color": RED, "fill_alpha": 0.08},
-}
-_LINES: dict[str, dict[str, Any]] = {
-    "axes": {"line_color": GREY},
-    "outline": {"line_color": GREY, "line_width": 1.5},
-    "baseline": {"line_color": ORANGE, "line_width": 2, "line_dash": [5, 4]},
-    "frame": {"line_color": INK, "line_width": 2},
-    "tapers": {"line_color": INK},
-    "line masses": {"line_color": SLATE, "line_width": 11, "line_alpha": 0.3},
-    "arms": {"line_color": TEAL, "line_width": 5},
-    "ties": {"line_color": TEAL, "line_width": 2, "line_dash": [6, 4]},
-    "supports": {"line_color": GREEN, "line_width": 1.6},
-    "springs": {"line_color": PURPLE, "line_width": 1.6},
-    "loads": {"line_color": RED, "line_width": 1.5},
-    "local x": {"line_color": RED, "line_width": 1.5},
-    "local y": {"line_color": GREEN, "line_width": 1.5},
-    "local z": {"line_color": BLUE, "line_width": 1.5},
-}
-_MARKS: dict[str, dict[str, Any]] = {
-    "nodes": {"size": 4, "fill_color": INK, "line_color": None},
-    "masses": {"size": 13, "fill_color": SLATE, "line_color": "white"},
-    "added masses": {"size": 9, "marker": "square", "fill_color": SLATE, "line_color": "white"},
-    "leaders": {"size": 13, "marker": "diamond", "fill_color": TEAL, "line_color": "white"},
-    "joints": {"size": 10, "marker": "circle_dot", "fill_color": "white", "line_color": PURPLE, "line_width": 1.6},
-    "hinges": {"size": 8, "fill_color": "white", "line_color": INK, "line_width": 1.3},
-    "chosen": {"size": 18, "fill_color": None, "line_color": RED, "line_width": 2},
-}
-
-_PROJECT = """
-const {data} = this, count = data.x.length, out = new Float64Array(count).fill(NaN)
-const [plane, cx, cy, cz] = view.data.settings
-const {azimuth = AZIMUTH, elevation = ELEVATION, weights = []} = view.live ?? {}
-const s = Math.sin(azimuth), c = Math.cos(azimuth), up = Math.sin(elevation)
-const row = plane ? [1 - axis, axis, 0] : axis ? [-s * up, c * up, Math.cos(elevation)] : [c, s, 0]
-const origin = plane ? 0 : row[0] * cx + row[1] * cy + row[2] * cz
-for (let i = shift; i < count; i++)
-  out[i - shift] = row[0] * data.x[i] + row[1] * data.y[i] + row[2] * data.z[i] - origin
-weights.forEach((weight, term) => {
-  const [x, y, z] = [data["x" + term], data["y" + term], data["z" + term]]
-  if (x) for (let i = shift; i < count; i++) out[i - shift] += weight * (row[0] * x[i] + row[1] * y[i] + row[2] * z[i])
-})
-return out
-""".replace("AZIMUTH", str(AZIMUTH)).replace("ELEVATION", str(ELEVATION))
-
-# The first projection starts the clock, since Bokeh has no event for a figure that has just been shown.
-_PLAY = """
-const live = (view.live ??= {})
-if (!live.playing) {
-  live.playing = true
-  let missing = 0
-  const tick = (now) => {
-    const {weights, captions} = film.data, element = Bokeh.index.find_one_by_id(figure.id)?.el
-    missing = element?.isConnected ? 0 : missing + 1
-    if (missing > 600 || !weights.length) {
-      Object.assign(live, {playing: false, weights: []})
-      return caption.setv({text: ""}, {sync: false})
-    }
-    const frame = Math.floor((now / 1000 / view.data.settings[4]) % 1 * weights.length)
-    if (live.weights !== weights[frame] && element?.offsetWidth) {
-      live.weights = weights[frame]
-      caption.setv({text: captions[frame]}, {sync: false})
-      for (const source of sources) if (source.data.x0) source.change.emit()
-    }
-    requestAnimationFrame(tick)
-  }
-  requestAnimationFrame(tick)
-}
-"""
-
-_TURN = f"""
-const live = (view.live ??= {{}})
-if (cb_obj.event_name == "reset") Object.assign(live, {{azimuth: {AZIMUTH}, elevation: {ELEVATION}}})
-else if (cb_obj.event_name == "pan" && live.from && !figure.toolbar.gestures.pan.active) {{
-  live.azimuth = (live.azimuth ?? {AZIMUTH}) - (cb_obj.sx - live.from[0]) / 150
-  const elevation = (live.elevation ?? {ELEVATION}) + (cb_obj.sy - live.from[1]) / 150
-  live.elevation = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, elevation))
-}}
-live.from = [cb_obj.sx, cb_obj.sy]
-for (const source of sources) source.change.emit()
-"""
+_BUTTONS = ".bk-btn { font-size: 11px; padding: 1px 7px; } .bk-slider-title { display: none; }"
+_SMALL: dict[str, Any] = {"margin": 2, "height": 22, "stylesheets": [_BUTTONS]}
 
 
-def broken(lines: list[AnyArray], trailing: int = 1) -> RealArray:
-    """(line, point, ...) arrays as one run of points, with a NaN after each line."""
-    gaps = [np.pad(a.astype(np.float64), [(0, 0), (0, 1), *[(0, 0)] * trailing], constant_values=np.nan) for a in lines]
-    return np.concatenate([a.reshape(-1, *a.shape[2:]) for a in gaps]) if gaps else np.zeros((0, 3)[: trailing + 1])
+@dataclass(frozen=True)
+class Click:
+    """A click on the picture, with the node and the member that are near, if any."""
+
+    node: str
+    member: str
+    place: tuple[float, float]
+    """In a plane model: that of the node, or else the nearest point of the grid."""
+    start: tuple[float, float] | None = None
+    """Of the member that the click ends."""
 
 
-def plain(text: str) -> str:
-    """Bokeh would read these as the marks of a formula."""
-    return text.replace("$$", "$\u200b$").replace("\\", "\\\u200b")
+def _same(a: Any, b: Any) -> bool:
+    return np.array_equal(a, b, equal_nan=True) if isinstance(b, np.ndarray) else list(a) == b
 
 
-def _columns(points: RealArray, suffix: object = "") -> dict[str, Any]:
-    return {f"{axis}{suffix}": np.ascontiguousarray(points[:, index]) for index, axis in enumerate("xyz")}
+def _send(source: Any, data: Columns) -> None:
+    """Only if it has changed."""
+    if source.data.keys() != data.keys() or not all(_same(source.data[name], own) for name, own in data.items()):
+        source.data = data
 
 
 class _Canvas:
-    def __init__(self, figure: Any, scene: Scene) -> None:
+    def __init__(self, figure: Any, scene: Scene, clicked: Callable[[Click], None] | None) -> None:
         self.figure = figure
-        self.view = bm.ColumnDataSource({"settings": [1, 0, 0, 0, 1]}, name="view")
-        self.film = bm.ColumnDataSource({"weights": [], "captions": []}, name="film")
-        self.sources = {
-            name: bm.ColumnDataSource(name=name) for name in (*_AREAS, *_LINES, "members", *_MARKS, "texts", "names")
-        }
-        self.bounds = bm.ColumnDataSource({"x": [], "y": []}, name="bounds")
+        self.view, self.film = bm.ColumnDataSource(name="view"), bm.ColumnDataSource(name="film")
+        self.sources = {name: bm.ColumnDataSource(data, name=name) for name, data in columns_of(scene).items()}
         self.mapper = bm.LinearColorMapper(palette=[INK], low=0, high=1, nan_color=GREY)
-        self.caption = Label(
-            x=10, y=8, x_units="screen", y_units="screen", text="", text_font_size="12px", syncable=False
-        )
-        self.bar = ColorBar(
-            color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6, formatter=ticks()
-        )
-        self.hover = bm.HoverTool(line_policy="interp", visible=False, limit=1)
-        self._fill(scene)
-
-        shared = {"view": self.view, "film": self.film, "sources": list(self.sources.values()), "figure": figure}
-        x, y, x1, y1 = (
-            expr(bm.CustomJSExpr(args={"view": self.view, "axis": a, "shift": s}, code=_PROJECT))
-            for s in (0, 1)
-            for a in (0, 1)
-        )
-        for name, style in _AREAS.items():
-            figure.patch(x, y, source=self.sources[name], line_color=None, **style)
-        for name, style in _LINES.items():
-            figure.line(x, y, source=self.sources[name], line_join="round", **style)
-        colour = field("value", self.mapper)
-        self.members = figure.segment(
-            x, y, x1, y1, source=self.sources["members"], line_color=colour, line_width=3.5, line_cap="round"
-        )
-        marks = [figure.scatter(x, y, source=self.sources[name], **style) for name, style in _MARKS.items()]
-        style = {
-            "text_font_size": "11px",
-            "y_offset": -4,
-            "background_fill_color": "white",
-            "background_fill_alpha": 0.7,
+        self.bar = ColorBar(color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6)
+        self._categories: tuple[str, ...] | None = None
+        self._grid = 0.0
+        self.shared: dict[str, Any] = {
+            "figure": figure,
+            "view": self.view,
+            "film": self.film,
+            "sources": [source for name, source in self.sources.items() if name != "bounds"],
+            **{name: self.sources[name] for name in ("bounds", "solids", "nodes", "members", "targets")},
+            "faces": bm.ColumnDataSource({"xs": [], "ys": [], "colour": []}, name="faces", syncable=False),
+            "caption": Label(x=10, y=34, x_units="screen", y_units="screen", text_font_size="12px", syncable=False),
+            "pause": Toggle(label="Pause", width=52, syncable=False, **_SMALL),
+            "scrubber": Slider(start=0, end=1, step=0.002, value=0, width=170, syncable=False, **_SMALL),
+            "overlay": [],
         }
-        for name, anchor, shift in (("texts", "bottom_center", 0), ("names", "bottom_left", 5)):
-            figure.text(
-                x, y, "text", source=self.sources[name], text_color="colour", anchor=anchor, x_offset=shift, **style
-            )
-        # Ranges follow these two corners alone, so that they hold still while the structure moves.
-        play = bm.CustomJSExpr(args=shared | {"caption": self.caption}, code=_PLAY + "return this.data.x")
-        bounds = figure.scatter(expr(play), "y", source=self.bounds, alpha=0)
-        figure.x_range, figure.y_range = (bm.DataRange1d(renderers=[bounds], range_padding=0.12) for _ in "xy")
-        self.film.js_on_change("data", bm.CustomJS(args=shared | {"caption": self.caption}, code=_PLAY))
-        self.hover.renderers = [self.members]
-        figure.add_tools(
-            self.hover,
-            bm.HoverTool(renderers=marks[:-1], tooltips=[("", "@text")], visible=False, limit=1, attachment="above"),
-        )
+        """What the scripts know as `canvas`."""
+        self._add_player()
+        if not scene.plane:
+            self._add_cameras()
+        self._add_layers()
+        self._add_ranges()
+        if clicked is not None:
+            self._add_pointing(clicked)
         figure.add_layout(self.bar, "right")
-        figure.add_layout(self.caption)
+        figure.add_layout(self.shared["caption"])
         figure.output_backend = "canvas"
         figure.toolbar.update(logo=None, active_scroll=figure.select_one(bm.WheelZoomTool))
         figure.select_one(bm.WheelZoomTool).zoom_on_axis = False  # which would distort it
-        if not scene.plane:
-            figure.toolbar.active_drag = None
-            hint = "drag to turn, scroll to zoom"
-            figure.add_layout(
-                Title(text=hint, align="right", text_font_size="11px", text_font_style="normal", text_color="#6b7885"),
-                "below",
-            )
-            for event in (events.PanStart, events.Pan, events.Reset):
-                figure.js_on_event(event, bm.CustomJS(args=shared, code=_TURN))
 
-    def _set(self, source: Any, data: dict[str, Any]) -> None:
-        """Send only what has changed."""
-        old = source.data
+    def _script(self, files: str, call: str, **more: Any) -> Any:
+        return bm.CustomJS(args={"canvas": self.shared} | more, code=script(f"camera {files}", call))
 
-        def equal(a: Any, b: Any) -> bool:
-            return np.array_equal(a, b, equal_nan=True) if isinstance(b, np.ndarray) else list(a) == b
+    def _expression(self, files: str, call: str, **arguments: Any) -> Any:
+        return expr(bm.CustomJSExpr(args={"view": self.view} | arguments, code=script(f"camera {files}", call)))
 
-        if old.keys() != data.keys() or not all(equal(old[name], values) for name, values in data.items()):
-            source.data = data
+    def _overlay(self, corner: Any, widgets: list[Any]) -> Any:
+        row = bm.Row(children=widgets, margin=3)
+        panel = Panel(position=bm.Node(target="frame", symbol=corner), anchor=corner, elements=[row])
+        self.figure.elements.append(panel)
+        self.shared["overlay"].append(row)
+        return row
 
-    def _fill(self, scene: Scene) -> None:
-        centre, main = scene.box.mean(axis=0), scene.members
-        layers = {name: _columns(broken(scene.lines.get(name, []))) for name in (*_AREAS, *_LINES)}
-        layers["members"] = _columns(broken([main.points] if main else [])) | {
-            "value": broken([main.values] if main else [], 0),
-            "name": np.repeat(main.names, main.points.shape[1] + 1).tolist() if main else [],
-        }
-        for name in _MARKS:
-            points, texts = scene.marks.get(name, (np.zeros((0, 3)), []))
-            layers[name] = _columns(points) | {"text": texts}
-        for name, entries in (("texts", scene.texts), ("names", scene.names)):
-            places, words, colours = ([entry[index] for entry in entries] for index in range(3))
-            layers[name] = _columns(np.array(places).reshape(-1, 3)) | {"text": words, "colour": colours}
-        for name, terms in scene.motion.items():
-            for index, term in enumerate(terms):
-                layers[name] |= _columns((broken([term]) if term.ndim == 3 else term).astype(np.float32), index)
-        film = scene.film
-        self._set(self.view, {"settings": [int(scene.plane), *centre.tolist(), film.seconds if film else 1]})
-        frames = film.weights.round(5).tolist() if film else []
-        self._set(
-            self.film, {"weights": frames, "captions": film.captions if film and film.captions else [""] * len(frames)}
+    def _add_player(self) -> None:
+        pause, scrubber = self.shared["pause"], self.shared["scrubber"]
+        self._player = self._overlay("bottom_left", [pause, scrubber])
+        pause.js_on_change("active", self._script("film", "showPaused(canvas)"))
+        scrubber.js_on_change("value", self._script("film", "scrub(canvas)"))
+        self.film.js_on_change("data", self._script("film", "play(canvas)"))
+
+    def _add_cameras(self) -> None:
+        buttons = [Button(label=name, **_SMALL) for name in CAMERAS]
+        self._overlay("top_left", buttons)
+        for button, angles in zip(buttons, CAMERAS.values(), strict=True):
+            button.js_on_event(events.ButtonClick, self._script("turning", "lookFrom(canvas, angles)", angles=angles))
+        drag = self._script("turning", "drag(canvas, cb_obj)")
+        for event in (events.PanStart, events.Pan):
+            self.figure.js_on_event(event, drag)
+        self.figure.toolbar.active_drag = None
+        style: dict[str, Any] = {"text_font_size": "11px", "text_font_style": "normal", "text_color": "#6b7885"}
+        self.figure.add_layout(Title(text="drag to turn, scroll to zoom", align="right", **style), "below")
+
+    def _add_layers(self) -> None:
+        figure, sources = self.figure, self.sources
+        x, y, next_x, next_y = (
+            self._expression("", "return project(view, this.data, axis, first)", axis=axis, first=first)
+            for first in (0, 1)
+            for axis in (0, 1)
         )
-        for name, data in layers.items():
-            self._set(self.sources[name], data)
-        corners = scene.box[:, :2]
-        if not scene.plane:
-            half = np.ptp(scene.box, axis=0) / 2
-            across = np.hypot(half[0], half[1])
-            corners = np.outer([-1, 1], [across, half[2] * np.cos(ELEVATION) + across * np.sin(ELEVATION)])
-        self._set(self.bounds, {"x": corners[:, 0].tolist(), "y": corners[:, 1].tolist()})
+        for name, style in AREAS.items():
+            figure.patch(x, y, source=sources[name], line_color=None, **style)
+        for name, style in LINES_BELOW.items():
+            figure.line(x, y, source=sources[name], line_join="round", **style)
+        colour = field("value", self.mapper)
+        self.members = figure.segment(x, y, next_x, next_y, source=sources["members"], line_color=colour)
+        self.members.glyph.line_cap = "round"
+        figure.patches("xs", "ys", source=self.shared["faces"], color="colour", line_width=0.8)
+        for name, style in LINES_ABOVE.items():
+            figure.line(x, y, source=sources[name], line_join="round", **style)
+        marks = [figure.scatter(x, y, source=sources[name], **style) for name, style in MARKS.items()]
+        labels = [sources[name] for name in LABELS]
+        free_x = self._expression(
+            "labels", "return uncrowded(view, figure, labels, this)", figure=figure, labels=labels
+        )
+        for name, style in LABELS.items():
+            figure.text(free_x, y, "text", source=sources[name], text_color="colour", **style)
+        self.hover = bm.HoverTool(renderers=[self.members], line_policy="interp", visible=False, limit=1)
+        notes = bm.HoverTool(renderers=marks[:-1], tooltips=[("", "@text")], visible=False, limit=1, attachment="above")
+        figure.add_tools(self.hover, notes)
+
+    def _add_ranges(self) -> None:
+        figure, labels = self.figure, [self.sources[name] for name in LABELS]
+        # Bokeh has no event for a figure that has just been shown, so the first projection starts what must run.
+        start = "if (!live(view).settings) start(canvas)\n"
+        x = self._expression("turning film", start + "return boundsAlong(view, this.data, 0)", canvas=self.shared)
+        y = self._expression("turning", "return boundsAlong(view, this.data, 1)")
+        bounds = figure.scatter(x, y, source=self.sources["bounds"], alpha=0)
+        figure.x_range, figure.y_range = (bm.DataRange1d(renderers=[bounds], range_padding=0.12) for _ in "xy")
+        figure.js_on_event(events.Reset, self._script("turning", "refit(canvas)"))
+        follow = self._script("turning", "follow(canvas)")
+        relabel = self._script("labels", "relabel(canvas.view, labels)", labels=labels)
+        for model, changing, callback in (
+            (self.view, "data", follow),
+            (self.sources["solids"], "data", follow),
+            (self.sources["texts"], "data", relabel),
+            (figure.x_range, "end", relabel),
+            (figure, "inner_width", relabel),
+        ):
+            model.js_on_change(changing, callback)
+
+    def _add_pointing(self, clicked: Callable[[Click], None]) -> None:
+        def received(attr: str, old: Any, new: Any) -> None:
+            own = json.loads(new["click"][0])
+            start = None if own["start"] is None else (float(own["start"][0]), float(own["start"][1]))
+            clicked(Click(str(own["node"]), str(own["member"]), (float(own["x"]), float(own["y"])), start))
+
+        clicks, pen = bm.ColumnDataSource({"click": []}), bm.ColumnDataSource({"x": [], "y": []}, syncable=False)
+        clicks.on_change("data", received)
+        self.shared = self.shared | {"clicks": clicks, "pen": pen}
+        self.figure.line("x", "y", source=pen, line_color=BLUE, line_width=2, line_dash=[4, 3])
+        self.figure.scatter("x", "y", source=pen, marker="cross", size=16, line_color=BLUE, line_width=2)
+        click = self._script("pointing", "click(canvas, cb_obj)")
+        for event in (events.Tap, events.DoubleTap):  # any two quick clicks are a double one
+            self.figure.js_on_event(event, click)
+        self.figure.js_on_event(events.MouseMove, self._script("pointing", "hover(canvas, cb_obj)"))
 
     def show(self, scene: Scene) -> None:
-        figure, main = self.figure, scene.members
-        self._fill(scene)
+        figure, film = self.figure, scene.film
+        scrubs = film is not None and bool(film.captions)
+        settings = {"plane": scene.plane, "centre": scene.box.mean(axis=0).tolist(), "framing": scene.framing}
+        settings |= {"camera": list(CAMERAS[scene.camera]), "grid": scene.grid, "tool": scene.tool}
+        _send(self.view, {"settings": [settings | {"seconds": film.seconds if film else 1, "scrubs": scrubs}]})
+        frames = film.weights.round(5).tolist() if film else []
+        _send(self.film, {"weights": frames, "captions": film.captions if film and scrubs else [""] * len(frames)})
+        for name, data in columns_of(scene).items():
+            _send(self.sources[name], data)
+        self._player.visible = scrubs
         figure.match_aspect = True  # HoloViews resets it on every update
         figure.title.update(text=plain(scene.title), text_font_size="13px", text_font_style="normal")
+        self._show_guides(scene)
+        self.bar.visible = scene.members is not None and scene.members.colour_bar
+        if scene.members is not None:
+            self._show_colours(scene.members)
+            is_sparse = len(scene.members.points) < 300 and "fill" not in scene.lines
+            self.members.glyph.line_width = 1 if scene.solids else 3.5 if is_sparse else 2
+
+    def _show_guides(self, scene: Scene) -> None:
+        figure = self.figure
         figure.xaxis.axis_label, figure.yaxis.axis_label = (plain(f"{axis} ({scene.length_unit})") for axis in "xy")
+        figure.axis.axis_label_text_font_style = "normal"
+        figure.grid.grid_line_color = "#dde3e9" if scene.grid else "#eef1f4"
         for guide in (*figure.axis, *figure.grid):
             guide.visible = scene.plane
-        figure.grid.grid_line_color, figure.axis.axis_label_text_font_style = "#eef1f4", "normal"
-        self.bar.visible = main is not None and main.colour_bar
-        if main is not None:
-            self.mapper.update(
-                palette=list(main.palette), low=main.limits[0], high=max(main.limits[1], main.limits[0] + 1e-300)
-            )
-            self.bar.title = plain(main.quantity)
-            self.members.glyph.line_width = 3.5 if len(main.points) < 300 and "fill" not in scene.lines else 2
-            self.hover.tooltips = [("element", "@name"), *[(main.quantity, "@value{%.5g}")] * bool(main.quantity)]
-            self.hover.formatters = {"@value": "printf"}
+        if scene.grid != self._grid:
+            self._grid, code = scene.grid, script("ticks", "return gridTicks(cb_data, step)")
+            ticker = bm.CustomJSTicker(args={"step": scene.grid}, major_code=code, minor_code="return []")
+            figure.grid.ticker = ticker if scene.grid else None
 
-
-def ticks() -> Any:
-    code = "const v = Number(tick.toPrecision(6)), a = Math.abs(v);"
-    code += "return v && (a < 1e-3 || a >= 1e6) ? v.toExponential() : `${v}`"
-    return bm.CustomJSTickFormatter(code=code)
+    def _show_colours(self, main: Members) -> None:
+        low, high = main.limits
+        self.mapper.update(palette=list(main.palette), low=low, high=max(high, low + 1e-300))
+        self.bar.title = "" if main.categories else plain(main.quantity)
+        if main.categories != self._categories:
+            self._categories, names = main.categories, dict(enumerate(map(plain, main.categories)))
+            ticker = bm.FixedTicker(ticks=list(names)) if names else bm.BasicTicker()
+            height = 24 * len(names) if names else "auto"
+            self.bar.update(ticker=ticker, formatter=ticks(), major_label_overrides=names, height=height)
+        value = [(main.quantity, "@value{%.5g}")] if main.quantity and not main.categories else []
+        self.hover.update(tooltips=[("member", "@name"), *value], formatters={"@value": "printf"})
 
 
 class LiveFigure:
     """Holds a scene, and the canvas on which it was last rendered."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+    def __init__(self, scene: Scene, clicked: Callable[[Click], None] | None = None) -> None:
+        self._scene, self._clicked = scene, clicked
         self._canvas: _Canvas | None = None
 
     def paint(self, plot: Any, _: Any) -> None:
         """A HoloViews hook."""
         if "canvas" not in plot.handles:
-            plot.handles["canvas"] = _Canvas(plot.state, self._scene)
+            plot.handles["canvas"] = _Canvas(plot.state, self._scene, self._clicked)
         self._canvas = plot.handles["canvas"]
         self.show(self._scene)
 

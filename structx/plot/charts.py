@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import holoviews as hv
@@ -12,8 +13,8 @@ from bokeh import models as bm
 from structx.arrays import ComplexArray, RealArray
 from structx.io.formatter import heading_of
 from structx.io.tabular import titled, unit_of
-from structx.plot.canvas import plain, ticks
-from structx.plot.scene import BLUE, GREEN, ORANGE, RED
+from structx.plot.scene import BLUE, GREEN, INK, ORANGE, PURPLE, RED, TEAL
+from structx.plot.scripts import plain, script, ticks
 
 Series = Mapping[str, tuple[Any, Any] | None]
 """Abscissae and ordinates by name. A chart that is updated keeps its names, and gives None for an absent one."""
@@ -23,19 +24,11 @@ _STYLES: list[dict[str, Any]] = [
     {"color": BLUE},
     {"color": ORANGE, "line_dash": "dashed"},
     {"color": GREEN, "line_dash": "dotdash"},
+    {"color": PURPLE},
+    {"color": TEAL, "line_dash": "dashed"},
+    {"color": INK, "line_dash": "dotted"},
+    {"color": RED, "line_dash": "dotdash"},
 ]
-
-
-# Bokeh's own turn linear on less than two decades.
-_LOG_TICKS = """
-const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), span = high - low, ticks = []
-if (!Number.isFinite(span)) return ticks
-const digits = 2 + Math.max(0, Math.ceil(-Math.log10(4 * span)))
-if (span < 0.9) return [1, 3, 5, 7, 9].map((tenth) => Number((10 ** (low + tenth * span / 10)).toPrecision(digits)))
-for (let power = Math.floor(low); power <= high; power += Math.ceil(span / 8))
-  for (const first of span < 3 ? [1, 2, 5] : [1]) ticks.push(first * 10 ** power)
-return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
-"""
 
 
 def chart(
@@ -75,20 +68,17 @@ def chart(
 
     size = {"height": height} if height else {"min_height": 140}
     tools = ["pan", "wheel_zoom", "box_zoom", "save", "reset"]
+    # `*` drops an overlay's own options, but hands on those of its layers. So a curve that is laid over keeps the axes.
+    options |= {"logx": log[0], "logy": log[1], "responsive": True, "show_grid": True, "shared_axes": False, **size}
+    layers[0].opts(
+        xlabel=plain(labels[0]),
+        ylabel=plain(labels[1]),
+        title=plain(title).replace("{", "{{").replace("}", "}}"),
+        **options,
+    )
     return hv.Overlay(layers).opts(
         hv.opts.Overlay(
-            hooks=[finish],
-            logx=log[0],
-            logy=log[1],
-            responsive=True,
-            show_grid=True,
-            title=" ",
-            apply_ranges=False,
-            shared_axes=False,
-            default_tools=tools,
-            active_tools=["pan"],
-            **size,
-            **options,
+            hooks=[finish], title=" ", apply_ranges=False, default_tools=tools, active_tools=["pan"], **options
         ),
         hv.opts.Curve(default_tools=tools),
         hv.opts.Scatter(default_tools=[]),
@@ -102,10 +92,10 @@ def _curves(series: Series, log: tuple[bool, bool]) -> list[Any]:
         return np.where(numbers > 0, numbers, np.nan) if is_logarithmic else numbers
 
     curves = []
-    for (name, points), style in zip(series.items(), _STYLES, strict=False):
+    for (name, points), style in zip(series.items(), cycle(_STYLES)):
         x, y = points or ((), ())
         curve = hv.Curve((on_axis(x, log[0]), on_axis(y, log[1])), "abscissa", "ordinate", label=name)
-        curves.append(curve.opts(line_width=2, apply_ranges=False, **style))
+        curves.append(curve.opts(line_width=2, **style))
     return curves
 
 
@@ -127,7 +117,9 @@ def _equip(plot: Any, count: int, log: tuple[bool, bool]) -> None:
     for axis, is_logarithmic in zip((figure.xaxis, figure.yaxis), log, strict=True):
         axis.formatter = ticks()
         if is_logarithmic:
-            axis.ticker = bm.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+            axis.ticker = bm.CustomJSTicker(
+                major_code=script("ticks", "return logTicks(cb_data)"), minor_code="return []"
+            )
 
 
 def _write_texts(plot: Any, title: str, labels: tuple[str, str]) -> None:
@@ -182,6 +174,7 @@ def bode(
     cursor: float | None = None,
     height: int | None = None,
     logx: bool = False,
+    without_phase: Sequence[str] = (),
 ) -> tuple[Any, Any]:
     """Magnitude and phase of complex amplitudes over frequency."""
     first = next(iter(curves.values()))
@@ -199,6 +192,7 @@ def bode(
 
     magnitude = {name: against(values, "frequency", abs) for name, values in curves.items()}
     phase = {name: against(values, "frequency", degrees) for name, values in curves.items()}
+    phase |= dict.fromkeys(without_phase)
     title += "" if first.values.any() else ": 0 at every frequency"
     return (
         chart(magnitude, ("frequency (Hz)", quantity(first)), title=title, log=(logx, True), height=height, **common),

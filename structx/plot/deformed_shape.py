@@ -1,33 +1,28 @@
 """Scenes of one state of a result: its shape, and its diagrams."""
 
 import math
+from copy import copy
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from bokeh.palettes import Viridis256
 
 from structx.arrays import NumberArray, RealArray
 from structx.boundary.datasets import analysis_of
 from structx.boundary.matching import match_result
 from structx.boundary.results import ResultReader
 from structx.errors import ModelError, suggest
-from structx.io.formatter import name_of_force
 from structx.io.tabular import titled
-from structx.plot.member_symbols import mark_ends
+from structx.plot.colouring import PALETTE
+from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import SWAY, ModelDrawing
-from structx.plot.scene import BLUE, INK, RED, Film, Members, Scene, short, swinging
+from structx.plot.scene import Film, Members, Scene, short, swinging
 from structx.recovery.diagrams import along_elements, force_names
 from structx.recovery.envelope import member_envelope
 from structx.schema.results import RESULTS
 
 COLOURS = ("displacement", "stress", "von_mises", "utilization")
 _STRESSES = ("stress_max", "stress_min", "shear_stress_max", "von_mises_max", "utilization")
-PALETTE = tuple(Viridis256[:232:4])  # without its last yellows, which are faint on white
-DEPTH = 0.1  # of the structure's size: the largest diagram
-# The local axis along which each force is drawn. Moments lie on the side that they stretch.
-_DRAWN = {"shear_z": (2, 1), "moment_y": (2, 1), "moment_z": (1, -1)}
 
 
 def round_scale(value: float) -> float:
@@ -47,10 +42,28 @@ class DeformedShape:
         values = np.nan_to_num(states.spread(self.result.variables["displacement"], ("node", "dof"))[1])
         self.nodes = drawing.frame.on_six_dofs(values.reshape(states.count, len(drawing.xyz), -1))[..., :3]
         """(state, node, 3)."""
+        self._whole: DeformedShape | None = None
+
+    def on(self, drawing: ModelDrawing) -> "DeformedShape":
+        """The same, on a drawing of only a part of the model."""
+        if drawing is self.drawing:
+            return self
+        part = copy(self)
+        part.drawing, part._whole = drawing, self
+        for cached in ("diagrams", "moves", "largest"):
+            vars(part).pop(cached, None)
+        return part
 
     @cached_property
     def diagrams(self) -> xr.Dataset:
+        if self._whole is not None:
+            return self._whole.diagrams.isel(element=self.drawing.elements)
         return along_elements(self.drawing.model, self.result, self.drawing.stations)
+
+    @cached_property
+    def exact(self) -> xr.Dataset:
+        """The extremes of a static state's forces, in all the model's members."""
+        return member_envelope(self.drawing.model, self.result) if self._whole is None else self._whole.exact
 
     @cached_property
     def moves(self) -> NumberArray:
@@ -63,7 +76,9 @@ class DeformedShape:
 
     @cached_property
     def largest(self) -> float:
-        return max(float(np.linalg.norm(a, axis=-1).max(initial=0.0)) for a in (self.moves, self.nodes))
+        return max(
+            float(np.linalg.norm(a, axis=-1).max(initial=0.0)) for a in (self.moves, self.nodes[:, self.drawing.nodes])
+        )
 
     def fitting_scale(self) -> float:
         return round_scale(SWAY * self.drawing.extent / self.largest) if self.largest > 0 else 1.0
@@ -101,13 +116,11 @@ class DeformedShape:
         if self.timed or animate:
             points, nodes = drawing.points_along(points.shape[1]), drawing.xyz
             scene.film, scene.motion["members"], terms = self._film(scale)
-            for moves, rest in ((self.moves, points), (self.nodes, nodes)):
+            for moves, rest in ((self.moves, points), (self.nodes[:, drawing.nodes], nodes[drawing.nodes])):
                 reach = scale * abs(moves).max(axis=0)
                 scene.include(np.stack([rest + reach, rest - reach]))
         limits = (0.0, float(known.max(initial=0.0)) or 1.0)
-        scene.members = Members(
-            points, drawing.problem.labels["element"], values, quantity, PALETTE, limits, bool(known.size)
-        )
+        scene.members = Members(points, drawing.members, values, quantity, PALETTE, limits, bool(known.size))
         sizes, unit = np.linalg.norm(self.nodes, axis=-1).max(axis=0), drawing.problem.units.length
         notes = None
         if self.analysis not in ("modal", "buckling"):
@@ -115,7 +128,7 @@ class DeformedShape:
             notes = [f" moves {drawing.formatter.digits(size)} {shown.unit}" for size in sizes * shown.factor]
         drawing.fittings(scene, nodes, terms, notes)
         scene.include(points)
-        scene.include(nodes)
+        scene.include(nodes[drawing.nodes])
         return scene
 
     def _film(self, scale: float) -> tuple[Film, RealArray, RealArray]:
@@ -144,75 +157,13 @@ class DeformedShape:
 
     def diagram_scale(self, name: str) -> float:
         """Length per force; 0 where the force is mere rounding beside the others."""
-        largest = float(np.nan_to_num(abs(self.forces(name))).max(initial=0.0))
-        arms = {
-            n: self.drawing.extent if i > 2 else 1.0 for n, i in force_names(self.drawing.problem.labels["dof"]).items()
-        }
-        others = max(
-            float(np.nan_to_num(abs(self.forces(other))).max(initial=0.0)) / arm for other, arm in arms.items()
-        )
-        if not largest > 1e-9 * others * arms.get(name, 0):
-            return 0.0
-        return min(DEPTH * self.drawing.extent, 0.25 * float(np.median(self.drawing.frame.elements.span))) / largest
+        self.forces(name)  # which refuses a wrong name
+        return fitting_depth(self.drawing, self.diagrams, name)
 
-    def _side(self, name: str) -> RealArray:
-        axis, sign = _DRAWN.get(name, (1, 1))
-        return np.asarray(sign * self.drawing.frame.elements.axes[0, :, axis])
-
-    def diagram_lines(self, name: str, scale: float) -> RealArray:
-        """(element, point, 3), from the member out to its diagram and back."""
-        base = self.drawing.points_along(self.drawing.stations)
-        edge = base + scale * np.nan_to_num(self.forces(name))[..., None] * self._side(name)[:, None]
-        return np.concatenate([base[:, :1], edge, base[:, -1:]], axis=1)
+    def force_diagram(self, name: str) -> ForceDiagram:
+        values, is_exact = self.forces(name), self.analysis == "static" and name not in _STRESSES
+        unit = self.diagrams[name].attrs["units"]
+        return ForceDiagram(self.drawing, name, unit, values[None], self.exact if is_exact else None)
 
     def diagram(self, title: str, name: str, scale: float) -> Scene:
-        drawing, values, lines = self.drawing, self.forces(name), self.diagram_lines(name, scale)
-        blank = not self.diagram_scale(name)
-        shown = drawing.formatter.scale(self.diagrams[name].attrs["units"], 0 if blank else values)
-        quantity = titled(name_of_force(name) + " amplitude" * (self.analysis == "harmonic"), shown.unit)
-        remark = ", on the tension side" * (name.startswith("moment") and self.analysis != "harmonic")
-        scene = drawing.empty(
-            f"{title}: "
-            f"{quantity}{(' is 0 throughout' if np.isfinite(values).any() else ' is unknown') if blank else remark}"
-        )
-        scene.draw("frame", drawing.points_along(2))
-        scene.draw("fill", lines)
-        is_rounding = abs(values) < 1e-9 * np.nan_to_num(abs(values)).max(initial=0.0)  # whose sign has no colour
-        padded = np.pad(np.where(is_rounding | blank, 0 * values, values * shown.factor), ((0, 0), (1, 1)), mode="edge")
-        scene.members = Members(lines, drawing.problem.labels["element"], padded, quantity, (RED, BLUE), (-1.0, 1.0))
-        drawing.fittings(scene, drawing.xyz)
-        mark_ends(scene, drawing.frame, drawing.problem.units, drawing.formatter)
-        scene.include(lines)
-        if not blank:
-            self._peaks(scene, name, np.nan_to_num(values), scale, shown.factor)
-        return scene
-
-    def _peaks(self, scene: Scene, name: str, values: RealArray, scale: float, factor: float) -> None:
-        """Each member's extremes, the largest first, as long as there is room. `factor` gives the title's unit."""
-        drawing, e = self.drawing, self.drawing.frame.elements
-        first = np.flatnonzero(e.outer_ends[:, 0])
-        first = first[np.argsort(e.member[first])]
-        if self.analysis == "static" and name not in _STRESSES:
-            exact = member_envelope(drawing.model, self.result)
-            high, low, high_at, low_at = (exact[f"{name}_{key}"].values for key in ("max", "min", "max_at", "min_at"))
-        else:
-            at = e.start_at[0, :, None] + e.length[0, :, None] * np.linspace(0, 1, values.shape[1])
-            grouped = pd.Series(values.ravel()).groupby(np.repeat(e.member, values.shape[1]))
-            high, low, high_at, low_at = (
-                a.ravel()[best] for a in (values, at) for best in (grouped.idxmax(), grouped.idxmin())
-            )
-        level = high - low <= 1e-6 * abs(high)
-        peaks, first = np.concatenate([high, low]), np.tile(first, 2)
-        at = np.where(np.tile(level, 2), e.span[0, first] / 2, np.concatenate([high_at, low_at]))
-        places = (
-            drawing.frame.end_points[0, first, 0]
-            + at[:, None] * e.axes[0, first, 0]
-            + scale * peaks[:, None] * self._side(name)[first]
-        )
-        taken: list[RealArray] = []
-        room = drawing.extent * (np.array([0.085, 0.03, 1]) if scene.plane else np.array([0.25, 0.25, 0.08]))
-        for row in np.argsort(-abs(peaks), kind="stable")[:200]:
-            roomy = all((abs(places[row] - other) > room).any() for other in taken)
-            if roomy and len(taken) < (30 if scene.plane else 8) and abs(peaks[row]) > 0.02 * abs(peaks).max():
-                taken.append(places[row])
-                scene.texts.append((places[row], drawing.formatter.digits(peaks[row] * factor), INK))
+        return self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), self.analysis == "harmonic")

@@ -1,6 +1,6 @@
-"""The public plots."""
+"""The public pictures of a structure."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, Literal
 
 import holoviews as hv
@@ -9,58 +9,15 @@ import xarray as xr
 
 from structx.arrays import AnyArray
 from structx.boundary.arguments import reals
-from structx.boundary.datasets import ModelOrAssembly, analysis_of, select_variants, with_complex_numbers
-from structx.boundary.labels import as_label
+from structx.boundary.datasets import ModelOrAssembly, analysis_of, select_variants
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
-from structx.errors import ModelError, suggest
-from structx.io.formatter import Formatter, UnitSystem
-from structx.io.tabular import number
+from structx.errors import ModelError
+from structx.io.formatter import UnitSystem
+from structx.plot.browsing import Choice, browsable, spare_dims, state_title
 from structx.plot.canvas import picture
-from structx.plot.charts import against, bode, chart, quantity
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
-from structx.schema.results import RESULT_SETTINGS
-from structx.schema.units import Units
-
-Choice = dict[str, int]
-"""A position along each spare dimension."""
-
-
-def _browsable(labels: Mapping[str, AnyArray], draw: Callable[[Choice], Any]) -> Any:
-    """One picture, or a DynamicMap with a widget for each dimension that leaves a choice."""
-    first = draw(dict.fromkeys(labels, 0))  # now, so that a mistake is raised here and not when it is shown
-    spare = {dim: values.tolist() for dim, values in labels.items() if len(values) > 1}
-    if not spare:
-        return first
-
-    def callback(*chosen: Any) -> Any:
-        return draw(
-            dict.fromkeys(labels, 0)
-            | {dim: values.index(value) for (dim, values), value in zip(spare.items(), chosen, strict=True)}
-        )
-
-    dims = [hv.Dimension(dim, values=list(dict.fromkeys(values)), default=values[0]) for dim, values in spare.items()]
-    return hv.DynamicMap(callback, kdims=dims)
-
-
-def _spare(array: xr.DataArray, *own: str) -> dict[str, AnyArray]:
-    return {str(dim): array[dim].values for dim in array.dims if dim not in own}
-
-
-def state_title(state: xr.Dataset | xr.DataArray) -> str:
-    """Which case, mode, frequency or variant a selection is."""
-    skipped = (*RESULT_SETTINGS, "motion_units", "force_units", "spring_dof", "x", "y", "z")
-    words = [
-        f"{name} {number(coord.values[()], 5)} {coord.attrs.get('units', '')}".strip()
-        for name, coord in state.coords.items()
-        if not coord.ndim and name not in skipped
-    ]
-    for name, form in (("natural_frequency", "{:.5g} Hz"), ("load_factor", "load factor {:.5g}")):
-        if isinstance(state, xr.Dataset) and name in state and not state[name].ndim:
-            words.append(form.format(state[name].item()))
-    title = ", ".join(words) or "state"
-    return title[0].upper() + title[1:] if title.startswith(("case", "mode", "node", "spring", "state")) else title
 
 
 def structure(
@@ -109,7 +66,7 @@ def structure(
         words = [problem.title, *(f"{dim} {spare[dim][index]}" for dim, index in variant.items()), f"case {name}"]
         return picture(drawing.annotate(drawing.structure(", ".join(filter(None, words))), name, labels, axes))
 
-    return _browsable(spare, draw)
+    return browsable(spare, draw)
 
 
 def _shapes(
@@ -121,7 +78,7 @@ def _shapes(
     )
     if "displacement" not in result:
         raise ModelError('The result lacks "displacement". Give the result of an analysis.')
-    spare = _spare(result["displacement"], "node", "dof", *own)
+    spare = spare_dims(result["displacement"], "node", "dof", *own)
 
     def shape(choice: Choice) -> DeformedShape:
         state = result.isel(choice)
@@ -192,7 +149,7 @@ def deformed(
         moving = one.analysis in ("modal", "harmonic") if animate is None else animate
         return picture(one.deformed(state_title(one.result), fitted(choice) if given is None else given, color, moving))
 
-    return _browsable(spare, draw)
+    return browsable(spare, draw)
 
 
 def thinned(result: xr.Dataset, frames: int = 240) -> xr.Dataset:
@@ -233,100 +190,4 @@ def diagram(
         one = shape(choice)
         return picture(one.diagram(state_title(one.result), name, fitted(choice)))
 
-    return _browsable(spare, draw)
-
-
-def response(
-    result: xr.Dataset,
-    node: str | int,
-    dof: str | None = None,
-    name: str = "displacement",
-    modes: xr.Dataset | None = None,
-    *,
-    units: UnitSystem | None = None,
-) -> hv.core.Dimensioned:
-    """Draw the magnitude and phase over frequency, or the history over time, at one node and dof or in one spring.
-
-    Parameters
-    ----------
-    result : Dataset
-        The result of `harmonic` or `transient`.
-    node : str or int
-        The node's label; for "spring_force", the spring's name.
-    dof : str, optional
-        Such as "ux". Only "spring_force" takes none.
-    name : str, default "displacement"
-        The variable of the result.
-    modes : Dataset, optional
-        The result of `modal`, whose frequencies are marked. By default, those that are merged into the result, or else
-        the peaks.
-    units : {"SI", "US", "model"}, optional
-        The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
-
-    Returns
-    -------
-    HoloViews object
-        Any spare dimension, such as the cases or a sweep, becomes a widget.
-
-    Examples
-    --------
-    >>> import structx as sx
-    >>> bar = sx.example("shll100")
-    >>> figure = sx.plot.response(sx.harmonic(bar, range(10, 400, 10)), "tip", "ux", modes=sx.modal(bar, 1))
-    """
-    if not isinstance(result, xr.Dataset) or not {"frequency", "time"} & set(result.dims):
-        raise ModelError('response takes a harmonic or a transient result, with its "frequency" or "time" dimension.')
-    result = with_complex_numbers(result)
-    values, along = (
-        _at_one_place(result, name, as_label(node), dof),
-        "frequency" if "frequency" in result.dims else "time",
-    )
-    if modes is not None and not (isinstance(modes, xr.Dataset) and "natural_frequency" in modes):
-        raise ModelError("modes: expected a modal result, as in modes=sx.modal(model).")
-    natural = (result if modes is None else modes).get("natural_frequency")
-    formatter = Formatter.of(Units.of(result), units)
-
-    def draw(choice: Choice) -> Any:
-        curve = formatter.scaled(values.isel(choice))
-        if along == "time":
-            return chart(
-                {"response": against(curve, "time")},
-                ("time (s)", quantity(curve)),
-                title=state_title(curve),
-                height=320,
-            )
-        if natural is None:
-            x, y = (np.asarray(a) for a in against(curve, "frequency", abs) or ())
-            marks, what = x[1:-1][(y[1:-1] > y[:-2]) & (y[1:-1] > y[2:])], "peaks"
-        else:
-            own = {str(dim): curve[dim].values for dim in natural.dims if dim != "mode" and dim in curve.coords}
-            marks, what = natural.sel(own).values.ravel(), "natural frequencies"
-        return (
-            hv.Layout(bode({"response": curve}, marks, f"{state_title(curve)}; {what} dotted", height=300))
-            .cols(1)
-            .opts(title=" ", sizing_mode="stretch_width")
-        )
-
-    return _browsable(_spare(values, along), draw)
-
-
-def _at_one_place(result: xr.Dataset, name: str, label: str | None, dof: str | None) -> xr.DataArray:
-    """A variable at a node and dof, or in a spring."""
-    if name not in result.data_vars:
-        raise ModelError(f'The result has no variable "{name}".{suggest(name, result.data_vars)}')
-    values = result[name]
-    if name == "spring_force":
-        if dof is not None:
-            raise ModelError('dof: a spring has one force. Give its name alone, with name="spring_force".')
-        place = {"spring": label}
-    elif not {"node", "dof"} <= set(values.coords):
-        raise ModelError(f'name: "{name}" belongs to no node or spring, so response cannot draw it.')
-    elif dof is None:
-        raise ModelError('dof: give one, such as "ux". For a spring, add name="spring_force".')
-    else:
-        place = {"node": label, "dof": dof}
-    for dim, own in place.items():
-        if own not in (known := np.atleast_1d(values[dim].values).tolist()):
-            raise ModelError(f'The result has no {dim} "{own}".{suggest(own, known)}')
-        values = values.sel({dim: own}) if dim in values.dims else values
-    return values
+    return browsable(spare, draw)

@@ -1,5 +1,6 @@
 """Scenes of one variant of a model."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,12 +8,13 @@ import numpy as np
 import pandas as pd
 from bokeh.palettes import Category10
 
-from structx.arrays import Labels, RealArray, label_array
+from structx.arrays import IndexArray, Labels, RealArray, label_array
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.each_part import each_part
 from structx.boundary.labels import positions_among
 from structx.boundary.problem import Problem
 from structx.boundary.read_loading import thermal_strain
+from structx.boundary.selection import groups_of
 from structx.io.formatter import Formatter, UnitSystem
 from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.loading import Loading
@@ -20,30 +22,76 @@ from structx.plot import member_symbols, symbols
 from structx.plot.arrows import draw_loads
 from structx.plot.panels import draw_panels
 from structx.plot.scene import Members, Scene, swinging
+from structx.plot.solids import draw_solids
+from structx.plot.subsets import Subset, frame_of, loading_of, nodes_of, storeys_and_lines
 from structx.plot.ties import draw_ties, floors
 
 SWAY = 0.09  # of the structure's size: the largest deflection that is drawn
 
 
 class ModelDrawing:
-    """One variant of a model or an assembly, ready to be drawn."""
+    """One variant of a model or an assembly, ready to be drawn: all of it, or `only` a part."""
 
     def __init__(self, model: ModelOrAssembly, system: UnitSystem | None = None) -> None:
         self.model, self.problem = model, Problem(model)
         self.formatter = Formatter.of(self.problem.units, system)
         self._block = self.problem.sweep.first
-        self.frame = self.problem.frame(self._block)
+        self.frame = self._whole = self.problem.frame(self._block)
         self.xyz, self.extent = self.frame.xyz[0], float(self.frame.extent[0])
         self.stations = int(np.clip(8000 // max(1, len(self.frame.elements)), 4, 20)) // 2 * 2 + 1
+        self.subset: Subset | None = None
+        self.elements, self.nodes = np.arange(len(self.frame.elements)), np.ones(len(self.xyz), bool)
+        """Those of the model that are drawn: the positions of the elements, and a mask of the nodes."""
+
+    def only(self, subset: Subset | None) -> "ModelDrawing":
+        if subset is None:
+            return self
+        part = copy(self)
+        part.subset, part.elements = subset, np.flatnonzero(subset.elements)
+        part.nodes = nodes_of(self._whole, part.elements, subset.floor_below)
+        part.frame = frame_of(self._whole, part.elements, part.nodes)
+        return part
 
     @cached_property
     def loading(self) -> Loading:
-        return self.problem.loading(self._block, self.frame)
+        """Of the whole model."""
+        return self.problem.loading(self._block, self._whole)
+
+    @property
+    def members(self) -> Labels:
+        """Of each element."""
+        own = self.problem.reader.own_coords("element")
+        return np.asarray(own["member"].values if "member" in own else self.problem.labels["element"])[self.elements]
+
+    @property
+    def joints(self) -> IndexArray:
+        joints = symbols.joints_of(self._whole)
+        return np.asarray(joints[self.nodes[joints]])
+
+    def labels_of(self, name: str) -> Labels:
+        """A variable such as "section_name" on each element; empty where the model lacks it."""
+        reader = self.problem.reader
+        if name == "part":
+            return np.asarray(reader.part_names(self._block)[self.elements])
+        if not reader.has(name):
+            return label_array([""] * len(self.elements))
+        return np.asarray(reader.common(name, self._block)[self.elements])
+
+    @property
+    def groups(self) -> dict[str, Labels]:
+        """The members of each."""
+        return {name: pd.unique(own) for name, own in groups_of(self.members, self.labels_of("element_groups")).items()}
 
     @cached_property
-    def members(self) -> Labels:
-        own = self.problem.reader.own_coords("element")
-        return np.asarray(own["member"].values if "member" in own else self.problem.labels["element"])
+    def subsets(self) -> dict[str, Subset]:
+        """Its storeys, grid lines, groups and parts."""
+        if not len(self.frame.elements):
+            return {}
+        found = storeys_and_lines(self.frame, self.problem.units.length, self.formatter)
+        members, parts = self.members, self.labels_of("part")
+        masks = {f"group {name}": pd.Index(members).isin(own) for name, own in self.groups.items()}
+        masks |= {f"part {name}": parts == name for name in pd.unique(parts) if name}
+        return found | {name: Subset(name, mask) for name, mask in masks.items()}
 
     def points_along(self, stations: int) -> RealArray:
         """(element, station, 3)."""
@@ -52,13 +100,16 @@ class ModelDrawing:
 
     def empty(self, title: str) -> Scene:
         margin = 0.03 * self.extent * np.array([[-1], [1]]) * [1, 1, not self.frame.plane]
-        box = np.array([self.xyz.min(axis=0), self.xyz.max(axis=0)]) + margin
+        xyz = self.xyz[np.union1d(np.flatnonzero(self.nodes), self.frame.elements.ends)]
+        box = np.array([xyz.min(axis=0), xyz.max(axis=0)]) + margin
         scene = Scene(self.frame.plane, self.problem.units.length, box, title)
+        if self.subset is not None:
+            scene.camera = self.subset.camera
         scene.include(self.frame.end_points[0])
         symbols.draw_supports(scene, self.frame)
         member_symbols.draw_beds(scene, self.frame)
         if not self.frame.plane:
-            symbols.draw_global_axes(scene, self.frame, self.formatter)
+            symbols.draw_global_axes(scene, xyz, self.extent, self.formatter)
         return scene
 
     def fittings(
@@ -66,10 +117,9 @@ class ModelDrawing:
     ) -> None:
         """Nodes, masses, springs and links, with the nodes at `xyz` and moving by (term, node, 3) `terms`."""
         frame, mass = self.frame, self.problem.units.format("{M}")
-        joints, heavy = (
-            symbols.joints_of(frame),
-            np.flatnonzero(frame.masses.total[0] + np.trace(frame.masses.inertia[0], 0, 1, 2)),
-        )
+        joints = self.joints
+        heavy = np.flatnonzero(frame.masses.total[0] + np.trace(frame.masses.inertia[0], 0, 1, 2))
+        scene.node_names = frame.nodes[joints].tolist()
         scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
         scene.marks["masses"] = (
             xyz[heavy],
@@ -91,22 +141,32 @@ class ModelDrawing:
             index = int(positions_among(self.problem.labels["case"], label_array([case]), "case", "plot")[0])
             # A pretension is drawn as itself, and not as the strain that stands for it.
             loading = replace(self.loading, free_strain=thermal_strain(self.problem.reader, self._block))
+            if self.subset is not None:
+                loading = loading_of(loading, self._whole, self.elements, self.nodes)
             if self.problem.reader.size("area_load"):
-                parts = each_part(self.problem.reader, self._block, self.frame)
-                draw_panels(scene, self.frame, parts, self._block, loading.weights[0, index], self.formatter)
+                parts = each_part(self.problem.reader, self._block, self._whole)
+                draw_panels(
+                    scene, self.frame, self.nodes, parts, self._block, loading.weights[0, index], self.formatter
+                )
             draw_loads(scene, self.frame, loading, index, self.problem.units, self.formatter)
         if names:
-            symbols.draw_labels(scene, self.frame, self.members)
+            symbols.draw_labels(scene, self.frame, self.joints, self.members)
         if axes:
             symbols.draw_local_axes(scene, self.frame)
         return scene
 
+    def add_solids(self, scene: Scene) -> None:
+        """On the scene's members; or on those at rest, where the main lines are a diagram or move."""
+        members = scene.members
+        if members is None or scene.targets is not None or scene.film is not None:
+            members = Members(self.points_along(2), self.members, np.zeros((len(self.elements), 2)))
+        draw_solids(scene, self.frame.elements, members)
+
     def structure(self, title: str) -> Scene:
-        scene, points, names = self.empty(title), self.points_along(2), self.problem.labels["element"]
-        part, parts = pd.factorize(self.problem.reader.part_names(self._block))
+        scene, points, names = self.empty(title), self.points_along(2), self.members
+        part, parts = pd.factorize(self.labels_of("part"))
         scene.members = Members(points, names, np.repeat(part[:, None] % 10, 2, axis=1))
         if len(parts) > 1:
-            scene.members.names = names + ", part " + parts[part]
             scene.members.palette, scene.members.limits = tuple(Category10[10]), (-0.5, 9.5)
             scene.texts += [
                 (points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])
@@ -126,9 +186,7 @@ class ModelDrawing:
         largest = max(abs(six[:, :3]).max(), abs(at_ends).max(initial=0.0), 1e-6 * self.extent * abs(six[:, 3:]).max())
         moves, at_ends = (own * SWAY * self.extent / largest for own in (six[:, :3], at_ends))
         scene.draw("outline", self.points_along(2))
-        scene.members = Members(
-            self.points_along(2), self.problem.labels["element"], np.zeros((len(self.frame.elements), 2))
-        )
+        scene.members = Members(self.points_along(2), self.members, np.zeros((len(self.frame.elements), 2)))
         scene.film, scene.motion["members"] = swinging(), at_ends[None]
         self.fittings(scene, self.xyz, moves[None])
         size = abs(motion * self.frame.dof_lengths[0, : self.frame.dofs_per_node]).max(axis=1)

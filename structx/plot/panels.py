@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from structx.arrays import RealArray
+from structx.arrays import Mask, RealArray
 from structx.boundary.each_part import Part
 from structx.boundary.read_panels import panel_corners
 from structx.boundary.sweep import Block
@@ -16,16 +16,16 @@ _SPAN = [(-0.7, 0.2), (-1, 0), (1, 0), (0.7, -0.2)]
 
 
 def draw_panels(
-    scene: Scene, frame: Frame, parts: list[Part], block: Block, weights: RealArray, formatter: Formatter
+    scene: Scene, frame: Frame, shown: Mask, parts: list[Part], block: Block, weights: RealArray, formatter: Formatter
 ) -> None:
-    """Under these weights on the load cases. Rows on one panel add up."""
+    """Those whose corners are `shown`, under these weights on the load cases. Rows on one panel add up."""
     panels: dict[frozenset[int], tuple[RealArray, RealArray]] = {}
     for part in (part for part in parts if part.reader.size("area_load")):
         model = part.reader
         loads = model.get("area_force", block)[0] * weights[part.load_cases[model.positions("area_case", block)], None]
         spans = model.words("area_span", block, also=("",))
         for corners, load, span in zip(panel_corners(part, block), loads, spans, strict=True):
-            if load.any():
+            if load.any() and shown[corners].all():
                 xyz, key = frame.xyz[0, corners], frozenset(corners.tolist())
                 panels[key] = xyz, load + (panels[key][1] if key in panels else 0)
                 if span < 3:

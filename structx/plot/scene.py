@@ -16,7 +16,14 @@ INK, GREY, BLUE, RED, GREEN, ORANGE, PURPLE = (
     "#7b52ab",
 )
 SLATE, TEAL = "#5d6b78", "#1399a6"
-AZIMUTH, ELEVATION = 0.55, 0.35  # of the first camera, in radians
+AZIMUTH, ELEVATION = 0.55, 0.42  # of the first camera, in radians
+CAMERAS = {
+    "3D": (AZIMUTH, ELEVATION),
+    "Isometric": (np.pi / 4, float(np.arctan(0.5**0.5))),
+    "Plan": (0.0, np.pi / 2),
+    "Front": (0.0, 0.0),
+    "Side": (np.pi / 2, 0.0),
+}
 
 
 @dataclass
@@ -26,6 +33,7 @@ class Members:
     points: RealArray
     """(line, point, 3)."""
     names: Labels
+    """Of each line's member."""
     values: AnyArray
     """(line, point)."""
     quantity: str = ""
@@ -33,6 +41,8 @@ class Members:
     palette: tuple[str, ...] = (INK,)
     limits: tuple[float, float] = (0.0, 1.0)
     colour_bar: bool = False
+    categories: tuple[str, ...] = ()
+    """What the values 0, 1, 2... stand for, if they are no amounts."""
 
 
 @dataclass
@@ -43,6 +53,7 @@ class Film:
     """(frame, term)."""
     seconds: float = 1.6
     captions: list[str] = field(default_factory=list)
+    """The times of a history, which can be paused and scrubbed."""
 
 
 @dataclass
@@ -64,6 +75,19 @@ class Scene:
     film: Film | None = None
     motion: dict[str, RealArray] = field(default_factory=dict)
     """By layer: (term, ..., 3), where the dots are the shape of its one array."""
+    node_names: list[str] = field(default_factory=list)
+    """Of the marks "nodes"."""
+    targets: tuple[RealArray, Labels] | None = None
+    """The lines on which a click finds a member, and their names, where those are not the main lines."""
+    solids: tuple[RealArray, list[str]] | None = None
+    """(face, corner, 3), and the colour of each face."""
+    framing: str = ""
+    """Which part of the structure it is. Zoom and camera stay as long as this does."""
+    camera: str = "3D"
+    grid: float = 0.0
+    """The step to which clicks snap."""
+    tool: str = ""
+    """What a click draws."""
 
     def draw(self, layer: str, lines: RealArray) -> None:
         if lines.size:
@@ -80,6 +104,18 @@ class Scene:
             is_free &= (abs((places - other) @ np.transpose(camera)) > room).any(axis=1)
         if is_free.any() or not any(text == words for _, words, _ in self.texts):
             self.texts.append((places[is_free.argmax()], text, colour))
+
+    def highlight(self, kind: str, name: str) -> None:
+        """A "member" or a "node", if it is in the picture. It moves with that."""
+        if kind == "node" and name in self.node_names:
+            own = [self.node_names.index(name)]
+            self.marks["chosen"] = self.marks["nodes"][0][own], [""]
+            self.motion |= {"chosen": self.motion["nodes"][:, own]} if "nodes" in self.motion else {}
+        elif kind == "member" and self.members is not None:
+            lines, names = self.targets or (self.members.points, self.members.names)
+            self.draw("selected", lines[names == name])
+            if "members" in self.motion and "selected" in self.lines:
+                self.motion["selected"] = self.motion["members"][:, names == name]
 
     def include(self, points: RealArray) -> None:
         if points.size:

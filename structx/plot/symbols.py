@@ -125,9 +125,9 @@ def joints_of(frame: Frame) -> IndexArray:
     return np.flatnonzero(shown)
 
 
-def draw_labels(scene: Scene, frame: Frame, members: Labels, most: int = 400) -> None:
+def draw_labels(scene: Scene, frame: Frame, joints: IndexArray, members: Labels, most: int = 1000) -> None:
     e, xyz = frame.elements, frame.xyz[0]
-    scene.names += [(xyz[node], str(frame.nodes[node]), INK) for node in joints_of(frame)[:most]]
+    scene.names += [(xyz[node], str(frame.nodes[node]), INK) for node in joints[:most]]
     first = np.flatnonzero(e.outer_ends[:, 0])[:most]
     middles = frame.end_points[0, first, 0] + 0.42 * e.span[0, first, None] * e.axes[0, first, 0]
     scene.names += [(place, str(name), BLUE) for place, name in zip(middles, members[first], strict=True)]
@@ -144,23 +144,21 @@ def draw_local_axes(scene: Scene, frame: Frame) -> None:
         scene.names += [(tip, name, GREY) for tip in tips[: 20 if len(first) <= 20 else 0]]
 
 
-def draw_global_axes(scene: Scene, frame: Frame, formatter: Formatter) -> None:
+def draw_global_axes(scene: Scene, xyz: RealArray, extent: float, formatter: Formatter) -> None:
     """A space model has no plot axes, so these give its directions and its size."""
-    low, high = frame.xyz[0].min(axis=0), frame.xyz[0].max(axis=0)
-    margin = 0.08 * frame.extent[0]
+    low, high = xyz.min(axis=0), xyz.max(axis=0)
+    margin = 0.06 * extent
     # X along the front, Y along the right and Z up the left, as the first camera sees them.
     starts = np.array([low - [0, margin, 0], [high[0] + margin, low[1], low[2]], low - [margin, margin, 0]])
     tips = starts + np.diag(np.maximum(high - low, margin))
-    scene.draw("axes", np.stack([starts, tips], axis=1))
-    for index, (name, start, tip) in enumerate(zip("XYZ", starts, tips, strict=True)):
-        scene.draw(
-            "axes",
-            stamp(
-                [(-1, 0.35), (0, 0), (-1, -0.35)], tip[None], *(margin / 4 * np.eye(3)[[[index], [int(index == 0)]]])
-            ),
-        )
-        length = high[index] - low[index]
+    # A flat structure needs no third axis, which would only point at the eye in its own elevation.
+    is_flat = (high > low).sum() == 2
+    for index in np.flatnonzero((high > low) | (not is_flat)).tolist():
+        name, start, tip, length = "XYZ"[index], starts[index], tips[index], high[index] - low[index]
+        along, across = margin / 4 * np.eye(3)[[index, int(index == 0)], None]
+        scene.draw("axes", np.array([[start, tip]]))
+        scene.draw("axes", stamp([(-1, 0.35), (0, 0), (-1, -0.35)], tip[None], along, across))
         size = f": {formatter.amount(length, scene.length_unit, 'position')}" if length else ""
-        place = tip if name == "Z" else (start + tip) / 2 + margin * np.array([index, index - 1, -0.4])
+        place = tip if name == "Z" else (start + tip) / 2 + margin * np.array([index, index - 1, -0.8])
         scene.texts.append((place, name + size, "#6b7885"))
         scene.include(np.array([start, tip, place]))

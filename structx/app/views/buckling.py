@@ -15,8 +15,8 @@ from structx.app.views.summaries import figure
 from structx.app.widgets import select
 from structx.arrays import RealArray
 from structx.io.formatter import Formatter
+from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
-from structx.plot.figures import state_title
 
 
 class BucklingView(View):

@@ -14,8 +14,8 @@ from structx.app.views.summaries import figure
 from structx.app.widgets import compact, select
 from structx.io.formatter import Formatter
 from structx.io.modal_summary import mass_shares
+from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
-from structx.plot.figures import state_title
 
 
 class ModesView(View):

@@ -90,7 +90,7 @@ class StaticsView(View):
         scale = self.hold((case, name), fit) if fit else 0.0
         scene = shape.diagram(title, name, scale)
         if before is not None and name in before.diagrams:
-            scene.draw("baseline", lines := before.diagram_lines(name, scale))
+            scene.draw("baseline", lines := before.force_diagram(name).lines(scale))
             scene.include(lines)
         return scene
 

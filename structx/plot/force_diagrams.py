@@ -1,0 +1,109 @@
+"""Diagrams of a section force or a stress, drawn on the members: of one state, or the envelope of several."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.arrays import IndexArray, RealArray
+from structx.io.formatter import name_of_force
+from structx.io.tabular import titled
+from structx.plot.member_symbols import mark_ends
+from structx.plot.model_drawing import ModelDrawing
+from structx.plot.scene import BLUE, INK, RED, Members, Scene
+from structx.recovery.diagrams import force_names
+
+DEPTH = 0.1  # of the structure's size: the largest diagram
+MOST_PEAKS = 400  # labels, of which the browser shows those that it has room for
+# The local axis along which each force is drawn. Moments lie on the side that they stretch.
+_DRAWN = {"shear_z": (2, 1), "moment_y": (2, 1), "moment_z": (1, -1)}
+
+
+def _largest(values: xr.DataArray) -> float:
+    return float(np.nan_to_num(abs(values.values)).max(initial=0.0))
+
+
+def is_rounding(drawing: ModelDrawing, diagrams: xr.Dataset, name: str) -> bool:
+    """Whether a variable of `diagrams` is nothing beside the section forces."""
+    forces = force_names(drawing.problem.labels["dof"])
+    arms = {force: drawing.extent if index > 2 else 1.0 for force, index in forces.items()}
+    level = max(_largest(diagrams[force]) / arm for force, arm in arms.items())
+    return not _largest(diagrams[name]) > 1e-9 * level * arms.get(name, 0)
+
+
+def fitting_depth(drawing: ModelDrawing, diagrams: xr.Dataset, name: str) -> float:
+    """Length per force; 0 where the force is mere rounding."""
+    if is_rounding(drawing, diagrams, name):
+        return 0.0
+    return min(DEPTH * drawing.extent, 0.25 * float(np.median(drawing.frame.elements.span))) / _largest(diagrams[name])
+
+
+@dataclass(frozen=True)
+class ForceDiagram:
+    drawing: ModelDrawing
+    name: str
+    unit: str
+    curves: RealArray
+    """(curve, element, station): one, or the two bounds of an envelope."""
+    exact: xr.Dataset | None = None
+    """Its `envelope`. Without, the peaks are taken at the stations."""
+
+    @property
+    def _side(self) -> RealArray:
+        axis, sign = _DRAWN.get(self.name, (1, 1))
+        return np.asarray(sign * self.drawing.frame.elements.axes[0, :, axis])
+
+    def lines(self, scale: float) -> RealArray:
+        """(curve and element, point, 3), from the member out to its diagram and back."""
+        base = self.drawing.points_along(self.curves.shape[-1])
+        edges = base + scale * np.nan_to_num(self.curves)[..., None] * self._side[:, None]
+        return np.concatenate([np.concatenate([base[:, :1], edge, base[:, -1:]], axis=1) for edge in edges])
+
+    def scene(self, title: str, scale: float, is_blank: bool, is_amplitude: bool = False) -> Scene:
+        drawing, lines = self.drawing, self.lines(scale)
+        values = np.concatenate(self.curves)
+        shown = drawing.formatter.scale(self.unit, 0 if is_blank else values)
+        quantity = titled(name_of_force(self.name) + " amplitude" * is_amplitude, shown.unit)
+        remark = ", on the tension side" * (self.name.startswith("moment") and not is_amplitude)
+        if is_blank:
+            remark = " is 0 throughout" if np.isfinite(values).any() else " is unknown"
+        scene = drawing.empty(f"{title}: {quantity}{remark}")
+        scene.draw("frame", drawing.points_along(2))
+        scene.draw("fill", lines)
+        has_no_sign = is_blank | (abs(values) < 1e-9 * np.nan_to_num(abs(values)).max(initial=0.0))
+        padded = np.pad(np.where(has_no_sign, 0 * values, values * shown.factor), ((0, 0), (1, 1)), mode="edge")
+        names = np.tile(drawing.members, len(self.curves))
+        scene.members = Members(lines, names, padded, quantity, (RED, BLUE), (-1.0, 1.0))
+        scene.targets = drawing.points_along(2), drawing.members
+        drawing.fittings(scene, drawing.xyz)
+        mark_ends(scene, drawing.frame, drawing.problem.units, drawing.formatter)
+        scene.include(lines)
+        if not is_blank:
+            self._label_peaks(scene, scale, shown.factor)
+        return scene
+
+    def _extremes(self, members: IndexArray) -> list[RealArray]:
+        """Of these members, in ascending order: the largest and the smallest value, and the places of each."""
+        if self.exact is not None:
+            return [self.exact[f"{self.name}_{key}"].values[members] for key in ("max", "min", "max_at", "min_at")]
+        e, values = self.drawing.frame.elements, np.nan_to_num(self.curves[0])
+        at = e.start_at[0, :, None] + e.length[0, :, None] * np.linspace(0, 1, values.shape[1])
+        grouped = pd.Series(values.ravel()).groupby(np.repeat(e.member, values.shape[1]))
+        return [own.ravel()[best] for own in (values, at) for best in (grouped.idxmax(), grouped.idxmin())]
+
+    def _label_peaks(self, scene: Scene, scale: float, factor: float) -> None:
+        """Each member's extremes, the largest first. `factor` gives the title's unit."""
+        frame, e = self.drawing.frame, self.drawing.frame.elements
+        first = np.flatnonzero(e.outer_ends[:, 0])
+        first = first[np.argsort(e.member[first])]
+        high, low, high_at, low_at = self._extremes(e.member[first])
+        is_level = np.tile(high - low <= 1e-6 * abs(high), 2)
+        peaks, first = np.concatenate([high, low]), np.tile(first, 2)
+        at = np.where(is_level, e.span[0, first] / 2, np.concatenate([high_at, low_at]))
+        on_member = frame.end_points[0, first, 0] + at[:, None] * e.axes[0, first, 0]
+        places = on_member + scale * peaks[:, None] * self._side[first]
+        is_twin = is_level & (np.arange(len(peaks)) >= len(high))
+        for row in np.argsort(-abs(peaks), kind="stable")[:MOST_PEAKS]:
+            if abs(peaks[row]) > 0.02 * abs(peaks).max() and not is_twin[row]:
+                scene.texts.append((places[row], self.drawing.formatter.digits(peaks[row] * factor), INK))
