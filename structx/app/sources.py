@@ -23,7 +23,8 @@ from structx.io.files import decode, require_size
 from structx.io.models import ModelFile, example_names, example_text, from_bytes, from_file, from_text, is_example
 from structx.io.netcdf import SUFFIXES, load, read_netcdf
 from structx.io.tabular import number
-from structx.io.toml_writer import as_written, dumps, with_values
+from structx.io.toml_editing import with_values
+from structx.io.toml_writer import as_written, dumps
 from structx.schema.registry import VARIABLES
 from structx.schema.units import Units
 from structx.tables.parameters import Parameter, declare
@@ -83,8 +84,8 @@ class ModelSource:
         changed = with_units(changed, self.parameters)
         if self.text is not None and not changed:
             return self.text
-        if self.text and self.document and (text := with_values(self.text, changed)):
-            return text
+        if self.text and self.document:
+            return with_values(self.text, changed)
         if self.document is not None and self.document.description.mesh is None:
             return dumps(as_written(self.document.description, changed))
         if isinstance(model := self.make(values), xr.DataTree):

@@ -8,7 +8,8 @@ import xarray as xr
 
 import structx as sx
 from structx.io.models import example_names, example_text, from_text
-from structx.io.toml_writer import as_written, dumps, with_values
+from structx.io.toml_editing import with_values
+from structx.io.toml_writer import as_written, dumps
 from structx.io.workbook import write_workbook
 from structx.tables.tabulate import tabulate
 from tests.helpers import beam, close, divided, frame, member, random_tables, same
