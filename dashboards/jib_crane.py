@@ -35,5 +35,15 @@ def compare(L, M, I):
 
 
 shape = hv.DynamicMap(pn.bind(lambda **values: sx.plot.deformed(*solve(**values), scale=30), **sliders))
-left = pn.Column("# Jib crane", *sliders.values(), pn.bind(compare, **sliders))
+ABOUT = """
+# Jib crane
+
+A mast of length 2 L is clamped at its foot, and carries a jib of length L with a mass M on its hook. The crane is
+statically determinate, so virtual work gives the hook's motion in closed form. Beam elements are exact here: the two
+columns agree at any setting of the sliders.
+
+[Open it in the explorer](explorer?example=jib_crane), or go to [all pages](./).
+"""
+about = pn.pane.Markdown(ABOUT, width=420, renderer_options={"breaks": False})
+left = pn.Column(about, *sliders.values(), pn.bind(compare, **sliders))
 pn.Row(left, shape, sizing_mode="stretch_width").servable(title="Jib crane")

@@ -37,5 +37,15 @@ def draw(rho, L, mass, axis):
     return sx.plot.structure(sx.example("sdll146", {"rho": rho, "L": L}), case=axis, labels=True)
 
 
-left = pn.Column("# SDLL146: the mass of a bar", *controls.values(), pn.bind(compare, **controls))
+ABOUT = """
+# SDLL146: the mass of a bar
+
+Code_Aster's test of a bar's mass matrix. A bar is stiff along its axis only, but its mass m = rho A L must act in all
+three directions. A unit acceleration along each axis shows that in the reactions and the kinetic energy, with
+consistent or with lumped mass.
+
+[Open it in the explorer](explorer?example=sdll146), or go to [all pages](./).
+"""
+about = pn.pane.Markdown(ABOUT, width=420, renderer_options={"breaks": False})
+left = pn.Column(about, *controls.values(), pn.bind(compare, **controls))
 pn.Row(left, hv.DynamicMap(pn.bind(draw, **controls)), sizing_mode="stretch_width").servable(title="SDLL146")

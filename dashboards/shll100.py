@@ -34,6 +34,16 @@ def curve(alpha):
     return sx.plot.response(sx.harmonic(model, np.arange(10, 800, 2.5)), "tip", "ux", modes=sx.modal(model))
 
 
-left = pn.Column("# SHLL100: a damped bar", *sliders.values(), pn.bind(compare, **sliders))
+ABOUT = """
+# SHLL100: a damped bar
+
+Code_Aster's test of harmonic response by substructuring. A clamped bar with Rayleigh damping is driven along its axis
+at its tip. The table sets the tip's complex amplitude from the wave equation beside the direct solution, and beside
+that of two halves which are each reduced to a few modes.
+
+[Open it in the explorer](explorer?example=shll100), or go to [all pages](./).
+"""
+about = pn.pane.Markdown(ABOUT, width=420, renderer_options={"breaks": False})
+left = pn.Column(about, *sliders.values(), pn.bind(compare, **sliders))
 right = pn.panel(pn.bind(curve, sliders["alpha"]), sizing_mode="stretch_width")
 pn.Row(left, right, sizing_mode="stretch_width").servable(title="SHLL100")

@@ -13,7 +13,7 @@ from structx.errors import MechanismError, ModelError, StructxError, StructxWarn
 
 if _TYPE_CHECKING:
     from structx import plot
-    from structx.app.explorer import explore
+    from structx.app.explore import explore
     from structx.io.export import export
     from structx.io.models import build_model, example, read_model
     from structx.io.netcdf import load, save
@@ -86,7 +86,7 @@ _ON_DEMAND = {
     "energy": "structx.recovery.energy",
     "envelope": "structx.recovery.envelope",
     "example": "structx.io.models",
-    "explore": "structx.app.explorer",
+    "explore": "structx.app.explore",
     "export": "structx.io.export",
     "load": "structx.io.netcdf",
     "matrices": "structx.recovery.matrices",

@@ -20,6 +20,10 @@ class ModelError(StructxError):
     """Bad input: a model, a file or an argument."""
 
 
+class EmptyModelError(ModelError):
+    """A model without nodes or members, as one is while it is being drawn."""
+
+
 class MechanismError(StructxError):
     """The structure can move with no resistance."""
 

@@ -19,7 +19,10 @@ from structx.errors import StructxError, collected_warnings
 
 
 class Downloads:
-    def __init__(self, current: Callable[[], LiveModel], failed: Callable[[Exception], None]) -> None:
+    def __init__(
+        self, current: Callable[[], tuple[LiveModel, str | None]], failed: Callable[[Exception], None]
+    ) -> None:
+        """`current` gives the model, and its text if that has been typed but cannot be built."""
         self._current, self._failed = current, failed
         self._offered: tuple[LiveModel, ViewContent] | None = None
         self.buttons = [
@@ -37,7 +40,7 @@ class Downloads:
         ]
 
     def name_after(self, model_name: str) -> None:
-        stem = re.sub(r"[^\w-]+", "_", Path(model_name).stem)
+        stem = re.sub(r"[^\w-]+", "_", Path(re.sub(r" \(edited.*\)$", "", model_name)).stem)
         self.buttons[0].filename, self.buttons[1].filename = f"{stem}_results.nc", f"{stem}.toml"
 
     def offer(self, shown: tuple[LiveModel, ViewContent] | None) -> None:
@@ -46,7 +49,7 @@ class Downloads:
 
     def _file(self, make: Callable[[], bytes]) -> io.BytesIO:
         try:
-            with collected_warnings(), self._current().source.guarded():
+            with collected_warnings(), self._current()[0].source.guarded():
                 return io.BytesIO(make())
         except StructxError as error:
             self._failed(error)
@@ -62,5 +65,5 @@ class Downloads:
             return path.read_bytes()
 
     def _toml(self) -> bytes:
-        live = self._current()
-        return live.source.toml(live.values).encode()
+        live, typed = self._current()
+        return (live.source.toml(live.values) if typed is None else typed).encode()

@@ -1,98 +1,191 @@
 """The explorer: which model is open, at which values, and in which view."""
 
-from collections.abc import Callable
+import base64
+from functools import partial
 from typing import Any
 
 import panel as pn
 
 from structx._limits import in_units
-from structx.app.address import read_address, values_in, write_address
-from structx.app.controls import Values, with_units
+from structx.app.address import Address
+from structx.app.browser_tab import BrowserTab
 from structx.app.downloads import Downloads
+from structx.app.focus import ALL, Focus, Selected
 from structx.app.live_model import LiveModel
 from structx.app.messages import Messages
-from structx.app.page import Header, Page, Sidebar, lay_out
+from structx.app.open_model import OpenModel
+from structx.app.openings import CHOICES, FIRST_VIEWS
+from structx.app.page import Header, Sidebar, TopBar, lay_out
 from structx.app.runner import Outcome, Runner
-from structx.app.sources import VISITORS, ModelSource, of_anything, of_example, of_upload
+from structx.app.shelf import MODEL, FollowedFile, Shelf
+from structx.app.sources import VISITORS
 from structx.app.views import VIEWS
 from structx.app.views.base import View, ViewContent
-from structx.app.views.editor import EditorView
 from structx.app.views.request import Request
-from structx.boundary.datasets import ModelOrAssembly
+from structx.app.widgets import box
 from structx.errors import ModelError
-from structx.io.files import PathLike
-from structx.io.models import example_names
 
 FIRST = "jib_crane"
-EDITED = " (edited)"
+POLL = 500  # ms between looks at a file that is followed
 
 
 class Explorer:
     """All that one visitor sees and has chosen. Nothing in it is shared with another."""
 
-    def __init__(self, given: ModelSource | None) -> None:
-        self._own = {} if given is None or given.is_example else {given.name: given}
-        """The visitor's own models, by name."""
+    def __init__(self, given: OpenModel | None, followed: FollowedFile | None) -> None:
+        self._runner, self._followed = Runner(self._announce), followed
+        self._tab = BrowserTab(self._runner.served, self._told_by_tab)
+        self._shelf = Shelf(given, self._tab.keep)
+        self._first = FIRST if given is None else given.name
+        self._views: dict[str, View] = {}
+        self._selected: Selected | None = None
         self._baseline: LiveModel | None = None
         self._good: tuple[LiveModel, ViewContent] | None = None
         """The last that was computed without an error."""
-        self._views: dict[str, View] = {}
+        self._arriving: tuple[OpenModel, bytes] | None = None
+        """An upload, which is opened only once it has been built."""
+        self._records: dict[str, Any] = {}
+        """What the browser has kept, besides models."""
+        self._notices: list[str] = []
         self._quiet = False
         self._build_page()
-        self._runner = Runner(self._header.announce)
-        example, query = read_address()
-        source = of_example(example) if example else given or of_example(FIRST)
-        self._open(source, values_in(query, source) if source.is_example else {}, first=True)
+        self._address = address = Address.of_visit()
+        self._go(address if address.model in self._shelf.names else Address())
+        if not self._runner.served or (self.model.source.is_example and address.model in (None, self.model.name)):
+            self.refresh(now=True)  # else once the browser has sent its records
+        if followed is not None:
+            pn.state.add_periodic_callback(self._follow_file, POLL)
 
     def _build_page(self) -> None:
-        self._header, self._messages = Header(), Messages()
-        self._downloads = Downloads(lambda: self._live, self._messages.tell)
+        self._header, self._messages, self._top = Header(), Messages(), TopBar(list(VIEWS))
+        self._downloads = Downloads(lambda: (self._live, self.model.text), self.tell)
         self._sidebar = sidebar = Sidebar(self._downloads.buttons)
-        self._tabs = pn.widgets.RadioButtonGroup(
-            options=list(VIEWS), color="primary", variant="outline", margin=(8, 5, 2, 5)
-        )
-        self._view_box = pn.Column(sizing_mode="stretch_both", styles={"min-height": "0"})
+        self._view_box = box("fill whole")
         sidebar.choice.param.watch(self._chosen, "value")
         sidebar.upload.param.watch(self._uploaded, "value")
-        sidebar.guard.param.watch(self._too_large, "refused")
+        sidebar.new_plane.on_click(lambda _: self._start_new(plane=True))
+        sidebar.new_space.on_click(lambda _: self._start_new(plane=False))
         sidebar.reset.on_click(self._reset)
         sidebar.pin.param.watch(self._toggle_baseline, "value")
-        sidebar.units.param.watch(lambda _: self.refresh(), "value")
-        self._tabs.param.watch(lambda _: self.refresh(), "value")
-        self.page = lay_out(self._header, sidebar, self._tabs, self._messages.panel, self._view_box)
+        for control in (sidebar.units, self._top.tabs, self._top.subset, self._top.pattern):
+            control.param.watch(lambda _: self.refresh(), "value")
+        main = self._top.panel, self._messages.panel, self._view_box, self._tab
+        self.page = lay_out(self._header, sidebar, *main, is_served=self._runner.served)
         self.page.owner = self
 
-    def _open(self, source: ModelSource, values: Values, first: bool = False, keep_views: bool = False) -> None:
-        self._source, self._quiet = source, True
-        if not source.is_example:
-            self._own[source.name] = source
-        self._sidebar.choice.param.update(options=[*self._own, *example_names()], value=source.name)
-        self._sidebar.show_sliders(source, values, self.refresh)
-        self._downloads.name_after(source.name.removesuffix(EDITED))
-        if not keep_views:
-            self._views, self._good, self._sidebar.pin.value = {}, None, False
-        self._live, self._quiet = LiveModel(source, self._values(), self._sidebar.system), False
-        if first and self._runner.served and not source.is_example:
-            pn.state.onload(self.refresh)  # what is sent while a browser is still connecting can be lost
-        else:
-            self.refresh(now=first)
+    # Which model is open
 
-    def _values(self) -> Values:
-        return self._source.defaults | {name: slider.value for name, slider in self._sidebar.sliders.items()}
+    def _open(self, model: OpenModel, view: str | None = None) -> None:
+        """With views of its own, and nothing selected."""
+        self._quiet, self._arriving, self._notices = True, None, []
+        self._views, self._good, self._selected, self._sidebar.pin.value = {}, None, None, False
+        self._top.subset.value, self._top.pattern.value = ALL, ""
+        self._top.tabs.value = view or self._top.tabs.value
+        self._put_in_place(model)
+
+    def _put_in_place(self, model: OpenModel) -> None:
+        self.model, self._quiet = model, True
+        self._sidebar.choice.param.update(options=self._shelf.names, value=model.name)
+        self._sidebar.show_sliders(model.source, model.values, self.refresh)
+        self._downloads.name_after(model.name)
+        self._live, self._quiet = LiveModel(model.source, model.source.defaults), False
+
+    def _go(self, address: Address) -> None:
+        name = address.model or self._first
+        if not self._views or name != self.model.name:
+            self._open(self._shelf[name], FIRST_VIEWS.get(name, "Statics"))
+        self.model.values = address.values_for(self.model.source)
+        self._put_in_place(self.model)
+        self._quiet = True
+        self._top.tabs.value = address.view if address.view in VIEWS else self._top.tabs.value
+        self._view().choose({"case": address.case})
+        self._quiet = False
+
+    def _chosen(self, event: Any) -> None:
+        if not self._quiet:
+            model = self._shelf[event.new]
+            self._open(model, FIRST_VIEWS.get(model.name, "Statics") if model.source.is_example else None)
+            self.refresh()
+
+    def _start_new(self, plane: bool) -> None:
+        self._open(self._shelf.new(plane), "Model")
+        self._view().choose({"tool": "member", "extras": ["loads", "labels"]})
+        self.refresh()
+
+    def _uploaded(self, event: Any) -> None:
+        if event.new is not None:
+            self._arriving = self._shelf.upload(self._sidebar.upload.filename or "upload.toml", event.new), event.new
+            self._sidebar.upload.clear()  # so that the same file can be chosen again once it has been mended
+            self.refresh()
+
+    def _follow_file(self) -> None:
+        assert self._followed is not None
+        if self._followed.poll():
+            name = self._followed.model.name
+            if self.model.name.startswith(f"{name} (edited"):
+                self._notices = [f"{name} has been saved anew, and this is your edited copy. Choose it under “Model”."]
+            self.refresh()
+
+    # What the views may ask for
+
+    def edit(self, before: str | None, after: str) -> None:
+        draft = self._shelf.draft_of(self.model)
+        draft.edit(before, after)
+        self._put_in_place(self._shelf.save(draft))
+        self.refresh()
+
+    def step(self, back: bool) -> None:
+        if self.model.earlier if back else self.model.later:
+            self.model.step(back)
+            self._shelf.save(self.model)
+            self.refresh()
+
+    def select(self, selected: Selected | None) -> None:
+        if selected != self._selected:
+            self._selected = selected
+            self.refresh()
+
+    def tell(self, error: Exception) -> None:
+        self._messages.tell(error)
+
+    def keep_file(self, view: View) -> None:
+        name, data = view.file or ("", b"")
+        self._tab.keep(
+            f"file {view.title}", {"of": self.model.name, "name": name, "data": base64.b64encode(data).decode()}
+        )
+
+    # Computing and showing
+
+    def _view(self, title: str | None = None) -> View:
+        title = title or self._top.tabs.value
+        if title not in self._views:
+            self._views[title] = VIEWS[title](self)
+            self._views[title].choose(CHOICES.get(self.model.name.partition(" (edited")[0], {}).get(title, {}))
+        return self._views[title]
 
     def refresh(self, now: bool = False) -> None:
-        """Compute the open view, and no other."""
+        """Build what is waiting to be built. Then compute the open view, and no other."""
         if self._quiet:
             return
-        values, system = self._values(), self._sidebar.system
-        if (values, system) != (self._live.values, self._live.system):
-            self._live = LiveModel(self._source, values, system)
-        view = self._view(self._tabs.value)
-        request = Request(self._live, self._baseline, view.values())
+        view = self._view()
+        if list(self._view_box) not in ([], [view.panel]):
+            self._view_box.clear()
+            self._messages.tell(None)
+        model = self.model if self._arriving is None else self._arriving[0]
+        if model.read is not None:
+            self._runner.submit(model.build, partial(self._built, model), now)
+            return
+        values = model.source.defaults | {name: slider.value for name, slider in self._sidebar.sliders.items()}
+        if not model.source.is_nothing:  # else those of the address wait for it
+            model.values = values
+        if (values, self._sidebar.system) != (self._live.values, self._live.system):
+            self._live = LiveModel(model.source, values, self._sidebar.system)
+        focus = Focus(self._top.subset.value, self._top.pattern.value.strip(), self._selected)
+        request = Request(self._live, self._baseline, view.values(), focus)
 
         def work() -> ViewContent:
             with request.live.source.guarded():
-                return view.compute(request)
+                return view.content(request)
 
         def show(outcome: Outcome) -> None:
             with pn.io.hold():  # one message to the browser, and one redraw
@@ -100,72 +193,54 @@ class Explorer:
 
         self._runner.submit(work, show, now)
 
-    def _view(self, title: str) -> View:
-        if title not in self._views:
-            self._views[title] = view = VIEWS[title](self.refresh)
-            if isinstance(view, EditorView):
-                view.apply.on_click(lambda _, editor=view: self._edited(editor))
-        return self._views[title]
-
-    def _show(self, view: View, request: Request, outcome: Outcome) -> None:
-        view.offer(request)
-        if outcome.error is None:
-            view.show(outcome.value)
-            self._good = request.live, outcome.value
-            self._header.show(self._source.name, request.live.drawing)
-        elif self._good is None:
-            self._header.show(self._source.name, None)
-        if isinstance(view, EditorView) and outcome.error is not None and self._source.text:
-            view.offer_text(self._source.text)
-        if list(self._view_box) != [view.panel]:
-            self._view_box[:] = [view.panel]
-        self._downloads.offer(self._good)
-        self._messages.tell(outcome.error, outcome.warnings, request.live, stale=view.has_result)
-        if self._runner.served:
-            write_address(self._source, request.live.values)
-
-    def _load(self, read: Callable[[], ModelSource], edited: bool = False) -> None:
-        """Open another source, but only once it has been built: until then, all that is shown stays."""
-
-        def work() -> tuple[ModelSource, bool]:
-            source = read()
-            return source, LiveModel(source, source.defaults).drawing.frame.plane
-
-        def show(outcome: Outcome) -> None:
+    def _built(self, model: OpenModel, outcome: Outcome) -> None:
+        model.adopt(outcome.value, outcome.error)
+        if self._arriving is not None:
+            data, self._arriving = self._arriving[1], None
             if outcome.error is not None:
                 self._messages.tell(outcome.error, outcome.warnings)
                 return
-            source, plane = outcome.value
-            keep_views = edited and self._good is not None and self._good[0].drawing.frame.plane == plane
-            # Sliders that the user has moved stay, unless the text now gives them another value.
-            old, new = (with_units(own.defaults, own.parameters) for own in (self._source, source))
-            kept = {name: value for name, value in self._values().items() if edited and new.get(name) == old[name]}
-            self._open(source, kept, keep_views=keep_views)
+            self._shelf.add_upload(model, data)
+            self._open(model)
+        self._put_in_place(model)
+        if outcome.error is None:
+            self._live = outcome.value[0]
+            for view in self._views.values():
+                view.held.clear()  # its scales were those of another model
+        self.refresh()
 
-        self._runner.submit(work, show)
+    def _announce(self, what: str | None, share: float | None) -> None:
+        self._header.announce(what, share)
+        if what is not None:
+            self._view().dim(True)
 
-    def _chosen(self, event: Any) -> None:
-        if not self._quiet:
-            self._open(self._own.get(event.new) or of_example(event.new), {})
-
-    def _uploaded(self, event: Any) -> None:
-        if event.new is not None:
-            name, data = self._sidebar.upload.filename or "upload.toml", event.new
-            self._sidebar.upload.clear()  # so that the same file can be chosen again once it has been mended
-            self._load(lambda: of_upload(name, data))
-
-    def _too_large(self, event: Any) -> None:
-        name, size, _ = event.new
-        limit = in_units(VISITORS.file_bytes)
-        self._messages.tell(ModelError(f"{name}: the file is {in_units(size)}, and the limit is {limit}."))
-
-    def _edited(self, editor: EditorView) -> None:
-        name, text = self._source.name.removesuffix(EDITED) + EDITED, editor.typed
-        self._load(lambda: of_upload(name, text.encode(errors="replace")), edited=True)
+    def _show(self, view: View, request: Request, outcome: Outcome) -> None:
+        model, error = self.model, self.model.fault or outcome.error
+        warnings = list(dict.fromkeys([*self._notices, *model.warnings, *outcome.warnings]))
+        self._selected = request.focus.selected
+        view.offer(request, error, warnings)
+        if outcome.error is None:
+            view.show(outcome.value, self._selected)
+            self._good = request.live, outcome.value
+        drawing = request.live.drawn
+        if drawing is not None or self._good is None or model.source.is_nothing:
+            self._header.show(model.name, drawing)
+            self._quiet = True
+            self._top.offer(
+                {name: own.title for name, own in drawing.subsets.items()} if drawing else {}, view.draws_structure
+            )
+            self._quiet = False
+        view.dim(error is not None and view.has_result)
+        if list(self._view_box) != [view.panel]:
+            self._view_box[:] = [view.panel]
+        self._downloads.offer(self._good)
+        self._messages.tell(error, warnings, request.live, stale=view.has_result and not model.source.is_nothing)
+        changed = {name: str(value) for name, value in model.values.items() if value != model.source.defaults.get(name)}
+        self._tab.write(Address(model.name, view.title, view.choices().get("case"), changed))
+        self._keep_choices(request.focus)
 
     def _reset(self, _: Any) -> None:
-        for name, slider in self._sidebar.sliders.items():
-            slider.set(self._source.defaults[name])
+        self._sidebar.show_sliders(self.model.source, {}, self.refresh)
         self.refresh()
 
     def _toggle_baseline(self, event: Any) -> None:
@@ -173,26 +248,73 @@ class Explorer:
         self._sidebar.show_baseline(self._baseline)
         self.refresh()
 
+    # A reload, and Back
 
-def explore(source: PathLike | ModelOrAssembly | Callable[..., ModelOrAssembly] | None = None) -> Page:
-    """The dashboard: sliders for the parameters of a model, and a view for each analysis.
+    def _keep_choices(self, focus: Focus) -> None:
+        views = {title: view.choices() for title, view in self._views.items()}
+        choices = {"of": self.model.name, "views": views, "units": self._sidebar.units.value}
+        self._tab.keep(
+            "choices",
+            choices | {"subset": focus.subset, "pattern": focus.pattern, "selected": list(focus.selected or ())},
+        )
 
-    Parameters
-    ----------
-    source : str, Path, Dataset, DataTree or function, optional
-        A file, an example's name, a model, an assembly, or a function that returns one, whose arguments' defaults are
-        its parameters. By default, the examples.
+    def _told_by_tab(self, message: dict[str, Any]) -> None:
+        match message:
+            case {"key": str(key), "value": dict(record)} if key.startswith(MODEL):
+                self._shelf.restore(key, record)
+            case {"key": str(key), "value": dict(record)}:
+                self._records[key] = record
+            case {"restored": True, "unsent": unsent}:
+                self._restore(unsent)
+            case {"address": str(search)}:
+                self._go_if_known(Address.of_search(search))
+                self.refresh()
+            case {"key_for": str(step)} if self._top.tabs.value == "Model":
+                self.step(back=step == "undo")
+            case {"too_large": str(name), "size": int(size)}:
+                self.tell(
+                    ModelError(
+                        f"{name}: the file is {in_units(size)}, and the limit is {in_units(VISITORS.file_bytes)}."
+                    )
+                )
+            case {"cannot_keep": _}:
+                self._notices = ["This browser keeps nothing through a reload. Download the model to keep your edits."]
 
-    Returns
-    -------
-    Panel layout
-        Show it in a notebook, or call `.servable()` on it in a script for `panel serve`.
+    def _go_if_known(self, address: Address) -> None:
+        is_known = address.model is None or address.model in self._shelf.names
+        self._go(address if is_known else Address())
+        if not is_known:
+            self._notices = [
+                f'The model "{address.model}" is in the browser\'s tab where it was made. Upload its file here.'
+            ]
 
-    Examples
-    --------
-    >>> import structx as sx
-    >>> page = sx.explore(lambda reach=2.0: sx.example("jib_crane", {"L": reach}))
-    """
-    if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
-        pn.extension(inline=True)
-    return Explorer(None if source is None else of_anything(source)).page
+    def _restore(self, unsent: dict[str, str] | None) -> None:
+        """Once all records have come. `unsent` is a text whose typing a reload has cut short."""
+        address, is_shown = self._address, bool(list(self._view_box))
+        if is_shown:  # the visitor may have gone on already
+            self._put_in_place(self.model)
+        else:
+            self._go_if_known(address)
+        records = {key: own for key, own in self._records.items() if own.get("of") == self.model.name and address.view}
+        for title in (title for title in VIEWS if f"file {title}" in records):
+            self._view(title).file = (
+                records[f"file {title}"]["name"],
+                base64.b64decode(records[f"file {title}"]["data"]),
+            )
+        if "choices" in records:
+            self._restore_choices(records["choices"])
+            self._view().choose({"case": address.case})
+        if unsent and unsent["of"] == self.model.name:
+            self.edit(self.model.text, unsent["text"])
+        elif records or not is_shown:
+            self.refresh()
+        self._records = {}
+
+    def _restore_choices(self, kept: dict[str, Any]) -> None:
+        self._quiet = True
+        for title in VIEWS.keys() & kept["views"].keys():
+            self._view(title).choose(kept["views"][title])
+        self._top.subset.param.update(options=[kept["subset"]], value=kept["subset"])
+        self._top.pattern.value, self._sidebar.units.value = kept["pattern"], kept["units"]
+        self._selected = Selected(*kept["selected"]) if kept["selected"] else None
+        self._quiet = False

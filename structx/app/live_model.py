@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import xarray as xr
 
@@ -16,10 +16,11 @@ from structx.boundary.problem import Problem
 from structx.errors import ModelError, collected_warnings, warn
 from structx.io.formatter import Formatter, UnitSystem, with_superscripts
 from structx.io.tabular import number
+from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
 
 T = TypeVar("T")
-REMEMBERED = 8  # results
+REMEMBERED = 12  # results
 
 
 class LiveModel:
@@ -31,12 +32,12 @@ class LiveModel:
         """Compute once. Its warnings are given each time."""
         if key not in self._known:
             with collected_warnings() as warnings, self.source.guarded():
-                value = compute()
-            self._known = dict(list(self._known.items())[-REMEMBERED:]) | {key: (value, warnings)}
-        value, warnings = self._known[key]
+                self._known[key] = compute(), warnings
+        value, warnings = self._known.pop(key)
+        self._known = dict(list(self._known.items())[-REMEMBERED:]) | {key: (value, warnings)}  # the latest used, last
         for message in warnings:
             warn(message)
-        return value
+        return cast(T, value)
 
     @property
     def model(self) -> ModelOrAssembly:
@@ -49,6 +50,11 @@ class LiveModel:
                 f'The model is swept over "{next(iter(swept))}", and the explorer shows one variant at a time.'
             )
         return ModelDrawing(self.model, self.system)
+
+    @property
+    def drawn(self) -> ModelDrawing | None:
+        """Its drawing, if that has been made."""
+        return vars(self).get("drawing")
 
     @property
     def formatter(self) -> Formatter:
@@ -68,6 +74,10 @@ class LiveModel:
 
     def static(self) -> xr.Dataset:
         return self.remember("static", lambda: sx.static(self.model))
+
+    def shape(self, case: str) -> DeformedShape:
+        """Under a static case."""
+        return self.remember(("shape", case), lambda: DeformedShape(self.drawing, self.static().sel(case=case)))
 
     def modes(self, count: int, mass: MassModel | None = None) -> xr.Dataset:
         return self.remember(("modes", count, mass), lambda: sx.modal(self.model, count, mass))

@@ -27,11 +27,13 @@ class Messages:
             known = isinstance(error, StructxError)
             words = str(error) if known else f"Something went wrong ({type(error).__name__}: {error})."
             text = markup.message(words + (" What is shown below is the last good result." if stale else ""), "error")
-        self._text.object = text + "".join(markup.message(warning, "warning") for warning in warnings[:MOST_WARNINGS])
+        notes = [markup.message(warning, "warning") for warning in warnings]
+        more = markup.folded(f"{len(notes) - MOST_WARNINGS} more", "".join(notes[MOST_WARNINGS:]))
+        self._text.object = text + "".join(notes[:MOST_WARNINGS]) + more * (len(notes) > MOST_WARNINGS)
 
         motion = error.motion if isinstance(error, MechanismError) else None
         if motion is not None and live is not None and len(motion) == len(live.drawing.xyz):
-            self._mechanism = Display(width=420, height=250, sizing_mode="fixed")
+            self._mechanism = Display(width=340, height=230, sizing_mode="fixed")
             self._mechanism.show(live.drawing.mechanism(motion))
             self.panel[:] = [self._text, self._mechanism.panel]
         elif self._mechanism is not None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import panel as pn
 
-from structx.app.explorer import explore
+from structx.app.explore import explore
 from structx.app.sources import of_anything
 from structx.errors import ModelError
 

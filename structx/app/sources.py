@@ -66,6 +66,10 @@ class ModelSource:
     """Where the sliders are its own parameters."""
     text: str | None = None
     trusted: bool = True
+    inputs: tuple[Path, ...] = ()
+    """The files that it was read from."""
+    is_nothing: bool = False
+    """Whether it stands in for a model that has never been built."""
 
     @property
     def defaults(self) -> Values:
@@ -77,6 +81,10 @@ class ModelSource:
 
     def guarded(self) -> AbstractContextManager[None]:
         return nullcontext() if self.trusted else limited(VISITORS)
+
+    def editable_text(self, values: Values) -> str:
+        """As it was typed. Only sliders that are its own parameters show in it."""
+        return self.toml(values if self.document is not None else self.defaults)
 
     def toml(self, values: Values) -> str:
         """The model at these values. Where it can be, the text as it was typed, comments and all."""
@@ -101,13 +109,15 @@ def of_document(name: str, document: ModelFile, text: str | None) -> ModelSource
     own = _controls(document.description.parameters)
     text = text if len(document.inputs) < 2 else None  # the files that it names cannot be named in the page
     if not own:
-        return replace(of_model(name, document.build()), text=text)
+        return replace(of_model(name, document.build()), text=text, inputs=document.inputs)
     # A parameter that gives a number of divisions can only be whole.
     divisions = " ".join(map(str, document.description.tables["elements"].cells.get("divisions", [])))
     words = "".join(c if c.isalnum() or c == "_" else " " for c in divisions).split()
     for key in (key for key in own if key in words and not own[key].declared_in):
         own[key] = replace(own[key], min=max(1, round(own[key].min or 1)), step=own[key].step or 1)
-    return ModelSource(name, own, lambda values: document.build(with_units(values, own)), document, text)
+    return ModelSource(
+        name, own, lambda values: document.build(with_units(values, own)), document, text, inputs=document.inputs
+    )
 
 
 def _along_sweep(labels: xr.Variable | None, size: int) -> Parameter:
@@ -196,6 +206,13 @@ def of_function(function: Callable[..., ModelOrAssembly]) -> ModelSource:
     return ModelSource(name, parameters, make)
 
 
+def of_nothing(name: str, error: Exception) -> ModelSource:
+    def make(_: Values) -> ModelOrAssembly:
+        raise error
+
+    return ModelSource(name, {}, make, is_nothing=True)
+
+
 def of_example(name: str) -> ModelSource:
     text = example_text(name)
     return of_document(name, from_text(text, name), text)
@@ -223,10 +240,14 @@ def of_anything(source: object) -> ModelSource:
     )
 
 
-def of_upload(filename: str, data: bytes) -> ModelSource:
-    """A visitor's file or text: within the limits, and naming no other file."""
+def upload_name(filename: str) -> str:
     name = filename.replace("\\", "/").rpartition("/")[2][-80:]
-    suffix = Path(name).suffix.lower()
+    return f"{name} " if name in example_names() else name
+
+
+def of_upload(name: str, data: bytes, is_typed: bool = False) -> ModelSource:
+    """A visitor's file or text: within the limits, and naming no other file."""
+    suffix = "" if is_typed else Path(name).suffix.lower()
     with limited(VISITORS):
         require_size(name, len(data))
         if suffix in SUFFIXES:
@@ -234,7 +255,6 @@ def of_upload(filename: str, data: bytes) -> ModelSource:
                 (path := Path(folder) / "upload.nc").write_bytes(data)
                 source = of_model(name, read_netcdf(path, name))
         else:
-            source = of_document(
-                name, from_bytes(data, name), None if suffix.startswith(".xls") else decode(data, name)
-            )
-    return replace(source, name=f"{name} " if name in example_names() else name, trusted=False)
+            text = None if suffix.startswith(".xls") else decode(data, name)
+            source = of_document(name, from_text(text or "", name) if is_typed else from_bytes(data, name), text)
+    return replace(source, trusted=False)

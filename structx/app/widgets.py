@@ -8,35 +8,42 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
-import param
-from panel.reactive import ReactiveHTML
 
+from structx.app.assets import asset
 from structx.app.controls import Value
-from structx.app.markup import STYLE
 from structx.errors import ModelError
 from structx.io.formatter import with_superscripts
 from structx.io.tabular import number
-from structx.plot.canvas import LiveFigure, picture
+from structx.plot.canvas import Click, LiveFigure, picture
 from structx.plot.scene import Scene
 from structx.plot.scripts import plain
 from structx.schema.unit_names import known_unit
 from structx.tables.parameters import Parameter, expressed_in
 from structx.tables.typed_numbers import plain_number
 
-COMPACT = """
-:host, .bk-btn { font-size: 12px; }
-.bk-input { font-size: 12px; min-height: 26px; padding: 0 6px; }
-"""
-
 
 def html(text: str = "", **options: Any) -> Any:
     return pn.pane.HTML(
-        text, stylesheets=[STYLE], disable_math=True, **{"sizing_mode": "stretch_width", "margin": 0} | options
+        text,
+        stylesheets=[asset("content.css")],
+        disable_math=True,
+        **{"sizing_mode": "stretch_width", "margin": 0} | options,
     )
 
 
+def box(kinds: str, *children: Any) -> Any:
+    """One that layout.css sizes and arranges, by the classes that are given as words."""
+    return pn.Column(
+        *children, css_classes=kinds.split(), stylesheets=[asset("layout.css")], sizing_mode=None, margin=0
+    )
+
+
+def button(label: str, clicked: Callable[[], None], **options: Any) -> Any:
+    return compact(pn.widgets.Button, label, on_click=lambda _: clicked(), **{"align": "end"} | options)
+
+
 def compact(kind: Any, label: str = "", **options: Any) -> Any:
-    return kind(label=label, stylesheets=[COMPACT], **{"margin": (3, 5)} | options)
+    return kind(label=label, stylesheets=[asset("controls.css")], **{"margin": (3, 5)} | options)
 
 
 def select(label: str, options: Any = (), width: int = 120) -> Any:
@@ -98,7 +105,7 @@ class Slider:
         self._slider = compact(
             pn.widgets.FloatSlider, plain(_title(name, parameter)), show_value=False, sizing_mode="stretch_width", **own
         )
-        self._box = compact(pn.widgets.TextInput, value=number(value), width=78, align="end", margin=(3, 0, 3, 5))
+        self._box = compact(pn.widgets.TextInput, value=number(value), width=66, align="end", margin=(3, 0, 3, 5))
         self._slider.param.watch(self._slid, "value")
         self._box.param.watch(self._entered, "value")
         self.panel = pn.Row(self._slider, self._box, sizing_mode="stretch_width", margin=0)
@@ -131,15 +138,23 @@ class Slider:
 class Display:
     """A plot that is updated in place, so that its zoom and camera stay."""
 
-    def __init__(self, tapped: Callable[[float], None] | None = None, **options: Any) -> None:
-        self._pipe, self._tapped = hv.streams.Pipe(), tapped
+    def __init__(
+        self,
+        tapped: Callable[[float], None] | None = None,
+        clicked: Callable[[Click], None] | None = None,
+        **options: Any,
+    ) -> None:
+        """`tapped` is told the abscissa of a click on a curve, and `clicked` of a click on a structure."""
+        self._pipe, self._tapped, self._clicked = hv.streams.Pipe(), tapped, clicked
         self._live: LiveFigure | None = None
+        self._is_plane = False
         self.panel = pn.pane.HoloViews(linked_axes=False, **{"sizing_mode": "stretch_both", "margin": 0} | options)
 
     def show(self, figure: Any) -> None:
         if isinstance(figure, Scene):
-            if self._live is None:
-                self._live = LiveFigure(figure)
+            if self._live is None or self._is_plane != figure.plane:
+                self._is_plane = figure.plane
+                self._live = LiveFigure(figure, self._clicked)
                 self.panel.object = picture(figure, self._live)
             else:
                 self._live.show(figure)
@@ -155,20 +170,11 @@ class Display:
         self.panel.object = hv.DynamicMap(lambda **_: self._figure, streams=streams)
 
 
-class UploadGuard(ReactiveHTML):
-    """Stops a file that is too large in the browser: sending it would close the connection without a word."""
+class BokehDisplay:
+    """A figure that is made anew each time, since its axes change too."""
 
-    limit = param.Integer()
-    refused = param.List()
-    _template = "<span id='guard'></span>"
-    _scripts = {  # noqa: RUF012
-        "render": """
-          document.addEventListener("input", (event) => {
-            const input = event.composedPath()[0], file = input.files?.[0]
-            if (file && file.size > data.limit) {
-              data.refused = [file.name, file.size, Date.now()]
-              input.value = ""
-            }
-          }, true)
-        """
-    }
+    def __init__(self) -> None:
+        self.panel = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, visible=False)
+
+    def show(self, figure: Any) -> None:
+        self.panel.object = figure

@@ -48,7 +48,7 @@ def family(name: str) -> str:
 
 def names_matching(pattern: str, names: list[str]) -> list[str]:
     """In any case and spacing. "C *" is the family C alone, and not CHS too."""
-    own = [name for name in names if family(name) == family(pattern)] or names
+    own = [name for name in names if family(name) == family(pattern) != ""] or names
     spellings = [[compact(name) for name in own], [compact(f"{name} hot") for name in own]]
     found = matching(compact(pattern), spellings[0])
     if compact(pattern).endswith("hot"):

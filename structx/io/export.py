@@ -67,7 +67,7 @@ def export(model: ModelOrAssembly, result: xr.Dataset, path: PathLike) -> None:
         _vtu(problem, result, file)
 
 
-def _as_text(cell: Any) -> Any:
+def as_plain_text(cell: Any) -> Any:
     """A spreadsheet would take these for formulas."""
     risky = (
         isinstance(cell, str)
@@ -88,7 +88,7 @@ def _csv(result: xr.Dataset, path: Path) -> None:
     last = [name for name in ("value", "real", "imaginary", "units") if name in whole]
     whole = whole[[*(name for name in whole if name not in last), *last]]
     for name in whole.select_dtypes(exclude="number"):
-        whole[name] = whole[name].map(_as_text)
+        whole[name] = whole[name].map(as_plain_text)
     with replacing(path) as temporary:
         whole.to_csv(temporary, index=False, encoding="utf-8-sig")  # the mark makes Excel read accents rightly
 

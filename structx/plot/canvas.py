@@ -13,9 +13,9 @@ import holoviews as hv
 import numpy as np
 from bokeh import events
 from bokeh import models as bm
-from bokeh.core.properties import expr, field
+from bokeh.core.properties import expr, field, value
 from bokeh.models.annotations.labels import Label, Title
-from bokeh.models.annotations.legends import ColorBar
+from bokeh.models.annotations.legends import ColorBar, Legend, LegendItem
 from bokeh.models.ui.panels import Panel
 from bokeh.models.widgets.buttons import Button, Toggle
 from bokeh.models.widgets.sliders import Slider
@@ -59,8 +59,11 @@ class _Canvas:
         self.view, self.film = bm.ColumnDataSource(name="view"), bm.ColumnDataSource(name="film")
         self.sources = {name: bm.ColumnDataSource(data, name=name) for name, data in columns_of(scene).items()}
         self.mapper = bm.LinearColorMapper(palette=[INK], low=0, high=1, nan_color=GREY)
-        self.bar = ColorBar(color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6)
-        self._categories: tuple[str, ...] | None = None
+        self.bar = ColorBar(
+            color_mapper=self.mapper, width=10, title_text_font_style="normal", title_standoff=6, formatter=ticks()
+        )
+        self.legend = Legend(location="top_right", label_text_font_size="11px", spacing=0, margin=4)
+        self._categories: tuple[str, ...] = ()
         self._grid = 0.0
         self.shared: dict[str, Any] = {
             "figure": figure,
@@ -82,6 +85,10 @@ class _Canvas:
         self._add_ranges()
         if clicked is not None:
             self._add_pointing(clicked)
+        # Squares that lie nowhere, for the legend to copy.
+        swatches = bm.ColumnDataSource({"x": [], "value": []})
+        self._swatches = figure.scatter("x", "x", source=swatches, marker="square", color=field("value", self.mapper))
+        figure.add_layout(self.legend)
         figure.add_layout(self.bar, "right")
         figure.add_layout(self.shared["caption"])
         figure.output_backend = "canvas"
@@ -164,6 +171,7 @@ class _Canvas:
             (self.sources["solids"], "data", follow),
             (self.sources["texts"], "data", relabel),
             (figure.x_range, "end", relabel),
+            (figure.y_range, "end", relabel),
             (figure, "inner_width", relabel),
         ):
             model.js_on_change(changing, callback)
@@ -199,6 +207,7 @@ class _Canvas:
         figure.title.update(text=plain(scene.title), text_font_size="13px", text_font_style="normal")
         self._show_guides(scene)
         self.bar.visible = scene.members is not None and scene.members.colour_bar
+        self.legend.visible = scene.members is not None and bool(scene.members.categories)
         if scene.members is not None:
             self._show_colours(scene.members)
             is_sparse = len(scene.members.points) < 300 and "fill" not in scene.lines
@@ -219,14 +228,16 @@ class _Canvas:
     def _show_colours(self, main: Members) -> None:
         low, high = main.limits
         self.mapper.update(palette=list(main.palette), low=low, high=max(high, low + 1e-300))
-        self.bar.title = "" if main.categories else plain(main.quantity)
+        self.bar.title = plain(main.quantity)
         if main.categories != self._categories:
-            self._categories, names = main.categories, dict(enumerate(map(plain, main.categories)))
-            ticker = bm.FixedTicker(ticks=list(names)) if names else bm.BasicTicker()
-            height = 24 * len(names) if names else "auto"
-            self.bar.update(ticker=ticker, formatter=ticks(), major_label_overrides=names, height=height)
-        value = [(main.quantity, "@value{%.5g}")] if main.quantity and not main.categories else []
-        self.hover.update(tooltips=[("member", "@name"), *value], formatters={"@value": "printf"})
+            self._categories, count = main.categories, len(main.categories)
+            self._swatches.data_source.data = {"x": np.full(count, np.nan), "value": np.arange(count)}
+            self.legend.items = [
+                LegendItem(label=value(plain(name)), renderers=[self._swatches], index=index)
+                for index, name in enumerate(main.categories)
+            ]
+        amount = [(main.quantity, "@value{%.5g}")] if main.quantity else []
+        self.hover.update(tooltips=[("member", "@name"), *amount], formatters={"@value": "printf"})
 
 
 class LiveFigure:
@@ -262,6 +273,7 @@ def picture(scene: Scene, live: LiveFigure | None = None) -> Any:
         shared_axes=False,
         responsive=True,
         title=" ",
+        fontsize={"title": "13px"},
         toolbar="above",
         default_tools=["pan", "wheel_zoom", "save", "reset"],
         active_tools=[],

@@ -70,6 +70,7 @@ def chart(
     tools = ["pan", "wheel_zoom", "box_zoom", "save", "reset"]
     # `*` drops an overlay's own options, but hands on those of its layers. So a curve that is laid over keeps the axes.
     options |= {"logx": log[0], "logy": log[1], "responsive": True, "show_grid": True, "shared_axes": False, **size}
+    options["fontsize"] = {"title": "13px"}
     layers[0].opts(
         xlabel=plain(labels[0]),
         ylabel=plain(labels[1]),

@@ -33,12 +33,9 @@ def by_category(drawing: ModelDrawing, title: str, labels: Labels) -> Scene:
     if (index < 0).any():
         index = np.where(index < 0, len(names), index)
         names, palette = [*names, "others" if len(counts) > len(names) else "none"], (*palette, GREY)
-    # A colour bar counts from its foot, and a legend is read from its head.
-    values = np.repeat(len(names) - 1.0 - index[:, None], 2, axis=1)
-    members = Members(
-        drawing.points_along(2), drawing.members, values, "", palette[::-1], (-0.5, len(names) - 0.5), True
-    )
-    members.categories = tuple(name[:28] for name in reversed(names))
+    values, limits = np.repeat(index[:, None], 2, axis=1), (-0.5, len(names) - 0.5)
+    members = Members(drawing.points_along(2), drawing.members, values, "", palette, limits)
+    members.categories = tuple(name[:40] for name in names)
     return _at_rest(drawing, title, members)
 
 

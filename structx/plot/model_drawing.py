@@ -120,6 +120,7 @@ class ModelDrawing:
         joints = self.joints
         heavy = np.flatnonzero(frame.masses.total[0] + np.trace(frame.masses.inertia[0], 0, 1, 2))
         scene.node_names = frame.nodes[joints].tolist()
+        scene.all_nodes = frame.nodes[self.nodes], xyz[self.nodes], None if terms is None else terms[:, self.nodes]
         scene.marks["nodes"] = xyz[joints], [f"node {frame.nodes[n]}{notes[n] if notes else ''}" for n in joints]
         scene.marks["masses"] = (
             xyz[heavy],
@@ -168,9 +169,7 @@ class ModelDrawing:
         scene.members = Members(points, names, np.repeat(part[:, None] % 10, 2, axis=1))
         if len(parts) > 1:
             scene.members.palette, scene.members.limits = tuple(Category10[10]), (-0.5, 9.5)
-            scene.texts += [
-                (points[part == i].mean(axis=(0, 1)), name, Category10[10][i % 10]) for i, name in enumerate(parts[:30])
-            ]
+            scene.members.categories = tuple(name or "no part" for name in parts) if len(parts) <= 10 else ()
         self.fittings(scene, self.xyz)
         for draw in (member_symbols.mark_ends, member_symbols.draw_line_masses):
             draw(scene, self.frame, self.problem.units, self.formatter)

@@ -77,6 +77,8 @@ class Scene:
     """By layer: (term, ..., 3), where the dots are the shape of its one array."""
     node_names: list[str] = field(default_factory=list)
     """Of the marks "nodes"."""
+    all_nodes: tuple[Labels, RealArray, RealArray | None] | None = None
+    """With those within members: their names, their places and the terms of their motion."""
     targets: tuple[RealArray, Labels] | None = None
     """The lines on which a click finds a member, and their names, where those are not the main lines."""
     solids: tuple[RealArray, list[str]] | None = None
@@ -107,10 +109,10 @@ class Scene:
 
     def highlight(self, kind: str, name: str) -> None:
         """A "member" or a "node", if it is in the picture. It moves with that."""
-        if kind == "node" and name in self.node_names:
-            own = [self.node_names.index(name)]
-            self.marks["chosen"] = self.marks["nodes"][0][own], [""]
-            self.motion |= {"chosen": self.motion["nodes"][:, own]} if "nodes" in self.motion else {}
+        if kind == "node" and self.all_nodes is not None:
+            names, places, terms = self.all_nodes
+            self.marks["chosen"] = places[names == name], [""] * int((names == name).sum())
+            self.motion |= {} if terms is None else {"chosen": terms[:, names == name]}
         elif kind == "member" and self.members is not None:
             lines, names = self.targets or (self.members.points, self.members.names)
             self.draw("selected", lines[names == name])

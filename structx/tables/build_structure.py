@@ -6,7 +6,7 @@ import numpy as np
 
 from structx._limits import require_memory
 from structx.arrays import AnyArray, IndexArray
-from structx.errors import ModelError, collected_warnings
+from structx.errors import EmptyModelError, collected_warnings
 from structx.schema.links import LINK_TABLES
 from structx.schema.registry import TABLES, VARIABLES
 from structx.schema.structure import STRUCTURE_TABLES, TAPERING
@@ -27,9 +27,9 @@ from structx.tables.table import Table
 def add_structure(draft: Draft, groups: Groups) -> None:
     nodes, elements = draft.tables["nodes"], draft.tables["elements"]
     if not len(nodes):
-        raise ModelError(f"{nodes.source}nodes: the model has none.")
+        raise EmptyModelError(f"{nodes.source}nodes: the model has none.")
     if not any(len(draft.tables[name]) for name in ("elements", "springs", "links")):
-        raise ModelError(f"{elements.source}elements: the model has neither elements nor springs.")
+        raise EmptyModelError(f"{elements.source}elements: the model has neither elements nor springs.")
     cause = "a group needs a mesh. Give start and end; to name several members, use the table groups."
     elements.refuse(elements.labels("group", lists=True) != "", "group", cause)
     check_groups(draft.tables["groups"], groups)

@@ -13,15 +13,14 @@ from structx.errors import collected_warnings
 from structx.io.formatter import Formatter
 from structx.io.models import example_text
 from structx.io.workbook import write_workbook
-from tests.browser import Visit, served
+from tests.browser import FIGURE, Visit, served
 from tests.helpers import close
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=12_000)
 
 EI, ES = 210e9 * 8.356e-5, 210e9 * 5.38e-3
 LIVE = "[...Bokeh.documents[0].all_models].findLast(m => m.name == 'view').live"
-FIGURE = "[...Bokeh.documents[0].all_models].find(m => m.match_aspect)"
 
 
 def hook(length=2.0, mass=500.0):
@@ -54,7 +53,7 @@ def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page
         one.slider("L").press("ArrowRight")
     shows(one.card("Largest displacement"), np.hypot(*hook(3.0)))
     expect(one.card("Largest displacement")).to_contain_text(f"baseline {written(np.hypot(*hook()), 'm')}")
-    expect(one.page.locator("tr", has_text="Σ reactions")).to_contain_text("14.7")
+    expect(one.row("Σ reactions")).to_contain_text("14.7")
     assert one.page.evaluate(f"{FIGURE}.title.text") == title
     close(one.page.evaluate(f"[{FIGURE}.x_range.start, {FIGURE}.x_range.end]"), zoom, 0.02)
     expect(one.page).to_have_url(re.compile(r"example=jib_crane&L=3"))
@@ -65,6 +64,8 @@ def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page
 def test_a_section_is_chosen_and_kept_in_the_address(visit):
     one = visit("explorer?example=office&girder=IPE+500&bay=6&column=none")
     expect(one.control("column")).to_have_value("HEB 260")
+    one.choose("Case", "G")
+    one.choose("Table", "reactions")
     one.choose("Picture", "deformed, by stress")
     for girder in ("IPE 500", "IPE 330"):
         one.choose("girder", girder)
@@ -77,7 +78,7 @@ def test_a_section_is_chosen_and_kept_in_the_address(visit):
     one.tab("Sweep")
     for parameter, first in (("girder", "IPE 80"), ("bay", "4")):
         one.choose("Parameter", parameter)
-        expect(one.page.locator("td").first).to_have_text(first)
+        expect(one.page.locator(".tabulator-cell").first).to_have_text(first)
 
 
 def test_a_plane_model_is_drawn_at_true_aspect(visit):
@@ -93,7 +94,7 @@ def test_a_plane_model_is_drawn_at_true_aspect(visit):
     ("name", "case", "node", "dof"), [("portal_frame", "wind", "D", "ux"), ("tower", "wind", "A5", "ux")]
 )
 def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
-    one, model = visit(f"explorer?example={name}"), sx.example(name)
+    one, model = visit(f"explorer?example={name}&view=Statics"), sx.example(name)
     at, result = {"case": case, "node": node, "dof": dof}, sx.static(model)
 
     def choose_place():
@@ -101,11 +102,15 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
             one.choose(label, option)
 
     one.choose("Case", case)
-    expect(one.page.locator("td", has_text=digits(1000 * result.displacement.sel(at).item())).first).to_be_visible()
+    one.choose("Table", "displacements")
+    one.page.get_by_role("searchbox").fill(node)
+    expect(one.row(digits(1000 * result.displacement.sel(at).item())).first).to_be_visible()
     one.choose("Picture", "bending moment Mz")
     one.choose("Table", "envelope")
+    one.choose("Over", "all cases")
+    one.page.get_by_text("Mz max (").click()
     moment = sx.envelope(model, result).moment_z_max.max().item()
-    expect(one.page.locator("td", has_text=written(moment, "N m").split()[0]).first).to_be_attached()
+    expect(one.page.locator(".tabulator-row").first).to_contain_text(written(moment, "N m").split()[0])
 
     one.tab("Modes")
     one.choose("Mode", "3")
@@ -162,7 +167,7 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
     one.choose("Parameter", "wind")
     choose_place()
     most = tomllib.loads(example_text(name))["parameters"]["wind"]
-    expect(one.page.locator("tr").last).to_contain_text(
+    expect(one.page.locator(".tabulator-row").last).to_contain_text(
         digits(1000 * result.displacement.sel(at).item() * most["max"] / most["value"])
     )
 
@@ -173,7 +178,7 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
 
 
 def test_a_space_model_turns_and_keeps_its_camera(visit):
-    one = visit("explorer?example=building_frame")
+    one = visit("explorer?example=building_frame&view=Statics")
     before = one.card("Largest displacement").locator("b").inner_text()
     one.page.mouse.move(600, 400)
     one.page.mouse.down()
@@ -271,7 +276,10 @@ def test_markup_in_labels_stays_text(visit):
     one = visit()
     one.upload("<img src=x onerror=window.ran=1>.toml", f'units = {{ length = "{label}" }}\n{text}'.encode())
     expect(one.page.locator(".banner .title")).to_have_text(label)
-    expect(one.page.locator("td", has_text=label)).to_be_visible()
+    one.choose("Table", "displacements")
+    one.row(label).click()
+    expect(one.page.locator(".inspector h4")).to_contain_text(label)
+    one.choose("Picture", "colour by material")
     one.page.get_by_role("button", name="Pin as baseline").click()
     for view, sign in (
         ("Modes", "Total mass"),
@@ -286,6 +294,13 @@ def test_markup_in_labels_stays_text(visit):
     one.tab("Method")
     one.choose("Step", "2. assembled stiffness")
     expect(one.page.locator("th", has_text=f"{label}:ux")).to_be_attached()
+    one.tab("Model")
+    one.choose("Table", "elements (3)")
+    one.page.locator(".tabulator-cell", has_text=label).first.dblclick()
+    expect(one.page.locator(".tabulator-edit-list-item", has_text=label)).to_be_visible()
+    one.page.keyboard.press("Escape")
+    one.choose("Table", "combinations")
+    expect(one.page.locator(".tabulator-col", has_text=label)).to_be_visible()
     one.upload("bad.toml", text.replace('end = "2"', 'end = "<img src=y onerror=window.ran=1>"').encode())
     expect(one.page.get_by_role("alert")).to_contain_text("<img src=y")
     assert one.page.locator("img[onerror]").count() == 0 and one.page.evaluate("window.ran") is None

@@ -14,20 +14,9 @@ from structx.app.runner import Runner
 from structx.app.views import VIEWS
 from structx.io.models import example_names
 from structx.io.toml_writer import dumps
+from tests.app.page import card, control, open_tab, slider, text, upload
 from tests.helpers import IZ, E, beam, close, frame, member, oscillator
 from tests.real_frames import real_tables
-
-
-def text(page):
-    return "".join(pane.object or "" for pane in page.select(pn.pane.HTML))
-
-
-def slider(page, label):
-    return next(widget for widget in page.select(pn.widgets.FloatSlider) if widget.label.startswith(label))
-
-
-def open_tab(page, title):
-    page.select(pn.widgets.RadioButtonGroup)[0].value = title
 
 
 @pytest.mark.slow
@@ -37,6 +26,8 @@ def test_every_view_of_every_example_works(source):
     for title in VIEWS:
         open_tab(page, title)
         assert 'role="alert"' not in text(page), title
+        # Buckling rightly warns of bars, and of what it does not seek.
+        assert 'role="status"' not in text(page) or title == "Buckling", title
 
 
 def cantilever(force=30.0):
@@ -66,15 +57,6 @@ def test_swept_models_and_assemblies_can_be_explored():
     assert ">100.0<" in text(sx.explore(sx.substructure(sx.example("shll100"), 3)))
 
 
-def control(page, label):
-    return next(widget for widget in page.select(pn.widgets.Widget) if widget.label == label)
-
-
-def upload(page, name, data):
-    chooser = page.select(pn.widgets.FileInput)[-1]
-    chooser.param.update(filename=name, value=data)
-
-
 def cantilever_of(section={"value": "ipe300", "options": "IPE *"}, load={"value": "10 kN", "max": 50}):  # noqa: B006
     return sx.build_model(**CANTILEVER, parameters={"s": {"value": section, "options": "IPE *"}, "P": load})
 
@@ -88,10 +70,6 @@ CANTILEVER = {
 }
 # P L³ / 3 EI under 10 kN, with the published 8356 cm⁴ of an IPE 300 and 23130 cm⁴ of an IPE 400.
 SAGS = {"IPE 300": 12.16, "IPE 400": 4.392}
-
-
-def card(value, unit):
-    return f"<b>{value} <small>{unit}<"
 
 
 @pytest.mark.parametrize("as_file", [True, False])
@@ -205,7 +183,7 @@ def test_an_envelope_covers_the_chosen_cases():
     combinations = [{"name": name, "factors": {"load": size}} for name, size in (("ULS1", 2), ("ULS 2", 3), ("odd", 7))]
     page = sx.explore(beam(loads=[{"node": "B", "fy": 1e3}], combinations=combinations))
     control(page, "Table").value = "envelope"
-    assert control(page, "Over").options == ["all cases", "combinations", "ULS*", "odd*"] and ">28.0" in text(page)
+    assert control(page, "Over").options == ["combinations", "all cases", "ULS*", "odd*"] and ">28.0" in text(page)
     control(page, "Over").value = "ULS*"
     assert ">12.0" in text(page) and ">28.0" not in text(page)
 

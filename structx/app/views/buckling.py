@@ -8,6 +8,7 @@ import xarray as xr
 
 import structx as sx
 from structx.app import markup
+from structx.app.data_table import ResultTable
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
@@ -28,7 +29,7 @@ class BucklingView(View):
             "mode": select("Mode", width=70),
             "count": select("Modes to find", [4, 10, 20], 100),
         }
-        return self.display("structure")
+        return self.structure()
 
     def compute(self, request: Request) -> ViewContent:
         live = request.live
@@ -45,20 +46,25 @@ class BucklingView(View):
         mode = request.choose("mode", list(range(1, max(count, 1) + 1)))
         scope = markup.note("Flexural buckling only: torsional, lateral-torsional and local buckling are not found.")
         if not count:
-            scene = live.drawing.annotate(live.drawing.structure(f"Case {case}: no buckling"), case)
+            scene = request.drawing.annotate(request.drawing.structure(f"Case {case}: no buckling"), case)
             card = markup.card("Lowest load factor", "none", "nothing is compressed that can move sideways")
             return ViewContent(result, markup.cards([card]) + scope, {"structure": scene})
-        shape = DeformedShape(live.drawing, result.sel(case=case, mode=mode))
-        scene = live.drawing.annotate(shape.deformed(state_title(shape.result), shape.fitting_scale()), case)
-        return ViewContent(result, _factors(live.formatter, factors, before, count) + scope, {"structure": scene})
+        shape = request.shown(DeformedShape(live.drawing, result.sel(case=case, mode=mode)))
+        scene = shape.deformed(state_title(shape.result), shape.fitting_scale())
+        request.drawing.annotate(scene, case if live.drawing.frame.plane else None)  # in space, loads hide the shape
+        side = _card(live.formatter, factors, before) + scope
+        return ViewContent(result, side, {"structure": scene}, table=_table(factors, before, count))
 
 
-def _factors(formatter: Formatter, factors: RealArray, baseline: RealArray | None, count: int) -> str:
-    """A card for the lowest, and a table of the `count` that exist."""
+def _card(formatter: Formatter, factors: RealArray, baseline: RealArray | None) -> str:
     earlier = None if baseline is None or np.isnan(baseline[0]) else baseline[0]
     detail = "below 1: it buckles under this case" if factors[0] < 1 else "times this case"
+    return markup.cards([figure(formatter, "Lowest load factor", factors[0], earlier, detail=detail)])
+
+
+def _table(factors: RealArray, baseline: RealArray | None, count: int) -> ResultTable:
+    """Of the `count` that exist."""
     table = pd.DataFrame({"mode": np.arange(1, len(factors) + 1), "load factor": factors})
     if baseline is not None:
         table["baseline"] = baseline
-    card = figure(formatter, "Lowest load factor", factors[0], earlier, detail=detail)
-    return markup.cards([card]) + markup.table("Load factors", table[:count])
+    return ResultTable("Load factors", table[:count])

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -16,16 +15,17 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.probe import Probe, probe_controls
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure, on_one_scale
-from structx.app.widgets import entry, select
+from structx.app.widgets import box, entry, select
 from structx.arrays import RealArray
 from structx.boundary.datasets import ModelOrAssembly
-from structx.errors import ModelError
+from structx.errors import ModelError, collected_warnings
 from structx.io.excitations import band, elastic
 from structx.io.formatter import Formatter
+from structx.io.modal_summary import modal_loss_factors
 from structx.io.tabular import denoised, unit_of
+from structx.plot.canvas import Click
 from structx.plot.charts import bode
 from structx.plot.deformed_shape import DeformedShape
-from structx.plot.scene import Scene
 
 _KEPT = ["off", "0", "1", "2", "3", "4", "5", "6", "8", "12", "20"]
 
@@ -46,7 +46,7 @@ class _Run:
 
     def _band(self, live: LiveModel) -> RealArray:
         if self.damping_ratio is None:
-            return band(live.natural(), top=self.highest, damped=bool((live.modes(8)["damping_ratio"] > 1e-4).all()))
+            return band(live.natural(), top=self.highest, damped=bool((_damping(live) > 1e-4).all()))
         return band(live.natural(), top=self.highest, damped=self.damping_ratio > 0)
 
     def at(self, live: LiveModel, frequency: float) -> xr.Dataset:
@@ -73,7 +73,7 @@ class _Run:
 
 class HarmonicView(View):
     title = "Harmonic"
-    side_width = None
+    has_side = False
 
     def build(self) -> Any:
         self.controls = {
@@ -89,46 +89,57 @@ class HarmonicView(View):
         def tapped(x: float) -> None:
             self.controls["frequency"].value = f"{x:.4g}"
 
-        curves = pn.Column(
-            self.display("magnitude", tapped=tapped),
-            self.display("phase", tapped=tapped, max_height=190),
-            sizing_mode="stretch_both",
-        )
-        return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
+        phase = box("strip", self.display("phase", tapped=tapped))
+        curves = box("fill half", self.display("magnitude", tapped=tapped), phase)
+        return box("beside", curves, box("fill half", self.structure()))
+
+    def clicked(self, click: Click) -> None:
+        if click.node in self.controls["node"].options:
+            self.controls["node"].value = click.node
 
     def compute(self, request: Request) -> ViewContent:
-        live = request.live
-        run, frequency = self._settings(request)
-        state = run.at(live, frequency)
-        probe = Probe.chosen(request, state, abs(state["displacement"]))
+        live, run = request.live, self._run(request)
+        near_first_mode = run.at(live, 0.95 * elastic(live.natural())[0])
+        probe = Probe.chosen(request, near_first_mode, abs(near_first_mode["displacement"]))
         curves = _curves(request, run, probe)
+        frequency = request.number("frequency", _peak(curves["model"])["frequency"].item(), zero=True)
+        state = run.at(live, frequency)
         title = f"{probe.title}; modes dotted; click to see a motion"
         magnitude, phase = bode(
             on_one_scale(live.formatter, curves), live.natural(), title, frequency or None, logx=True
         )
-        figures = {"magnitude": magnitude, "phase": phase, "structure": _motion(live, state, probe, frequency)}
+        shape = request.shown(DeformedShape(live.drawing, state))
+        motion = shape.deformed(f"{frequency:.5g} Hz", shape.fitting_scale(), animate=True)
 
         side = _summary(live.formatter, denoised(state[probe.quantity]).sel(probe.labels), curves)
-        if _undamped(live) and not run.damping_ratio and not np.iscomplex(state["displacement"]).any():
+        if not run.damping_ratio and not _damping(live).any():
             side += markup.note(
                 "This model has no damping, so its true peaks have no bound. Type a damping ratio to give it some."
             )
+        figures = {"magnitude": magnitude, "phase": phase, "structure": motion}
         hints = {"frequency": frequency, "highest_frequency": run.highest}
-        return ViewContent(partial(run.on_all_nodes, live), side, figures, hints)
+        return ViewContent(partial(run.on_all_nodes, live), side, figures, hints, marked=probe.marked)
 
-    def _settings(self, request: Request) -> tuple[_Run, float]:
-        """The run, and the frequency whose motion is shown. Empty boxes follow the lowest modes."""
+    def _run(self, request: Request) -> _Run:
+        """An empty box follows the lowest modes."""
         case = request.choose("case", request.live.labels("case"))
         lowest = elastic(request.live.natural())[:5]
         fitting_top = float(f"{max(1.3 * lowest[-1], 4 * lowest[0]):.2g}")
         highest = request.number("highest_frequency", self.hold("top", fitting_top))
-        run = _Run(case, highest, request.given_number("damping_ratio", zero=True))
-        near_first_mode = float(f"{(0.95 if _undamped(request.live) else 1) * lowest[0]:.3g}")
-        return run, request.number("frequency", self.hold("frequency", near_first_mode), zero=True)
+        return _Run(case, highest, request.given_number("damping_ratio", zero=True))
 
 
-def _undamped(live: LiveModel) -> bool:
-    return not live.modes(8)["damping_ratio"].any()
+def _damping(live: LiveModel) -> RealArray:
+    """The ratios of the lowest modes, where a loss factor counts for half its size."""
+    with collected_warnings():
+        modes = live.modes(8)
+        loss_factors = live.remember("loss factors", lambda: modal_loss_factors(live.model, modes))
+    return np.asarray(modes["damping_ratio"].values + loss_factors / 2)
+
+
+def _peak(curve: xr.DataArray | None) -> xr.DataArray:
+    assert curve is not None  # only a baseline's may be absent
+    return curve[int(abs(curve.values).argmax())]
 
 
 def _curves(request: Request, run: _Run, probe: Probe) -> dict[str, xr.DataArray | None]:
@@ -146,25 +157,14 @@ def _curves(request: Request, run: _Run, probe: Probe) -> dict[str, xr.DataArray
     return curves
 
 
-def _motion(live: LiveModel, state: xr.Dataset, probe: Probe, frequency: float) -> Scene:
-    """The structure swinging, with a ring on the chosen node."""
-    shape, chosen = DeformedShape(live.drawing, state), [live.labels("node").index(probe.node)]
-    scale, amplitude = shape.fitting_scale(), shape.nodes[0, chosen]
-    scene = shape.deformed(f"{frequency:g} Hz", scale, animate=True)
-    if probe.spring is None:
-        scene.marks["chosen"] = live.drawing.xyz[chosen], [""]
-        scene.motion["chosen"] = scale * np.stack([amplitude.real, amplitude.imag])
-    return scene
-
-
 def _summary(formatter: Formatter, value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str:
     own, before, parts = curves.values()
     assert own is not None
-    unit, peak = unit_of(value), own[int(abs(own.values).argmax())]
+    unit, peak = unit_of(value), _peak(own)
     cards = [
         figure(
             formatter,
-            f"Amplitude at {value['frequency'].item():g} Hz",
+            f"Amplitude at {value['frequency'].item():.5g} Hz",
             abs(value.item()),
             None,
             unit,

@@ -38,6 +38,7 @@ _STEPS = {
 
 class MethodView(View):
     title = "Method"
+    draws_structure = False
 
     def build(self) -> Any:
         self.controls = {

@@ -8,12 +8,14 @@ import panel as pn
 import xarray as xr
 
 from structx.app import markup
+from structx.app.data_table import ResultTable
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure
 from structx.app.widgets import compact, select
+from structx.arrays import RealArray
 from structx.io.formatter import Formatter
-from structx.io.modal_summary import mass_shares
+from structx.io.modal_summary import mass_shares, modal_loss_factors
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 
@@ -28,7 +30,7 @@ class ModesView(View):
             "mass": select("Mass", ["consistent", "lumped"], 110),
             "animate": compact(pn.widgets.Toggle, "animate", value=True, align="end"),
         }
-        return self.display("structure")
+        return self.structure()
 
     def compute(self, request: Request) -> ViewContent:
         plain = isinstance(request.live.model, xr.Dataset)
@@ -36,12 +38,14 @@ class ModesView(View):
         options = request["count"], request["mass"] if plain else None
         found, before = request.live.modes(*options), request.before(lambda live: live.modes(*options))
         mode = request.choose("mode", found["mode"].values.tolist())
-        shape = DeformedShape(request.live.drawing, found.sel(mode=mode))
+        shape = request.shown(DeformedShape(request.live.drawing, found.sel(mode=mode)))
         scene = shape.deformed(state_title(shape.result), shape.fitting_scale(), animate=request["animate"])
 
         earlier = None if before is None else before.reindex(mode=found["mode"])
-        side = _cards(request.live.formatter, found, earlier, mode) + _table(found, earlier)
-        return ViewContent(found, side, {"structure": scene})
+        loss_factors = request.live.remember(("loss", options), lambda: modal_loss_factors(request.live.model, found))
+        note = markup.note("Σ is a share of all the mass, with what sits on supports; rx to rz are about its centre.")
+        side = _cards(request.live.formatter, found, earlier, mode) + note
+        return ViewContent(found, side, {"structure": scene}, table=_table(found, earlier, loss_factors))
 
 
 def _cards(formatter: Formatter, found: xr.Dataset, baseline: xr.Dataset | None, mode: int) -> str:
@@ -61,13 +65,16 @@ def _cards(formatter: Formatter, found: xr.Dataset, baseline: xr.Dataset | None,
     )
 
 
-def _table(found: xr.Dataset, baseline: xr.Dataset | None) -> str:
+def _table(found: xr.Dataset, baseline: xr.Dataset | None, loss_factors: RealArray) -> ResultTable:
     columns = {"mode": found["mode"].values, "f (Hz)": found["natural_frequency"].values}
     if baseline is not None:
-        columns["baseline"] = baseline["natural_frequency"].values
-    columns["damping (%)"] = (100 * found["damping_ratio"].values).round(2)
-    for dof, share in mass_shares(found).items():
-        if dof not in ("rx", "ry"):  # for which the page's side has no room
-            columns[f"Σ {dof.removeprefix('u')} (%)"] = share.cumsum("mode").values.round(1)
-    note = markup.note("Σ is a share of all the mass, with what sits on supports; rz is about the centre of mass.")
-    return markup.table("Frequencies and cumulative effective mass", pd.DataFrame(columns)) + note
+        columns["baseline (Hz)"] = baseline["natural_frequency"].values
+    if found["damping_ratio"].any() or not loss_factors.any():
+        columns["viscous (%)" if loss_factors.any() else "damping (%)"] = (100 * found["damping_ratio"].values).round(2)
+    if loss_factors.any():
+        columns["loss factor (%)"] = (100 * loss_factors).round(2)
+        # At resonance, a loss factor damps as a viscous ratio of half its size.
+        columns["damping (%)"] = (100 * (found["damping_ratio"].values + loss_factors / 2)).round(2)
+    for dof, share in sorted(mass_shares(found).items(), key=lambda own: own[0] in ("rx", "ry")):  # of least interest
+        columns[f"Σ {dof.removeprefix('u')} (%)"] = share.cumsum("mode").values.round(1)
+    return ResultTable("Frequencies and effective mass", pd.DataFrame(columns))

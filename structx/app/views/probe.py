@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from structx.app.focus import Selected
 from structx.app.views.request import Request
 from structx.app.widgets import select
 
@@ -19,7 +20,7 @@ def probe_controls() -> dict[str, Any]:
         "node": select("Node", width=90),
         "dof": select("Dof", width=56),
         "spring": spring,
-        "quantity": select("Quantity", _ALWAYS),
+        "quantity": select("Quantity"),
     }
 
 
@@ -43,6 +44,10 @@ class Probe:
     @property
     def labels(self) -> dict[str, str]:
         return {"node": self.node, "dof": self.dof} if self.spring is None else {"spring": self.spring}
+
+    @property
+    def marked(self) -> Selected | None:
+        return Selected("node", self.node) if self.spring is None else None
 
     @property
     def title(self) -> str:

@@ -1,28 +1,44 @@
 """What one computation sees of the page: the controls as they stood, and the baseline."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
 
+from structx.app.focus import Focus
 from structx.app.live_model import LiveModel
 from structx.app.widgets import typed
 from structx.errors import ModelError, StructxError, collected_warnings, warn
+from structx.plot.deformed_shape import DeformedShape
+from structx.plot.model_drawing import ModelDrawing
 
 T = TypeVar("T")
 MOST_OPTIONS = 3_000
 
 
 class Request:
-    def __init__(self, live: LiveModel, baseline: LiveModel | None, values: dict[str, Any]) -> None:
-        self.live, self.baseline, self.values = live, baseline, values
+    def __init__(self, live: LiveModel, baseline: LiveModel | None, values: dict[str, Any], focus: Focus) -> None:
+        self.live, self.baseline, self.values, self.focus = live, baseline, values, focus
         self.menus: dict[str, tuple[list[Any], Any]] = {}
         self.active: dict[str, bool] = {}
         """Which controls apply, where not all do."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    @cached_property
+    def drawing(self) -> ModelDrawing:
+        """Of the part of the structure that is shown."""
+        return self.live.drawing.only(self.focus.subset_of(self.live.drawing))
+
+    def shown(self, shape: DeformedShape) -> DeformedShape:
+        """On that part, of the model or of the baseline."""
+        if shape.drawing is self.live.drawing:
+            return shape.on(self.drawing)
+        with collected_warnings():
+            return shape.on(shape.drawing.only(self.focus.subset_of(shape.drawing)))
 
     def choose(self, name: str, options: Sequence[T], default: T | None = None) -> T:
         """Give a menu its options. Its value stays if it is still one of them."""

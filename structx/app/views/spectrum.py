@@ -13,8 +13,8 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure, largest_displacement, nodal_table, overlay
 from structx.app.views.transient import uploaded
-from structx.app.widgets import compact, entry, select
-from structx.errors import ModelError
+from structx.app.widgets import box, compact, entry, select
+from structx.errors import ModelError, collected_warnings
 from structx.plot.charts import against, chart
 from structx.plot.deformed_shape import DeformedShape
 
@@ -43,20 +43,19 @@ class SpectrumView(View):
 
     def build(self) -> Any:
         self.controls = {
-            "case": select("Case"),
+            "case": select("Case", width=100),
             "spectrum": select("Spectrum", ["sample shape", "file", "file in g"], 125),
             "file": compact(pn.widgets.FileInput, accept=".csv,.txt,.dat", width=190, align="end"),
             "column": entry("Column", "only one", 76),
-            "ground_acceleration": entry("Ground peak (g)", "0.2", 96),
+            "ground_acceleration": entry("Ground peak (g)", "0.2", 104),
             "count": select("Modes", [10, 20, 50, 100, 200], 70),
             "damping_ratio": entry("Damping ratio", "0.05", 86),
             "rule": select("Rule", ["cqc", "srss"], 70),
-            "missing_mass": select("Static correction", ["off", "on"], 96),
+            "missing_mass": select("Static correction", ["off", "on"], 104),
+            "table": select("Table", ["reactions", "displacements"], 112),
         }
         self.controls["count"].value = 20
-        return pn.Column(
-            self.display("structure"), self.display("spectrum", max_height=190), sizing_mode="stretch_both"
-        )
+        return box("fill", self.structure(), box("strip", self.display("spectrum")))
 
     def compute(self, request: Request) -> ViewContent:
         live, is_sample = request.live, request["spectrum"] == "sample shape"
@@ -83,23 +82,36 @@ class SpectrumView(View):
         case = request.choose("case", result["case"].values.tolist())
 
         def shape_of(own: LiveModel) -> DeformedShape:
-            return DeformedShape(own.drawing, _solved(own, spectrum, options).sel(case=case))
+            return DeformedShape(own.drawing, _solved(own, spectrum, options, case).sel(case=case))
 
         shape, before = shape_of(live), request.before(shape_of)
         scale = self.hold(case, shape.fitting_scale() * (shape.largest > 0))
-        scene = overlay(shape.deformed(f"Case {case}: peaks, without sign", scale), before, scale)
+        scene = request.shown(shape).deformed(f"Case {case}: peaks, without sign", scale)
+        overlay(scene, before and request.shown(before), scale)
         figures = {"structure": scene, "spectrum": _curve(live, spectrum, request["count"])}
         side = _cards(shape, before)
         if is_sample:
             side += markup.note("The sample shape is for trying things out. For a design, upload your code's spectrum.")
-        side += nodal_table(live.formatter, "Peak reactions", shape.result["reaction"])
-        side += nodal_table(live.formatter, "Peak displacements", shape.result["displacement"])
-        return ViewContent(result, side, figures)
+        else:
+            side += markup.note(f"The spectrum is that of {request['file name']}.")
+        table = nodal_table(
+            live.formatter, f"Peak {request['table']}", shape.result[request["table"].removesuffix("s")]
+        )
+        return ViewContent(result, side, figures, table=table)
 
 
-def _solved(live: LiveModel, spectrum: xr.DataArray, options: dict[str, Any]) -> xr.Dataset:
+def _solved(live: LiveModel, spectrum: xr.DataArray, options: dict[str, Any], case: str | None = None) -> xr.Dataset:
+    """All cases, without their warnings; or one `case`, which is solved alone if a warning might be about another."""
+
+    def solve(only: str | None) -> xr.Dataset:
+        model = _shaken(live)
+        model = model.sel(case=[only]) if only is not None and isinstance(model, xr.Dataset) else model
+        return sx.response_spectrum(model, spectrum, **options)
+
     key = "spectrum", *spectrum.attrs, spectrum["period"].values.tobytes(), spectrum.values.tobytes(), *options.values()
-    return live.remember(key, lambda: sx.response_spectrum(_shaken(live), spectrum, **options))
+    with collected_warnings() as warnings:
+        result = live.remember(key, lambda: solve(None))
+    return live.remember((key, case), lambda: solve(case)) if warnings and case is not None else result
 
 
 def _curve(live: LiveModel, spectrum: xr.DataArray, modes: int) -> Any:

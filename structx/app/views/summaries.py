@@ -1,16 +1,22 @@
-"""Headline numbers and tables that several views show."""
+"""Headline numbers, tables and pictures that several views show."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from structx.app import markup
+from structx.app.data_table import ResultTable
+from structx.app.views.request import Request
 from structx.io.formatter import Formatter
 from structx.io.tabular import denoised, supported
+from structx.plot.colouring import by_category
 from structx.plot.deformed_shape import DeformedShape
+from structx.plot.model_drawing import ModelDrawing
+from structx.plot.scene import Scene
+
+_CATEGORIES = {"section": "section_name", "material": "material_name", "group": "element_groups"}
 
 
 def figure(formatter: Formatter, label: str, now: float, before: float | None, unit: str = "", detail: str = "") -> str:
@@ -27,7 +33,7 @@ def largest_displacement(
     nodes, inside = (np.linalg.norm(a, axis=-1).max(axis=0) for a in (shape.nodes, shape.moves))
     where = f"at node {drawing.problem.labels['node'][nodes.argmax()]}"
     if inside.max(initial=0) > nodes.max() * (1 + 1e-9):
-        where = f"within element {drawing.problem.labels['element'][inside.max(axis=1).argmax()]}"
+        where = f"within member {drawing.members[inside.max(axis=1).argmax()]}"
     earlier = before.largest if before else None
     return figure(drawing.formatter, label, shape.largest, earlier, drawing.problem.units.length, where)
 
@@ -37,25 +43,10 @@ def rows(formatter: Formatter, array: xr.DataArray) -> pd.DataFrame:
     return formatter.table(array.drop_vars([name for name, coord in array.coords.items() if not coord.ndim]))
 
 
-def nodal_table(formatter: Formatter, heading: str, array: xr.DataArray) -> str:
-    """The nodes in their order if all fit, and else those with the largest values."""
+def nodal_table(formatter: Formatter, heading: str, array: xr.DataArray) -> ResultTable:
     if array.name == "reaction":
         array = supported(denoised(array))
-    if array.sizes["node"] > markup.MOST_ROWS:
-        array, heading = (
-            array.isel(node=np.argsort(-abs(array.values).max(axis=1), kind="stable")),
-            f"{heading}, largest first",
-        )
-    return dof_tables(formatter, heading, rows(formatter, array))
-
-
-def dof_tables(formatter: Formatter, heading: str, table: pd.DataFrame, totals: int = 0) -> str:
-    """Six dofs are too wide for the side of the page, so their rotations get a table of their own."""
-    dofs = [name for name, column in table.items() if column.dtype.kind == "f"]
-    if len(dofs) < 6:
-        return markup.table(heading, table, totals, formatter.digits)
-    along = markup.table(heading, table.drop(columns=dofs[3:]), totals, formatter.digits)
-    return along + markup.table(f"{heading}: about the axes", table.drop(columns=dofs[:3]), totals, formatter.digits)
+    return ResultTable(heading, rows(formatter, array), formatter.digits, "node")
 
 
 def on_one_scale(formatter: Formatter, curves: Mapping[str, xr.DataArray | None]) -> dict[str, xr.DataArray | None]:
@@ -64,9 +55,37 @@ def on_one_scale(formatter: Formatter, curves: Mapping[str, xr.DataArray | None]
     return {name: None if curve is None else scale.array(curve) for name, curve in curves.items()}
 
 
-def overlay(scene: Any, before: DeformedShape | None, scale: float) -> Any:
+def overlay(scene: Scene, before: DeformedShape | None, scale: float) -> Scene:
     """Add the baseline's shape at the same scale."""
     if before is not None:
         scene.draw("baseline", lines := before.lines(scale))
         scene.include(lines)
+    return scene
+
+
+def categories_of(drawing: ModelDrawing) -> list[str]:
+    """What its members can be coloured by."""
+    return [name for name, variable in _CATEGORIES.items() if (drawing.labels_of(variable) != "").any()]
+
+
+def coloured(drawing: ModelDrawing, title: str, category: str) -> Scene:
+    """The structure, plain or by a category. A member of several groups takes the colour of the smallest."""
+    if category not in _CATEGORIES:
+        return drawing.structure(title)
+    labels = drawing.labels_of(_CATEGORIES[category])
+    if category == "group":
+        for name, members in sorted(drawing.groups.items(), key=lambda group: -len(group[1])):
+            labels[np.isin(drawing.members, members)] = name
+    else:
+        rolled = drawing.labels_of(f"{category}_catalog")
+        labels = np.where((rolled == "") | (rolled == labels), labels, labels + ": " + rolled)
+    return by_category(drawing, f"{title}, by {category}", labels)
+
+
+def annotated(scene: Scene, request: Request, case: str | None) -> Scene:
+    """With what the control "extras" asks for."""
+    extras = request["extras"]
+    request.drawing.annotate(scene, case if "loads" in extras else None, "labels" in extras, "local axes" in extras)
+    if "solid" in extras:
+        request.drawing.add_solids(scene)
     return scene

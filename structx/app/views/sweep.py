@@ -1,4 +1,4 @@
-"""Any result against a parameter."""
+"""Any result against one parameter, as a map over two, or as the effect of each."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,190 +7,188 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-import structx as sx
-from structx._progress import progress
 from structx.app import markup
-from structx.app.controls import Value
+from structx.app.controls import Value, Values
+from structx.app.data_table import ResultTable
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
+from structx.app.views.measures import Measure, chosen_measure
 from structx.app.views.request import Request
-from structx.app.widgets import entry, select
+from structx.app.widgets import BokehDisplay, box, entry, select
 from structx.arrays import RealArray
-from structx.errors import ModelError, StructxError, collected_warnings, warn
-from structx.io.formatter import Purpose, name_of_force, with_superscripts
-from structx.io.tabular import denoised, number, titled, unit_of
+from structx.errors import ModelError
+from structx.io.formatter import Purpose, Scale, with_superscripts
+from structx.io.tabular import number, titled, unit_of
 from structx.plot.charts import chart
-from structx.recovery.diagrams import force_names
-from structx.recovery.envelope import member_envelope
-from structx.schema.results import RESULTS, SECTION_FORCES
+from structx.plot.parameter_charts import effect_bars, value_map
 from structx.tables.parameters import Parameter
 
-POINTS = 21
-_FORCES = {f"largest {name_of_force(name)}": name for name in SECTION_FORCES}
-_STRESSES = {"largest von Mises stress": "von_mises_max", "largest utilization": "utilization"}
-# The controls that each quantity needs.
-_NEEDS = {
-    "displacement": "case node dof",
-    "reaction": "case node dof",
-    **dict.fromkeys(_FORCES, "case"),
-    "largest normal stress": "case",
-    **dict.fromkeys(_STRESSES, "case"),
-    "strain energy": "case",
-    "natural frequency": "mode",
-    "total mass": "",
-    "harmonic amplitude": "case node dof frequency",
-    "buckling factor": "case mode",
-}
-# Their names in the download.
-_VARIABLES = {
-    name: (f"largest {RESULTS[_FORCES[name]].long_name}" if name in _FORCES else name).replace(" ", "_")
-    for name in _NEEDS
-}
+POINTS, MAP_POINTS = 21, 7  # along a parameter
+NUDGE = 0.1  # of a slider's value, for its effect
+_CURVE, _MAP, _EFFECTS = "curve", "map", "sensitivity"
 
 
 @dataclass(frozen=True)
-class _Measure:
-    """One number of a model. `_NEEDS` says which of its settings each name uses."""
+class _Study:
+    """A measure of a model, and its value at the sliders."""
 
-    name: str
-    case: str
-    node: str
-    dof: str
-    mode: int
-    frequency: float
+    live: LiveModel
+    measure: Measure
+    now: xr.DataArray
 
-    def of(self, live: LiveModel) -> xr.DataArray:
-        model, at = live.only(self.case), {"case": self.case, "node": self.node, "dof": self.dof}
-        match self.name:
-            case "natural frequency":
-                return sx.modal(model, self.mode)["natural_frequency"].reindex(mode=[self.mode])
-            case "total mass":
-                return sx.modal(model, 1)["total_mass"]
-            case "harmonic amplitude":
-                amplitudes = sx.harmonic(model, self.frequency)["displacement"]
-                return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
-            case "buckling factor":
-                return sx.buckling(model, self.mode)["load_factor"].sel(mode=self.mode)
-            case "displacement" | "reaction":
-                return denoised(sx.static(model)[self.name]).sel(at)
-        result = sx.static(model).sel(case=self.case)
-        if self.name == "strain energy":
-            return sx.energy(model, result)["strain_energy"]
-        if self.name in _STRESSES:
-            if (name := _STRESSES[self.name]) not in (exact := sx.envelope(model, result)):
-                raise ModelError("There is no utilization: it needs a material with fy.")
-            return exact[name].max(skipna=False, keep_attrs=True)
-        force = _FORCES.get(self.name, "stress")
-        found = sx.diagrams(model, result, 21) if force == "stress" else member_envelope(model, result)
-        high, low = found[f"{force}_max"], found[f"{force}_min"]
-        return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
+    @property
+    def purpose(self) -> Purpose:
+        return "energy" if self.measure.name == "strain energy" else ""
 
-    def along(self, live: LiveModel, parameter: str, grid: list[Value]) -> RealArray:
-        """NaN where the model cannot be solved. The first mistake or warning is told."""
+    @property
+    def title(self) -> str:
+        return self.measure.settings[:1].upper() + self.measure.settings[1:]
 
-        def solve() -> RealArray:
-            values, troubles = np.full(len(grid), np.nan), []
-            with progress("values", len(grid)) as advance:
-                for index, value in enumerate(grid):
-                    variant = LiveModel(live.source, live.values | {parameter: value})
-                    try:
-                        with collected_warnings() as warnings:
-                            values[index] = self.of(variant).item()
-                    except StructxError as error:
-                        warnings.insert(0, str(error))
-                    troubles += [f"{variant.in_words(parameter)}: {message}" for message in warnings]
-                    advance(1)
-            if troubles:
-                warn(troubles[0] + (f" ({len(troubles) - 1} more like this.)" if len(troubles) > 1 else ""))
-            return np.array([float(f"{value:.9g}") for value in values])  # a flat line, not a plot of its rounding
+    def scale(self, values: RealArray) -> Scale:
+        return self.live.formatter.scale(unit_of(self.now), values, self.purpose)
 
-        return live.remember((self, parameter, tuple(grid)), solve)
+    def axis(self, key: str) -> str:
+        return titled(key, with_superscripts(self.live.source.parameters[key].units))
+
+    def coordinate(self, dim: str, key: str, grid: list[Value]) -> dict[str, Any]:
+        return {dim: (dim, grid, {"long_name": key, "units": self.live.source.parameters[key].units})}
+
+    def content(
+        self, values: RealArray, coords: dict[str, Any], figures: dict[str, Any], table: ResultTable, note: str = ""
+    ) -> ViewContent:
+        name, unit = self.measure.name, unit_of(self.now)
+        value = "none" if np.isnan(self.now.item()) else self.live.formatter.amount(self.now.item(), unit, self.purpose)
+        card = markup.card(name[0].upper() + name[1:], value, "with the sliders as they stand")
+        attrs = {"units": unit, "long_name": f"{name}, {self.measure.settings}"}
+        result = xr.Dataset({self.measure.variable: (list(coords), values, attrs)}, coords)
+        return ViewContent(result, markup.cards([card]) + markup.note(note), figures, table=table)
 
 
 class SweepView(View):
     title = "Sweep"
-    side_width = 300
+    draws_structure = False
 
     def build(self) -> Any:
         self.controls = {
+            "chart": select("Chart", width=104),
             "parameter": select("Parameter"),
+            "second": select("Second parameter"),
             "quantity": select("Quantity", width=190),
-            "case": select("Case", width=100),
+            "case": select("Case", width=110),
             "node": select("Node", width=90),
             "dof": select("Dof", width=56),
             "mode": select("Mode", range(1, 11), 60),
             "frequency": entry("Frequency (Hz)", "1", 90),
         }
-        return self.display("curve")
+        self.displays["overview"] = BokehDisplay()
+        return box("fill", self.display("curve"), self.displays["overview"].panel)
 
     def compute(self, request: Request) -> ViewContent:
-        live = request.live
-        if not live.source.parameters:
+        live, keys = request.live, list(request.live.source.parameters)
+        measure = chosen_measure(request)
+        if not keys:
             raise ModelError("This model has no parameters to sweep.")
-        key = request.choose("parameter", list(live.source.parameters))
-        measure, parameter = _chosen_measure(request), live.source.parameters[key]
-        grid, now = _grid(parameter), measure.of(live)
-        values, before = measure.along(live, key, grid), None
-        if request.baseline and key in request.baseline.values:
-            before = request.before(lambda baseline: measure.along(baseline, key, grid))
-
-        name, unit = measure.name, unit_of(now)
-        where = ", ".join(f"{control} {getattr(measure, control)}" for control in _NEEDS[name].split())
-        if (values == values[0]).all():
-            where += f": it does not depend on {key}"
-        purpose: Purpose = "energy" if name == "strain energy" else ""
-        scale = live.formatter.scale(unit, values, purpose)
-        shown = {"model": values * scale.factor, "baseline": None if before is None else before * scale.factor}
-        along = titled(key, with_superscripts(parameter.units))
-        curve = _chart(grid, live.values[key], shown, (along, titled(name, scale.unit)), where[:1].upper() + where[1:])
-
-        value = "none" if np.isnan(now.item()) else live.formatter.amount(now.item(), unit, purpose)
-        card = markup.card(name[0].upper() + name[1:], value, f"at {live.in_words(key)}")
-        table = pd.DataFrame({along: [number(value, 5) for value in grid], titled("value", scale.unit): shown["model"]})
-        if before is not None:
-            table["baseline"] = shown["baseline"]
-        side = markup.cards([card]) + markup.table("Values", table, 0, live.formatter.digits_for(scale))
-        result = xr.Dataset(
-            {_VARIABLES[name]: ("parameter", values, {"units": unit, "long_name": f"{name}, {where}"})},
-            {"parameter": ("parameter", grid, {"long_name": key, "units": parameter.units})},
-        )
-        return ViewContent(result, side, {"curve": curve})
+        kind = request.choose("chart", [_CURVE, *[_MAP] * (len(keys) > 1), _EFFECTS])
+        key, study = request.choose("parameter", keys), _Study(live, measure, measure.of(live))
+        request.active |= {"parameter": kind != _EFFECTS, "second": kind == _MAP}
+        if kind == _MAP:
+            return _map(study, key, request.choose("second", [other for other in keys if other != key]))
+        return _curve(study, key, request) if kind == _CURVE else _effects(study)
 
 
-def _chart(
-    grid: list[Value], chosen: Value, curves: dict[str, RealArray | None], axes: tuple[str, str], title: str
-) -> Any:
-    """Labels stand at even steps."""
-    names = [value for value in grid if isinstance(value, str)]
-    places = np.arange(len(names)) if names else grid
-    series = {name: None if values is None else (places, values) for name, values in curves.items()}
-    cursor = names.index(chosen) if isinstance(chosen, str) else chosen
-    return chart(series, axes, title=title, cursor=cursor, dots=True, names=names)
+def _curve(study: _Study, key: str, request: Request) -> ViewContent:
+    live, measure, grid = study.live, study.measure, _grid(study.live.source.parameters[key], POINTS)
+    changes: list[Values] = [{key: value} for value in grid]
+    values, before = measure.over(live, changes), None
+    if request.baseline and key in request.baseline.values:
+        before = request.before(lambda baseline: measure.over(baseline, changes))
+    scale = study.scale(values)
+    curves = {"model": values * scale.factor, "baseline": None if before is None else before * scale.factor}
+
+    names, chosen = [value for value in grid if isinstance(value, str)], live.values[key]
+    places = np.arange(len(names)) if names else grid  # labels stand at even steps
+    figure = chart(
+        {name: None if own is None else (places, own) for name, own in curves.items()},
+        (study.axis(key), titled(measure.name, scale.unit)),
+        title=study.title + f": it does not depend on {key}" * bool((values == values[0]).all()),
+        cursor=names.index(chosen) if isinstance(chosen, str) else chosen,
+        dots=True,
+        names=names,
+    )
+    rows = pd.DataFrame({study.axis(key): _labels(grid), titled("value", scale.unit): curves["model"]})
+    if before is not None:
+        rows[titled("baseline", scale.unit)] = curves["baseline"]
+    table = ResultTable("Values", rows, live.formatter.digits_for(scale))
+    return study.content(values, study.coordinate("parameter", key, grid), {"curve": figure}, table)
 
 
-def _chosen_measure(request: Request) -> _Measure:
-    live, elements = request.live, request.live.drawing.frame.elements
-    case = request.choose("case", live.labels("case"))
-    own_forces = force_names(live.drawing.problem.labels["dof"]) if len(elements) else {}
-    absent = [name for name, force in _FORCES.items() if force not in own_forces]
-    if not len(elements) or not elements.section_height.all():
-        absent.append("largest normal stress")
-    name = request.choose("quantity", [name for name in _NEEDS if name not in absent])
-    request.active = {
-        control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")
-    }
-    sizes = None
-    if request["node"] is None and request.active["node"]:
-        sizes = abs(live.static()["displacement"].sel(case=case))
-    node, dof = request.place(sizes)
-    return _Measure(name, case, node, dof, request["mode"], request.number("frequency", 1.0, zero=True))
+def _map(study: _Study, key: str, second: str) -> ViewContent:
+    live = study.live
+    across, up = (_around(live.source.parameters[own], live.values[own]) for own in (key, second))
+    values = study.measure.over(live, [{key: x, second: y} for x in across for y in up]).reshape(len(across), len(up))
+    scale = study.scale(values)
+    digits, quantity = live.formatter.digits_for(scale), titled(study.measure.name, scale.unit)
+    axes = {study.axis(key): _labels(across), study.axis(second): _labels(up)}
+    chosen = across.index(live.values[key]), up.index(live.values[second])
+    figure = value_map(axes, values * scale.factor, chosen, quantity, study.title, digits)
+    rows = pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+    rows[titled("value", scale.unit)] = values.ravel() * scale.factor
+    coords = study.coordinate("parameter", key, across) | study.coordinate("second_parameter", second, up)
+    note = "Each cell is solved. The framed one is that of the sliders."
+    return study.content(values, coords, {"overview": figure}, ResultTable("Values", rows, digits), note)
 
 
-def _grid(parameter: Parameter) -> list[Value]:
+def _effects(study: _Study) -> ViewContent:
+    live, parameters = study.live, study.live.source.parameters
+    moves = {key: _nudged(parameter, live.values[key]) for key, parameter in parameters.items()}
+    values = study.measure.over(live, [{key: value} for key, pair in moves.items() for value in pair]).reshape(-1, 2)
+    changes = values - study.now.item()
+    changes = np.where(abs(changes) < 1e-8 * abs(study.now.item()), 0, changes)
+    order = np.argsort(-np.nan_to_num(abs(changes)).max(axis=1), kind="stable")
+    scale, keys = study.scale(np.append(values, study.now.item())), np.array(list(moves), object)
+    lower, higher = (np.array(_labels(list(own)))[order] for own in zip(*moves.values(), strict=True))
+    names = [f"{study.axis(key)}: {low} to {high}" for key, low, high in zip(keys[order], lower, higher, strict=True)]
+    figure = effect_bars(
+        names, changes[order] * scale.factor, titled(f"change of {study.measure.name}", scale.unit), study.title
+    )
+    rows = pd.DataFrame({"parameter": keys[order], "down to": lower, "up to": higher})
+    rows[[titled("change down", scale.unit), titled("change up", scale.unit)]] = changes[order] * scale.factor
+    note = f"Each slider alone moves by about {NUDGE:.0%} of its value, and a drop-down to its neighbours."
+    table = ResultTable("Changes", rows, live.formatter.digits_for(scale))
+    return study.content(values, {"parameter": keys, "move": ["down", "up"]}, {"overview": figure}, table, note)
+
+
+def _labels(grid: list[Value]) -> list[str]:
+    return [number(value, 5) for value in grid]
+
+
+def _grid(parameter: Parameter, points: int) -> list[Value]:
     """Its options; or the range of its slider, and like that on a logarithmic scale if it is wide."""
     if parameter.options is not None:
         return list(parameter.options)
     low, high = float(parameter.min or 0), float(parameter.max or 0)
     is_wide = parameter.step is None and 0 < 1000 * low <= high
-    grid = np.geomspace(low, high, POINTS) if is_wide else np.linspace(low, high, POINTS)
+    grid = np.geomspace(low, high, points) if is_wide else np.linspace(low, high, points)
     return [float(value) for value in np.unique(grid.round() if parameter.step == 1 else grid)]
+
+
+def _around(parameter: Parameter, value: Value) -> list[Value]:
+    """For a map: the options next to the chosen one, or a grid in which the slider's value replaces the nearest."""
+    grid = _grid(parameter, MAP_POINTS)
+    if isinstance(value, str):
+        first = int(np.clip(grid.index(value) - MAP_POINTS // 2, 0, max(len(grid) - MAP_POINTS, 0)))
+        return grid[first : first + MAP_POINTS]
+    rounded = np.array([float(f"{own:.3g}") for own in grid])
+    numbers = rounded if len(set(rounded)) == len(grid) else np.array(grid, float)
+    numbers[abs(numbers - value).argmin()] = value
+    return list(numbers.tolist())
+
+
+def _nudged(parameter: Parameter, value: Value) -> tuple[Value, Value]:
+    """A little below and above; but no further from an end of its range."""
+    if isinstance(value, str):
+        options, index = parameter.options, parameter.options.index(value)
+        return options[max(index - 1, 0)], options[min(index + 1, len(options) - 1)]
+    step = NUDGE * (abs(value) or (parameter.max or 0) - (parameter.min or 0))
+    step = max(1, round(step)) if parameter.step == 1 else step  # it may count something
+    return value - step * (value != parameter.min), value + step * (value != parameter.max)

@@ -16,14 +16,14 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.probe import Probe, probe_controls
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure, on_one_scale
-from structx.app.widgets import compact, entry, select
-from structx.arrays import RealArray
-from structx.errors import ModelError
+from structx.app.widgets import box, compact, entry, select
+from structx.errors import ModelError, collected_warnings
 from structx.io.excitations import HISTORY_SHAPES, elastic, shaped_history
 from structx.io.files import require_size
 from structx.io.formatter import Formatter
 from structx.io.records import read_series, require_ground
 from structx.io.tabular import NOISE, unit_of
+from structx.plot.canvas import Click
 from structx.plot.charts import against, chart, quantity
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.figures import thinned
@@ -47,7 +47,7 @@ def _ground_cases(live: LiveModel) -> list[str]:
 
 class TransientView(View):
     title = "Transient"
-    side_width = None
+    has_side = False
 
     def build(self) -> Any:
         self.controls = {
@@ -63,10 +63,12 @@ class TransientView(View):
             "damping_ratio": entry("Damping ratio", "model's", 86),
             **probe_controls(),
         }
-        curves = pn.Column(
-            self.display("response"), self.display("history", max_height=160), sizing_mode="stretch_both"
-        )
-        return pn.Row(curves, self.display("structure"), sizing_mode="stretch_both")
+        curves = box("fill half", self.display("response"), box("strip", self.display("history")))
+        return box("beside", curves, box("fill half", self.structure()))
+
+    def clicked(self, click: Click) -> None:
+        if click.node in self.controls["node"].options:
+            self.controls["node"].value = click.node
 
     def compute(self, request: Request) -> ViewContent:
         live, kind = request.live, request["history"]
@@ -84,7 +86,8 @@ class TransientView(View):
             if "length_units" in history.attrs:  # an acceleration is no factor on wind or snow
                 cases = _ground_cases(live) or cases
         case = request.choose("case", cases)
-        solved = partial(_solved, case=case, history=history, options=_options(request, history["time"].values, hints))
+        options = _options(request, case, history, hints)
+        solved = partial(_solved, case=case, history=history, options=options)
 
         result = solved(live)
         probe = Probe.chosen(request, result, abs(result["displacement"].sel(case=case)).max("time"))
@@ -95,9 +98,10 @@ class TransientView(View):
         figures = {
             "response": chart(curves, ("time (s)", quantity(live.formatter.scaled(now))), title=probe.title),
             "history": chart({"history": against(history, "time")}, ("time (s)", "load factor")),
-            "structure": self._film(live, result, case, kind),
+            "structure": self._film(request, result, case),
         }
-        return ViewContent(result, _cards(live.formatter, now, before), figures, hints)
+        source = "each a factor on the case's loads" if kind in HISTORY_SHAPES else f"of {request['file name']}"
+        return ViewContent(result, _cards(live.formatter, now, before, source), figures, hints, marked=probe.marked)
 
     def _shaped(self, request: Request, hints: dict[str, float]) -> xr.DataArray:
         """A step, a pulse or a sine. Empty boxes follow the first mode, and their values go to `hints`."""
@@ -110,10 +114,11 @@ class TransientView(View):
             raise ModelError(f"Duration: that is more than {MOST_SAMPLES // 100} periods, which is the limit here.")
         return shaped_history(request["history"], frequency, duration, samples)
 
-    def _film(self, live: LiveModel, result: xr.Dataset, case: str, kind: str) -> Scene:
-        frames = int(np.clip(400_000 // live.drawing.frame.size, 30, 240))
-        shape = DeformedShape(live.drawing, thinned(result.sel(case=case), frames))
-        return shape.deformed(f"Case {case}", self.hold((case, kind), shape.fitting_scale() * (shape.largest > 0)))
+    def _film(self, request: Request, result: xr.Dataset, case: str) -> Scene:
+        frames = int(np.clip(400_000 // request.live.drawing.frame.size, 30, 240))
+        shape = DeformedShape(request.live.drawing, thinned(result.sel(case=case), frames))
+        scale = self.hold((case, request["history"]), shape.fitting_scale() * (shape.largest > 0))
+        return request.shown(shape).deformed(f"Case {case}", scale)
 
 
 def _active_controls(kind: str, method: str) -> dict[str, bool]:
@@ -122,14 +127,27 @@ def _active_controls(kind: str, method: str) -> dict[str, bool]:
     return active | {"step": method == "newmark", "damping_ratio": method == "modal"}
 
 
-def _options(request: Request, times: RealArray, hints: dict[str, float]) -> dict[str, Any]:
+def _options(request: Request, case: str, history: xr.DataArray, hints: dict[str, float]) -> dict[str, Any]:
     """The arguments of `transient` that belong to its method."""
     if request["method"] == "modal":
         return {"method": "modal", "damping_ratio": request.given_number("damping_ratio", zero=True)}
-    hints["step"] = step = request.number("step", float(np.diff(times).max()))
-    if step * 10 * MOST_SAMPLES < np.ptp(times):
+    hints["step"] = step = request.given_number("step") or _fine_step(request.live, case, history)
+    if step * 10 * MOST_SAMPLES < np.ptp(history["time"].values):
         raise ModelError(f"Step: that is more than {10 * MOST_SAMPLES:,} steps, which is the limit here.")
     return {"method": "newmark", "step": step}
+
+
+def _fine_step(live: LiveModel, case: str, history: xr.DataArray) -> float:
+    """That of the history, quartered for as long as `transient` finds it too coarse and the steps stay few enough."""
+    times = history["time"].values
+    step = float(np.diff(times).max())
+    while np.ptp(times) / (step / 4) <= MOST_SAMPLES:
+        with collected_warnings() as warnings:
+            _solved(live, case, history, {"method": "newmark", "step": step})
+        if not any("is too coarse" in warning for warning in warnings):
+            break
+        step /= 4
+    return step
 
 
 def _solved(live: LiveModel, case: str, history: xr.DataArray, options: dict[str, Any]) -> xr.Dataset:
@@ -151,8 +169,8 @@ def _curve(result: xr.Dataset, case: str, probe: Probe) -> xr.DataArray:
     return values if abs(values).max() > NOISE * abs(variable).max() else values.copy(data=0 * values.values)
 
 
-def _cards(formatter: Formatter, now: xr.DataArray, before: xr.DataArray | None) -> str:
+def _cards(formatter: Formatter, now: xr.DataArray, before: xr.DataArray | None, source: str) -> str:
     peak, earlier = now[int(abs(now.values).argmax())], None if before is None else abs(before.values).max()
     label, when = f"Peak {str(now.name).replace('_', ' ')}", f"at {formatter.amount(peak['time'].item(), 's')}"
-    samples = markup.card("History", f"{len(now):,} samples", "each a factor on the case's loads")
+    samples = markup.card("History", f"{len(now):,} samples", source)
     return markup.cards([figure(formatter, label, abs(peak.item()), earlier, unit_of(now), when), samples])

@@ -28,7 +28,8 @@ function play(canvas) {
     const isHistory = settings(view).scrubs
     if (!(isHistory && pause.active)) {
       state.share = ((state.share ?? 0) + (now - (before ?? now)) / 1000 / settings(view).seconds) % 1
-      if (isHistory) setHere(scrubber, {value: (state.scrubbed = state.share)})
+      const isOnPage = Bokeh.index.find_one_by_id(scrubber.id)?.el.offsetWidth
+      if (isHistory && isOnPage) setHere(scrubber, {value: (state.scrubbed = state.share)})
     }
     before = now
     if (element?.offsetWidth) showFrame(canvas, Math.min(count - 1, Math.floor((state.share ?? 0) * count)))

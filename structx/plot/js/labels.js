@@ -2,11 +2,14 @@
 
 const LETTER_WIDTH = 6.2 // pixels
 const LINE_HEIGHT = 15
+const MOST_IN_SPACE = 12 // values in view: more would hide a building's members
 
 // The abscissae of one of the `layers` of labels, with NaN for those left out. Values come before names.
 function uncrowded(view, figure, layers, wanted) {
   const zoom = pixelsPerLength(figure)
-  const gap = settings(view).plane ? 2 : 7 // a space model has more lines between its labels
+  const isSquareOn = cameraRows(view)[2].some((part) => Math.abs(part) > 0.999)
+  const gap = isSquareOn ? 2 : 8
+  const {x_range, y_range} = figure
   const taken = []
   for (const [layer, source] of layers.entries()) {
     const [across, up] = [0, 1].map((axis) => project(view, source.data, axis))
@@ -16,7 +19,9 @@ function uncrowded(view, figure, layers, wanted) {
       const box = {left, right: left + width + gap, bottom: zoom * up[i]}
       const covers = (other) =>
         box.left < other.right && other.left < box.right && Math.abs(box.bottom - other.bottom) < LINE_HEIGHT + gap
-      if (taken.some(covers)) across[i] = NaN
+      const isOutside = across[i] < x_range.start || across[i] > x_range.end || up[i] < y_range.start || up[i] > y_range.end
+      const isFull = !isSquareOn && layer == 0 && taken.length >= MOST_IN_SPACE + 3 // with those of the axes
+      if (isOutside || isFull || taken.some(covers)) across[i] = NaN
       else taken.push(box)
     }
     if (source === wanted) return across

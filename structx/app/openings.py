@@ -1,0 +1,22 @@
+"""The view in which each example shows best what it is about, and the choices with which its views open."""
+
+from typing import Any
+
+FIRST_VIEWS = {"shll100": "Harmonic", "tuned_absorber": "Harmonic", "tower": "Modes", "building_frame": "Modes"}
+CHOICES: dict[str, dict[str, dict[str, Any]]] = {
+    "office": {
+        "Statics": {"case": "ULS gravity", "picture": "envelope of utilization", "table": "stresses", "extras": []},
+        "Harmonic": {"case": "Wx"},
+        "Transient": {"case": "Wx"},
+        "Buckling": {"case": "ULS gravity"},
+        "Sweep": {"case": "ULS gravity", "quantity": "largest utilization", "parameter": "bay"},
+        "Model": {"extras": [], "colour": "section", "table": "elements"},
+    },
+    "portal_frame": {"Statics": {"case": "ultimate", "picture": "bending moment Mz"}},
+    "truss_bridge": {"Statics": {"picture": "colour by axial force N"}},
+    "sdll146": {"Statics": {"picture": "structure and loads"}},
+    "tuned_absorber": {
+        "Harmonic": {"node": "middle", "dof": "uy"},
+        "Sweep": {"parameter": "tuning", "quantity": "harmonic amplitude", "node": "middle", "frequency": "2.1"},
+    },
+}

@@ -1,0 +1,137 @@
+"""The extremes over several cases: their pictures, their tables, and the worst member."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import structx as sx
+from structx.app import markup
+from structx.app.data_table import ResultTable
+from structx.app.live_model import LiveModel
+from structx.app.views.request import Request
+from structx.errors import ModelError, quoted
+from structx.io.formatter import SYMBOLS, name_of_force
+from structx.io.static_summary import envelope_tables, stress_table
+from structx.plot.colouring import by_value
+from structx.plot.force_diagrams import ForceDiagram, fitting_depth
+from structx.plot.model_drawing import ModelDrawing
+from structx.plot.scene import Scene
+from structx.recovery.diagrams import along_elements
+
+_ALL, _COMBINATIONS = "all cases", "combinations"
+
+
+@dataclass(frozen=True)
+class Worst:
+    member: str
+    case: str
+    card: str
+
+
+@dataclass
+class Envelope:
+    live: LiveModel
+    over: str
+    cases: list[str]
+
+    @classmethod
+    def chosen(cls, request: Request) -> "Envelope":
+        """Over the combinations, if there are any; or all cases, or those that begin with one word, such as "ULS"."""
+        cases, load_cases = request.live.labels("case"), request.live.labels("load_case")
+        choices = {_COMBINATIONS: [case for case in cases if case not in load_cases], _ALL: cases}
+        for case in choices[_COMBINATIONS]:
+            choices.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
+        over = request.choose("over", [name for name, own in choices.items() if own])
+        return cls(request.live, over, choices[over])
+
+    @cached_property
+    def exact(self) -> xr.Dataset:
+        live = self.live
+        return live.remember(
+            ("envelope", *self.cases), lambda: sx.envelope(live.model, live.static().sel(case=self.cases))
+        )
+
+    def _diagrams(self, drawing: ModelDrawing) -> xr.Dataset:
+        def along() -> xr.Dataset:
+            return along_elements(self.live.model, self.live.static().sel(case=self.cases), drawing.stations)
+
+        return self.live.remember(("diagrams", *self.cases), along).isel(element=drawing.elements)
+
+    def depth(self, name: str) -> float:
+        return fitting_depth(self.live.drawing, self._diagrams(self.live.drawing), name)
+
+    def diagram(self, drawing: ModelDrawing, name: str, scale: float) -> Scene:
+        """The largest and the smallest of a section force."""
+        values = self._diagrams(drawing)[name].transpose("case", ...)
+        bounds = np.stack([values.values.max(axis=0), values.values.min(axis=0)])
+        diagram = ForceDiagram(drawing, name, values.attrs["units"], bounds, self.exact)
+        return diagram.scene(f"Envelope of {self.over}", scale, is_blank=not scale)
+
+    def colours(self, drawing: ModelDrawing, name: str, long_name: str) -> Scene:
+        """Each member in the colour of its largest stress or utilization."""
+        largest = self.exact[name]
+        values = np.repeat(largest.values[drawing.frame.elements.member, None], 2, axis=1)
+        return by_value(drawing, f"Envelope of {self.over}", long_name, largest.attrs["units"], values)
+
+    @property
+    def note(self) -> str:
+        utilization = " Utilization is von Mises stress over fy: no code check." * ("utilization" in self.exact)
+        return markup.note(f"Exact, over {quoted(self.cases)}. Places are from each member's start.{utilization}")
+
+    def forces(self, first: str | None) -> ResultTable:
+        """A row for each member, with the columns of the `first` force in front."""
+        tables = envelope_tables(self.exact, self.live.formatter, self.live.drawing.extent)
+        columns = {"member": self.exact["member_name"].values}
+        for name in sorted(tables, key=lambda own: own != first):
+            own = [column for _, column in tables[name].items()][1:]
+            for extreme, (value, at, case) in (("max", own[:3]), ("min", own[3:])):
+                symbol = f"{SYMBOLS[name]} {extreme}"
+                columns |= {value.name: value, f"{symbol} {at.name.strip()}": at, f"{symbol} case": case}
+        return ResultTable("Envelope of forces", pd.DataFrame(columns), self.live.formatter.digits, "member")
+
+    def stresses(self) -> ResultTable:
+        """The most used first. Those that are unknown come last."""
+        table = stress_table(self.exact, self.live.formatter, self.live.drawing.extent)
+        if table.empty:
+            return ResultTable(
+                "No stress is known: give the sections a shape", pd.DataFrame({"member": []}, dtype=object)
+            )
+        unknown = pd.DataFrame({"member": self.exact["member_name"].values}).drop(table.index)
+        table = pd.concat([table, unknown]).fillna({"case": ""}) if len(unknown) else table
+        leading = [name for name in table if name in ("member", "utilization", "case") or name.startswith("von Mises")]
+        leading.sort(key=lambda name: name.startswith("von Mises"))
+        table = table[[*leading, *table.columns.difference(leading, sort=False)]]
+        return ResultTable("Envelope of stresses", table, self.live.formatter.digits, "member")
+
+    @cached_property
+    def measure(self) -> list[str]:
+        """The variables by which members are ranked: the best that any member has."""
+        for names in (["utilization"], ["von_mises_max"], ["stress_max", "stress_min"]):
+            if names[0] in self.exact and self.exact[names[0]].notnull().any():
+                return names
+        is_truss = self.live.drawing.frame.elements.bar.all()
+        forces = ["axial"] if is_truss else [name for name in ("moment_y", "moment_z") if f"{name}_max" in self.exact]
+        return [f"{name}_{extreme}" for name in forces for extreme in ("max", "min")]
+
+    def worst(self) -> Worst:
+        if not len(self.live.drawing.elements):
+            raise ModelError("This model has no members.")
+        sizes = abs(np.array([self.exact[name].values for name in self.measure]))
+        # Of members that tie but for rounding, the first.
+        index, member = np.unravel_index(np.argmax(sizes >= np.nanmax(sizes) * (1 - 1e-9)), sizes.shape)
+        name, own, formatter = self.measure[index], self.exact.isel(member_name=member), self.live.formatter
+        label, case = own["member_name"].item(), own[f"{name}_case"].item()
+        at = formatter.amount(own[f"{name}_at"].item(), own[f"{name}_at"].attrs["units"], "position")
+        words = {"utilization": "utilization", "von_mises_max": "von Mises stress"}
+        stem = name.removesuffix("_max").removesuffix("_min")
+        quantity = words.get(name) or ("normal stress" if stem == "stress" else name_of_force(stem))
+        value = own[name].item()
+        amount = formatter.digits(value) if name == "utilization" else formatter.amount(value, own[name].attrs["units"])
+        detail = f"{quantity} {amount} in case {case}, at {at}"
+        if unknown := int(np.isnan(sizes[0]).sum()):
+            detail += f". It is unknown in {unknown} of the members, which may be worse."
+        return Worst(label, case, markup.card(f"Worst member, over {self.over}", label, detail, has_unit=False))

@@ -1,0 +1,127 @@
+"""One number of a model, and its values over variants of the model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+import structx as sx
+from structx._progress import progress
+from structx.app.controls import Values
+from structx.app.live_model import LiveModel
+from structx.app.views.request import Request
+from structx.arrays import RealArray
+from structx.errors import ModelError, StructxError, collected_warnings, warn
+from structx.io.formatter import name_of_force
+from structx.io.tabular import denoised
+from structx.recovery.diagrams import force_names
+from structx.recovery.envelope import member_envelope
+from structx.schema.results import RESULTS, SECTION_FORCES
+
+_FORCES = {f"largest {name_of_force(name)}": name for name in SECTION_FORCES}
+_STRESSES = {"largest von Mises stress": "von_mises_max", "largest utilization": "utilization"}
+# The controls that each quantity needs.
+_NEEDS = {
+    "displacement": "case node dof",
+    "reaction": "case node dof",
+    **dict.fromkeys(_FORCES, "case"),
+    "largest normal stress": "case",
+    **dict.fromkeys(_STRESSES, "case"),
+    "strain energy": "case",
+    "natural frequency": "mode",
+    "total mass": "",
+    "harmonic amplitude": "case node dof frequency",
+    "buckling factor": "case mode",
+}
+# Their names in the download.
+_VARIABLES = {
+    name: (f"largest {RESULTS[_FORCES[name]].long_name}" if name in _FORCES else name).replace(" ", "_")
+    for name in _NEEDS
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number of a model. `_NEEDS` says which of its settings each name uses."""
+
+    name: str
+    case: str
+    node: str
+    dof: str
+    mode: int
+    frequency: float
+
+    def of(self, live: LiveModel) -> xr.DataArray:
+        model, at = live.only(self.case), {"case": self.case, "node": self.node, "dof": self.dof}
+        match self.name:
+            case "natural frequency":
+                return sx.modal(model, self.mode)["natural_frequency"].reindex(mode=[self.mode])
+            case "total mass":
+                return sx.modal(model, 1)["total_mass"]
+            case "harmonic amplitude":
+                amplitudes = sx.harmonic(model, self.frequency)["displacement"]
+                return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
+            case "buckling factor":
+                return sx.buckling(model, self.mode)["load_factor"].sel(mode=self.mode)
+            case "displacement" | "reaction":
+                return denoised(sx.static(model)[self.name]).sel(at)
+        result = sx.static(model).sel(case=self.case)
+        if self.name == "strain energy":
+            return sx.energy(model, result)["strain_energy"]
+        if self.name in _STRESSES:
+            if (name := _STRESSES[self.name]) not in (exact := sx.envelope(model, result)):
+                raise ModelError("There is no utilization: it needs a material with fy.")
+            return exact[name].max(skipna=False, keep_attrs=True)
+        force = _FORCES.get(self.name, "stress")
+        found = sx.diagrams(model, result, 21) if force == "stress" else member_envelope(model, result)
+        high, low = found[f"{force}_max"], found[f"{force}_min"]
+        return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
+
+    @property
+    def settings(self) -> str:
+        """Such as "case G, mode 2"."""
+        return ", ".join(f"{control} {getattr(self, control)}" for control in _NEEDS[self.name].split())
+
+    @property
+    def variable(self) -> str:
+        return _VARIABLES[self.name]
+
+    def over(self, live: LiveModel, grid: list[Values]) -> RealArray:
+        """With each of these changes to the sliders; NaN where that cannot be solved. The first trouble is told."""
+
+        def solve() -> RealArray:
+            values, troubles = np.full(len(grid), np.nan), []
+            with progress("values", len(grid)) as advance:
+                for index, changes in enumerate(grid):
+                    variant = LiveModel(live.source, live.values | changes)
+                    try:
+                        with collected_warnings() as warnings:
+                            values[index] = self.of(variant).item()
+                    except StructxError as error:
+                        warnings.insert(0, str(error))
+                    where = ", ".join(map(variant.in_words, changes))
+                    troubles += [f"{where}: {message}" for message in warnings]
+                    advance(1)
+            if troubles:
+                warn(troubles[0] + (f" ({len(troubles) - 1} more like this.)" if len(troubles) > 1 else ""))
+            return np.array([float(f"{value:.9g}") for value in values])  # a flat line, not a plot of its rounding
+
+        return live.remember((self, repr(grid)), solve)
+
+
+def chosen_measure(request: Request) -> Measure:
+    live, elements = request.live, request.live.drawing.frame.elements
+    case = request.choose("case", live.labels("case"))
+    own_forces = force_names(live.drawing.problem.labels["dof"]) if len(elements) else {}
+    absent = [name for name, force in _FORCES.items() if force not in own_forces]
+    if not len(elements) or not elements.section_height.all():
+        absent.append("largest normal stress")
+    name = request.choose("quantity", [name for name in _NEEDS if name not in absent])
+    request.active = {
+        control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")
+    }
+    sizes = None
+    if request["node"] is None and request.active["node"]:
+        sizes = abs(live.static()["displacement"].sel(case=case))
+    node, dof = request.place(sizes)
+    return Measure(name, case, node, dof, request["mode"], request.number("frequency", 1.0, zero=True))

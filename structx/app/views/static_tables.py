@@ -1,0 +1,51 @@
+"""The tables of one static case."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import structx as sx
+from structx.app.data_table import ResultTable
+from structx.app.views.summaries import nodal_table, rows
+from structx.io.formatter import at_member_ends, of_links, of_springs
+from structx.io.tabular import NOISE, supported
+from structx.plot.deformed_shape import DeformedShape
+
+
+def of_case(table: str, shape: DeformedShape) -> ResultTable:
+    formatter, result = shape.drawing.formatter, shape.result
+    match table:
+        case "end forces":
+            return _end_forces(shape)
+        case "springs":
+            return ResultTable("Spring forces, tension positive", rows(formatter, of_springs(result)), formatter.digits)
+        case "links":
+            return nodal_table(formatter, "Forces of links on nodes", of_links(result))
+        case "displacements":
+            return nodal_table(formatter, "Displacements", result["displacement"])
+    return _reactions(shape)
+
+
+def _end_forces(shape: DeformedShape) -> ResultTable:
+    """At the two ends of each member, however it is divided."""
+    drawing = shape.drawing
+    table = rows(drawing.formatter, at_member_ends(shape.result).transpose("element", "side", "dof"))
+    table = table.drop(columns=["element", "member"], errors="ignore")
+    table.insert(0, "member", np.repeat(drawing.members, 2))
+    table = table[drawing.frame.elements.outer_ends.ravel()]
+    return ResultTable("End forces, tension positive", table, drawing.formatter.digits, "member")
+
+
+def _reactions(shape: DeformedShape) -> ResultTable:
+    """With their resultant about the origin, against that of the loads."""
+    result = shape.result
+    rigid = sx.rigid_body_modes(shape.drawing.model)["displacement"].values
+    sums = [np.tensordot(rigid, result[name].values, 2) for name in ("reaction", "applied_load")]
+    largest = max(np.tensordot(abs(rigid), abs(result[name].values), 2).max() for name in ("reaction", "applied_load"))
+    totals = np.array([*sums, sums[0] + sums[1]])
+    totals = np.where(abs(totals) < 10 * NOISE * largest, 0, totals)
+    held, formatter = supported(result["reaction"]), shape.drawing.formatter
+    labels = {"node": ["Σ reactions", "Σ loads", "balance"], "dof": held["dof"].values}
+    sum_rows = formatter.table(xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), like=held)
+    table = pd.concat([rows(formatter, held), sum_rows])
+    return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=3)
