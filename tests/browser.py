@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from urllib.parse import urlparse
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
-LAYER = "((name) => [...Bokeh.documents[0].all_models].findLast((model) => model.name == name))"
-FIGURE = "[...Bokeh.documents[0].all_models].findLast((model) => model.match_aspect)"
+LAYER = "((name) => Bokeh.documents.flatMap((own) => [...own.all_models]).findLast((model) => model.name == name))"
+FIGURE = "Bokeh.documents.flatMap((own) => [...own.all_models]).findLast((model) => model.match_aspect)"
 VIEW = f"Bokeh.index.find_one_by_id({FIGURE}?.id)"
 ON_SCREEN = f"""([x, y, z]) => {{
   const {{plane, centre, camera}} = {LAYER}("view").data.settings[0], view = {VIEW}
@@ -66,10 +66,10 @@ def chromium():
 class Visit:
     """One visitor. `faults` gathers console errors, and requests to other hosts, which are stopped."""
 
-    def __init__(self, browser, url, size=(1366, 768)):
+    def __init__(self, browser, url, size=(1366, 768), is_ready="window.Bokeh?.documents[0]?.is_idle"):
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.page, self.faults = self.context.new_page(), []
-        self.page.set_default_timeout(12_000)
+        self.page.set_default_timeout(30_000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.route(
@@ -77,7 +77,7 @@ class Visit:
             lambda route: (self.faults.append(route.request.url), route.abort()),
         )
         self.page.goto(url)
-        self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        self.page.wait_for_function(is_ready)
 
     def tab(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()

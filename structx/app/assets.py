@@ -7,12 +7,18 @@ from typing import Any
 from panel.custom import JSComponent
 from panel.io.resources import DIST_DIR
 
+from structx.app.updating import updating
+
 
 class Component(JSComponent):
     """A widget whose script is in that folder. `_handle_msg` receives what the script sends."""
 
     def __init__(self, **parameters: Any) -> None:
         super().__init__(**parameters)  # type: ignore[no-untyped-call]
+
+    def _process_event(self, event: Any) -> None:
+        with updating(self):
+            super()._process_event(event)
 
 
 @cache

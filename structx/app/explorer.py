@@ -19,6 +19,7 @@ from structx.app.page import Header, Sidebar, TopBar, lay_out
 from structx.app.runner import Outcome, Runner
 from structx.app.shelf import MODEL, FollowedFile, Shelf
 from structx.app.sources import VISITORS
+from structx.app.updating import updating
 from structx.app.views import VIEWS
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
@@ -188,7 +189,7 @@ class Explorer:
                 return view.content(request)
 
         def show(outcome: Outcome) -> None:
-            with pn.io.hold():  # one message to the browser, and one redraw
+            with updating(self.page):
                 self._show(view, request, outcome)
 
         self._runner.submit(work, show, now)

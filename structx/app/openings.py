@@ -14,7 +14,9 @@ CHOICES: dict[str, dict[str, dict[str, Any]]] = {
     },
     "portal_frame": {"Statics": {"case": "ultimate", "picture": "bending moment Mz"}},
     "truss_bridge": {"Statics": {"picture": "colour by axial force N"}},
-    "sdll146": {"Statics": {"picture": "structure and loads"}},
+    "sdll146": {"Statics": {"picture": "structure and loads"}, "Spectrum": {"missing_mass": "on"}},
+    "shll100": {"Harmonic": {"frequency": "100"}, "Sweep": {"quantity": "harmonic amplitude", "frequency": "100"}},
+    "building_frame": {"Buckling": {"case": "weight"}},
     "tuned_absorber": {
         "Harmonic": {"node": "middle", "dof": "uy"},
         "Sweep": {"parameter": "tuning", "quantity": "harmonic amplitude", "node": "middle", "frequency": "2.1"},

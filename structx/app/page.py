@@ -50,7 +50,8 @@ class Header:
             self._banner.object = markup.banner(name, "")
             return
         problem, kind = drawing.problem, "plane" if drawing.frame.plane else "space"
-        size = f"{len(drawing.joints):,} nodes, {len(set(drawing.members)):,} members"
+        counts = {"node": len(drawing.joints), "member": len(set(drawing.members))}
+        size = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
         facts = f"{size}, {kind}; model in {problem.units.force} and {problem.units.length}"
         self._banner.object = markup.banner(problem.title or name, facts)
 

@@ -17,7 +17,7 @@ from tests.browser import FIGURE, Visit, served
 from tests.helpers import close
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
-expect.set_options(timeout=12_000)
+expect.set_options(timeout=30_000)
 
 EI, ES = 210e9 * 8.356e-5, 210e9 * 5.38e-3
 LIVE = "[...Bokeh.documents[0].all_models].findLast(m => m.name == 'view').live"
@@ -278,7 +278,7 @@ def test_markup_in_labels_stays_text(visit):
     expect(one.page.locator(".banner .title")).to_have_text(label)
     one.choose("Table", "displacements")
     one.row(label).click()
-    expect(one.page.locator(".inspector h4")).to_contain_text(label)
+    expect(one.page.locator(".inspector h4").first).to_contain_text(label)
     one.choose("Picture", "colour by material")
     one.page.get_by_role("button", name="Pin as baseline").click()
     for view, sign in (

@@ -122,11 +122,14 @@ export function render({model}) {
 
   // As in a spreadsheet: Delete empties the selection, and a letter begins the cell anew.
   function press(event) {
+    // Tabulator would take these for the arrow and page keys whose codes they share.
+    if (/^[!"#$%&'(]$/.test(event.key)) event.stopPropagation()
     if (isEditing || !range() || event.ctrlKey || event.metaKey) return
     if (event.key == "Delete" || event.key == "Backspace")
       send({cells: selectedRows().flatMap((row) => selectedKeys().map((key) => [row, key, ""]))})
     else if (event.key.length == 1) {
       event.preventDefault()
+      event.stopPropagation()
       range().getStructuredCells()[0][0].edit()
       const input = place.querySelector(".tabulator-editing input")
       if (input) input.value = event.key
@@ -162,7 +165,7 @@ export function render({model}) {
   })
   frame.addEventListener("paste", paste)
   frame.addEventListener("copy", copy)
-  place.addEventListener("keydown", press)
+  place.addEventListener("keydown", press, true)
   model.on("content", () => next(show))
   model.on("remove", () => table?.destroy())
   return frame

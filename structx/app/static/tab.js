@@ -98,9 +98,16 @@ function watchKeys(model) {
   })
 }
 
-export function render({model}) {
+// Else JupyterLab would take an x that is typed in a grid for its own, and cut the notebook's cell.
+function keepKeysFromNotebook(el) {
+  let outermost = el
+  while (outermost.getRootNode().host) outermost = outermost.getRootNode().host
+  outermost.dataset.lmSuppressShortcuts = "true"
+}
+
+export function render({model, el}) {
   guardUploads(model)
-  if (!model.is_served) return // a notebook's address and keys are the notebook's
+  if (!model.is_served) return keepKeysFromNotebook(el) // and its address is its own
   holdAddress(model)
   watchConnection()
   watchKeys(model)

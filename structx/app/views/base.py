@@ -12,6 +12,7 @@ from structx.app.data_table import DataTable, ResultTable
 from structx.app.focus import Selected
 from structx.app.inspector import inspect
 from structx.app.open_model import OpenModel
+from structx.app.updating import updating
 from structx.app.views.request import Request
 from structx.app.widgets import BokehDisplay, Display, box, html
 from structx.plot.canvas import Click
@@ -71,6 +72,8 @@ class View:
         self.file: tuple[str, bytes] | None = None
         """What has been uploaded to the control "file"."""
         self.side, self.detail, self.table = html(), html(), DataTable(host.select)
+        self.results = box("fill whole results")
+        """What is dimmed while it is out of date."""
         plots = self.build()
         bar = box("bar", *self.controls.values(), *self.buttons)
         self.controls |= self.elsewhere
@@ -79,6 +82,10 @@ class View:
         ]
         for name, control in self.controls.items():
             control.param.watch(self._uploaded if name == "file" else self.change, "value")
+        self.panel = box(f"view view-{self.title}", bar, self.arrange(plots))
+
+    def arrange(self, plots: Any) -> Any:
+        """All that stands below the controls."""
         if plots is None:
             body = [box("fill whole scrolls", self.side)]
         elif self.has_side:
@@ -86,8 +93,9 @@ class View:
                 box("beside", box("fill half", plots), box("side", self.side, self.table, box("detail", self.detail)))
             ]
         else:
-            body = [plots] if self.elsewhere else [self.side, plots]
-        self.panel = box(f"view view-{self.title}", bar, *body)
+            body = [self.side, plots]
+        self.results.extend(body)
+        return self.results
 
     def build(self) -> Any:
         """Fill `controls`, and return the plots' layout. A menu without options is filled by `compute`."""
@@ -116,7 +124,11 @@ class View:
         return self.displays[name].panel
 
     def structure(self) -> Any:
-        return self.display("structure", clicked=self.clicked)
+        def clicked(click: Click) -> None:
+            with updating(self.panel):
+                self.clicked(click)
+
+        return self.display("structure", clicked=clicked)
 
     def clicked(self, click: Click) -> None:
         node, member = Selected("node", click.node), Selected("member", click.member)
@@ -179,7 +191,7 @@ class View:
                 self.controls[name].visible = active
 
     def dim(self, is_stale: bool) -> None:
-        self.panel.styles = {"opacity": "0.45" if is_stale else "1"}
+        self.results.styles = {"opacity": "0.45" if is_stale else "1"}
 
     def show(self, shown: ViewContent, selected: Selected | None) -> None:
         self.side.object, self.detail.object, self.has_result = shown.side, shown.detail or "", True

@@ -75,8 +75,12 @@ class EditorView(View):
         self.elsewhere = tool_controls()
         tool, *options = self.elsewhere.values()
         self._tools = box("tools", tool, box("bar", *options))
-        picture = box("fill half", self._tools, self.structure(), box("status", self.side), box("detail", self.detail))
-        return box("beside", box("fill half", self.grid, self.text), picture)
+        return self.structure()
+
+    def arrange(self, plots: Any) -> Any:
+        """Only the picture is a result: the editors are needed most when the model is at fault."""
+        self.results = box("fill results", plots, box("status", self.side), box("detail", self.detail))
+        return box("beside", box("fill half", self.grid, self.text), box("fill half", self._tools, self.results))
 
     def values(self) -> dict[str, Any]:
         return super().values() | {"typed": self.host.model.text, "sheet": self._sheet}

@@ -59,7 +59,7 @@ class TransientView(View):
             "frequency": entry("Frequency (Hz)", width=90),
             "duration": entry("Duration (s)", width=76),
             "method": select("Method", ["newmark", "modal"], 90),
-            "step": entry("Step (s)", width=76),
+            "step": entry("Step (s)", width=86),
             "damping_ratio": entry("Damping ratio", "model's", 86),
             **probe_controls(),
         }
