@@ -13,7 +13,7 @@ LONGEST = 2_000_000  # characters of a text that can be edited
 class Grid(Component):
     content = param.String(doc="As JSON, which grid.js reads.")
 
-    _esm = asset("tables.js", "grid.js")
+    _esm = asset("tables.js", "cell_editor.js", "grid.js")
     _stylesheets = table_styles()
 
     def __init__(self, changed: Callable[[dict[str, Any]], None]) -> None:

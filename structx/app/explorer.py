@@ -1,6 +1,5 @@
 """The explorer: which model is open, at which values, and in which view."""
 
-import base64
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,8 @@ from structx.app.focus import ALL, Focus, Selected
 from structx.app.live_model import LiveModel
 from structx.app.messages import Messages
 from structx.app.open_model import OpenModel
-from structx.app.openings import CHOICES, FIRST_VIEWS
+from structx.app.open_views import OpenViews
+from structx.app.openings import FIRST_VIEWS
 from structx.app.page import Header, Sidebar, TopBar, lay_out
 from structx.app.runner import Outcome, Runner
 from structx.app.shelf import MODEL, FollowedFile, Shelf
@@ -25,6 +25,7 @@ from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.widgets import box
 from structx.errors import ModelError
+from structx.io.models import example_names
 
 FIRST = "jib_crane"
 POLL = 500  # ms between looks at a file that is followed
@@ -38,7 +39,6 @@ class Explorer:
         self._tab = BrowserTab(self._runner.served, self._told_by_tab)
         self._shelf = Shelf(given, self._tab.keep)
         self._first = FIRST if given is None else given.name
-        self._views: dict[str, View] = {}
         self._selected: Selected | None = None
         self._baseline: LiveModel | None = None
         self._good: tuple[LiveModel, ViewContent] | None = None
@@ -51,7 +51,9 @@ class Explorer:
         self._quiet = False
         self._build_page()
         self._address = address = Address.of_visit()
-        self._go(address if address.model in self._shelf.names else Address())
+        known = address if address.model in self._shelf.names else Address()
+        self._open_at_its_best(known.model or self._first)
+        self._go(known)
         if not self._runner.served or (self.model.source.is_example and address.model in (None, self.model.name)):
             self.refresh(now=True)  # else once the browser has sent its records
         if followed is not None:
@@ -79,10 +81,14 @@ class Explorer:
     def _open(self, model: OpenModel, view: str | None = None) -> None:
         """With views of its own, and nothing selected."""
         self._quiet, self._arriving, self._notices = True, None, []
-        self._views, self._good, self._selected, self._sidebar.pin.value = {}, None, None, False
+        self._views = OpenViews(self, model.name)
+        self._good, self._selected, self._sidebar.pin.value = None, None, False
         self._top.subset.value, self._top.pattern.value = ALL, ""
         self._top.tabs.value = view or self._top.tabs.value
         self._put_in_place(model)
+
+    def _open_at_its_best(self, name: str) -> None:
+        self._open(self._shelf[name], FIRST_VIEWS.get(name, "Statics" if name in example_names() else None))
 
     def _put_in_place(self, model: OpenModel) -> None:
         self.model, self._quiet = model, True
@@ -92,9 +98,8 @@ class Explorer:
         self._live, self._quiet = LiveModel(model.source, model.source.defaults), False
 
     def _go(self, address: Address) -> None:
-        name = address.model or self._first
-        if not self._views or name != self.model.name:
-            self._open(self._shelf[name], FIRST_VIEWS.get(name, "Statics"))
+        if (name := address.model or self._first) != self.model.name:
+            self._open_at_its_best(name)
         self.model.values = address.values_for(self.model.source)
         self._put_in_place(self.model)
         self._quiet = True
@@ -104,8 +109,7 @@ class Explorer:
 
     def _chosen(self, event: Any) -> None:
         if not self._quiet:
-            model = self._shelf[event.new]
-            self._open(model, FIRST_VIEWS.get(model.name, "Statics") if model.source.is_example else None)
+            self._open_at_its_best(event.new)
             self.refresh()
 
     def _start_new(self, plane: bool) -> None:
@@ -150,19 +154,12 @@ class Explorer:
         self._messages.tell(error)
 
     def keep_file(self, view: View) -> None:
-        name, data = view.file or ("", b"")
-        self._tab.keep(
-            f"file {view.title}", {"of": self.model.name, "name": name, "data": base64.b64encode(data).decode()}
-        )
+        self._tab.keep(f"file {view.title}", {"of": self.model.name, **self._views.files()[view.title]})
 
     # Computing and showing
 
-    def _view(self, title: str | None = None) -> View:
-        title = title or self._top.tabs.value
-        if title not in self._views:
-            self._views[title] = VIEWS[title](self)
-            self._views[title].choose(CHOICES.get(self.model.name.partition(" (edited")[0], {}).get(title, {}))
-        return self._views[title]
+    def _view(self) -> View:
+        return self._views[self._top.tabs.value]
 
     def refresh(self, now: bool = False) -> None:
         """Build what is waiting to be built. Then compute the open view, and no other."""
@@ -206,8 +203,7 @@ class Explorer:
         self._put_in_place(model)
         if outcome.error is None:
             self._live = outcome.value[0]
-            for view in self._views.values():
-                view.held.clear()  # its scales were those of another model
+            self._views.forget_scales()  # which were those of another model
         self.refresh()
 
     def _announce(self, what: str | None, share: float | None) -> None:
@@ -235,6 +231,7 @@ class Explorer:
         if list(self._view_box) != [view.panel]:
             self._view_box[:] = [view.panel]
         self._downloads.offer(self._good)
+        self._messages.place(view.has_messages_below)
         self._messages.tell(error, warnings, request.live, stale=view.has_result and not model.source.is_nothing)
         changed = {name: str(value) for name, value in model.values.items() if value != model.source.defaults.get(name)}
         self._tab.write(Address(model.name, view.title, view.choices().get("case"), changed))
@@ -252,12 +249,9 @@ class Explorer:
     # A reload, and Back
 
     def _keep_choices(self, focus: Focus) -> None:
-        views = {title: view.choices() for title, view in self._views.items()}
-        choices = {"of": self.model.name, "views": views, "units": self._sidebar.units.value}
-        self._tab.keep(
-            "choices",
-            choices | {"subset": focus.subset, "pattern": focus.pattern, "selected": list(focus.selected or ())},
-        )
+        own = {"subset": focus.subset, "pattern": focus.pattern, "selected": list(focus.selected or ())}
+        own |= {"units": self._sidebar.units.value, "of": self.model.name}
+        self._tab.keep("choices", {"views": self._views.choices(), **own})
 
     def _told_by_tab(self, message: dict[str, Any]) -> None:
         match message:
@@ -297,24 +291,18 @@ class Explorer:
         else:
             self._go_if_known(address)
         records = {key: own for key, own in self._records.items() if own.get("of") == self.model.name and address.view}
-        for title in (title for title in VIEWS if f"file {title}" in records):
-            self._view(title).file = (
-                records[f"file {title}"]["name"],
-                base64.b64decode(records[f"file {title}"]["data"]),
-            )
         if "choices" in records:
-            self._restore_choices(records["choices"])
+            self._restore_choices(records.pop("choices"), records)
             self._view().choose({"case": address.case})
         if unsent and unsent["of"] == self.model.name:
             self.edit(self.model.text, unsent["text"])
-        elif records or not is_shown:
+        elif self._records or not is_shown:
             self.refresh()
         self._records = {}
 
-    def _restore_choices(self, kept: dict[str, Any]) -> None:
+    def _restore_choices(self, kept: dict[str, Any], files: dict[str, Any]) -> None:
+        self._views.restore(kept["views"], {key.removeprefix("file "): record for key, record in files.items()})
         self._quiet = True
-        for title in VIEWS.keys() & kept["views"].keys():
-            self._view(title).choose(kept["views"][title])
         self._top.subset.param.update(options=[kept["subset"]], value=kept["subset"])
         self._top.pattern.value, self._sidebar.units.value = kept["pattern"], kept["units"]
         self._selected = Selected(*kept["selected"]) if kept["selected"] else None

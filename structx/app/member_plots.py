@@ -61,14 +61,17 @@ def member_results(shape: DeformedShape, diagrams: xr.Dataset, own: IndexArray) 
 
 def member_plots(results: MemberResults, formatter: Formatter, length_unit: str) -> str:
     along = formatter.scale(length_unit, results.at, "position")
-    return (
-        f'<div class="member-plots">{"".join(_plot(results.at, own, formatter, along) for own in results.curves)}</div>'
-    )
+    plots = []
+    for curve in results.curves:
+        # One unit for both moments, or a small one in N m would pass for a large one in kN m.
+        alike = [value for other in results.curves if other.unit == curve.unit for _, value in other.extremes]
+        plots.append(_plot(results.at, curve, formatter, along, formatter.scale(curve.unit, alike)))
+    return f'<div class="member-plots">{"".join(plots)}</div>'
 
 
-def _plot(at: RealArray, curve: MemberCurve, formatter: Formatter, along: Scale) -> str:
+def _plot(at: RealArray, curve: MemberCurve, formatter: Formatter, along: Scale, scale: Scale) -> str:
     peaks = np.array([value for _, value in curve.extremes])
-    scale, sign = formatter.scale(curve.unit, peaks), -1 if curve.is_flipped else 1
+    sign = -1 if curve.is_flipped else 1
     top, bottom = max(0, *sign * peaks), min(0, *sign * peaks)
 
     def point(place: float, value: float) -> tuple[float, float]:

@@ -18,6 +18,10 @@ class Messages:
         self._mechanism: Display | None = None
         self.panel = pn.Row(self._text, margin=(0, 5), sizing_mode="stretch_width")
 
+    def place(self, is_below: bool) -> None:
+        below = {"order": "1", "position": "sticky", "bottom": "0", "z-index": "10"}
+        self.panel.styles = below if is_below else {}
+
     def tell(
         self, error: Exception | None, warnings: Sequence[str] = (), live: LiveModel | None = None, stale: bool = False
     ) -> None:

@@ -25,8 +25,10 @@ class OpenModel:
     """What is still to be built."""
     text: str | None = None
     """As it has been typed, until that is built."""
+    next_text: str | None = None
+    """To build after `text`. After a reload, the last good text comes first, since the typed one may be at fault."""
     fault: Exception | None = None
-    """Why it could not be."""
+    """Why the text could not be built."""
     warnings: list[str] = field(default_factory=list)
     earlier: list[str] = field(default_factory=list)
     later: list[str] = field(default_factory=list)
@@ -43,7 +45,7 @@ class OpenModel:
 
     def retype(self, text: str) -> None:
         """As an upload, so that a visitor's limits hold for whatever is typed, pasted or drawn."""
-        self.is_draft, self.text = True, text
+        self.is_draft, self.text, self.next_text = True, text, None
         self.read = lambda: of_upload(self.name, text.encode(errors="replace"), is_typed=True)
 
     def edit(self, before: str | None, after: str) -> None:
@@ -81,10 +83,12 @@ class OpenModel:
             self.source, self.warnings, self.text = built[0].source, built[1], None
         elif error is not None and self.source.is_nothing:
             self.source = of_nothing(self.name, error)
+        if self.next_text is not None:
+            self.retype(self.next_text)
 
     def _kept_values(self, new: ModelSource) -> Values:
         """Sliders that have been moved stay, unless their values are in a typed text, or a file now has others."""
-        if self.source.is_nothing:
+        if self.source.is_nothing or (self.is_draft and not self.earlier and not self.later):  # they are the address's
             return self.values
         if self.is_draft and new.document is not None:
             return {}

@@ -50,7 +50,7 @@ class Shelf:
 
     def save(self, draft: OpenModel) -> OpenModel:
         self._models[draft.name] = draft
-        self._keep(MODEL + draft.name, {"text": draft.text})
+        self._keep(MODEL + draft.name, {"text": draft.text, "built": draft.source.text})
         return draft
 
     def upload(self, filename: str, data: bytes) -> OpenModel:
@@ -69,7 +69,8 @@ class Shelf:
         if (name := key.removeprefix(MODEL)) in self.names:
             return
         if "text" in record:
-            self._models[name] = OpenModel.draft(name, record["text"])
+            self._models[name] = OpenModel.draft(name, record.get("built") or record["text"])
+            self._models[name].next_text = record["text"] if record.get("built") else None
         else:
             self._models[name] = OpenModel.unread(name, partial(of_upload, name, base64.b64decode(record["data"])))
 

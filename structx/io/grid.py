@@ -112,6 +112,11 @@ def _report_commented_header(header: Sequence[Any], first: int, known: Collectio
         warn(f'{place}: the column "{header[first]}" begins with #, so it is skipped. Remove the # if it is meant.')
 
 
+def is_total(name: str) -> bool:
+    """Whether a row's name is that of a sheet's last line of sums."""
+    return name.lower().strip(" :") in ("total", "totals", "totaux", "sum", "somme", "summe", "gesamt")
+
+
 def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Table:
     """`source` is the file's name. Rows keep the numbers that they have in it."""
     if not rows:
@@ -137,7 +142,7 @@ def as_table(name: str, rows: list[Row], source: str, delimiter: str = "") -> Ta
     if name == "nodes" and numeric and len(table):
         # Any row makes a node, so a footer must be told from one here.
         last = table.labels("name", "")[-1]
-        if last.lower().rstrip(" :") in ("total", "totals", "totaux", "sum", "somme", "summe", "gesamt"):
+        if is_total(last):
             table.fail(len(table) - 1, "name", "it looks like a row of totals. Remove it, or name the node otherwise.")
         if last and not last.replace("_", "").isalnum() and not any(table.given(column)[-1] for column in numeric):
             warn(

@@ -151,7 +151,9 @@ class _Canvas:
         )
         for name, style in LABELS.items():
             figure.text(free_x, y, "text", source=sources[name], text_color="colour", **style)
-        self.hover = bm.HoverTool(renderers=[self.members], line_policy="interp", visible=False, limit=1)
+        self.hover = bm.HoverTool(
+            renderers=[self.members], line_policy="interp", visible=False, limit=1, attachment="below"
+        )
         notes = bm.HoverTool(renderers=marks[:-1], tooltips=[("", "@text")], visible=False, limit=1, attachment="above")
         figure.add_tools(self.hover, notes)
 
@@ -207,7 +209,7 @@ class _Canvas:
         figure.title.update(text=plain(scene.title), text_font_size="13px", text_font_style="normal")
         self._show_guides(scene)
         self.bar.visible = scene.members is not None and scene.members.colour_bar
-        self.legend.visible = scene.members is not None and bool(scene.members.categories)
+        self.legend.visible = scene.members is not None and bool(scene.members.categories) and not scene.tool
         if scene.members is not None:
             self._show_colours(scene.members)
             is_sparse = len(scene.members.points) < 300 and "fill" not in scene.lines
@@ -227,7 +229,7 @@ class _Canvas:
 
     def _show_colours(self, main: Members) -> None:
         low, high = main.limits
-        self.mapper.update(palette=list(main.palette), low=low, high=max(high, low + 1e-300))
+        self.mapper.update(palette=list(main.palette), low=low, high=max(high, low + 1e-300), high_color=main.beyond)
         self.bar.title = plain(main.quantity)
         if main.categories != self._categories:
             self._categories, count = main.categories, len(main.categories)

@@ -16,6 +16,14 @@ _CATEGORIES = (*Category20[20][:14:2], *Category20[20][16::2], *Category20[20][1
 MOST_VALUES = 400  # labels, of which the browser shows those that it has room for
 
 
+def as_utilization(scene: Scene) -> Scene:
+    """On a scale that ends at 1 whatever the values, beyond which members are red."""
+    assert scene.members is not None
+    scene.members.limits, scene.members.beyond = (0.0, 1.0), RED
+    scene.title += "; red is above 1" * bool((scene.members.values > 1).any())
+    return scene
+
+
 def _at_rest(drawing: ModelDrawing, title: str, members: Members) -> Scene:
     scene = drawing.empty(title)
     scene.members = members
@@ -57,4 +65,4 @@ def by_value(drawing: ModelDrawing, title: str, name: str, unit: str, values: Re
     for row in np.argsort(-abs(peaks), kind="stable")[:MOST_VALUES]:
         if abs(peaks[row]) > 0.02 * largest:
             scene.texts.append((middles[row], drawing.formatter.digits(peaks[row]), INK))
-    return scene
+    return as_utilization(scene) if name == "utilization" else scene

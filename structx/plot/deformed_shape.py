@@ -13,7 +13,7 @@ from structx.boundary.matching import match_result
 from structx.boundary.results import ResultReader
 from structx.errors import ModelError, suggest
 from structx.io.tabular import titled
-from structx.plot.colouring import PALETTE
+from structx.plot.colouring import PALETTE, as_utilization
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import SWAY, ModelDrawing
 from structx.plot.scene import Film, Members, Scene, short, swinging
@@ -129,7 +129,7 @@ class DeformedShape:
         drawing.fittings(scene, nodes, terms, notes)
         scene.include(points)
         scene.include(nodes[drawing.nodes])
-        return scene
+        return as_utilization(scene) if colour == "utilization" else scene
 
     def _film(self, scale: float) -> tuple[Film, RealArray, RealArray]:
         """The film, and the terms of the members' and the nodes' motion."""
@@ -161,7 +161,10 @@ class DeformedShape:
         return fitting_depth(self.drawing, self.diagrams, name)
 
     def force_diagram(self, name: str) -> ForceDiagram:
-        values, is_exact = self.forces(name), self.analysis == "static" and name not in _STRESSES
+        values, is_exact = (
+            self.forces(name),
+            self.analysis == "static" and name not in _STRESSES and len(self.drawing.elements),
+        )
         unit = self.diagrams[name].attrs["units"]
         return ForceDiagram(self.drawing, name, unit, values[None], self.exact if is_exact else None)
 

@@ -15,6 +15,7 @@ from structx.plot.scene import BLUE, INK, RED, Members, Scene
 from structx.recovery.diagrams import force_names
 
 DEPTH = 0.1  # of the structure's size: the largest diagram
+INSET = 0.1  # of a member's length: so far from a joint, a label shows whose it is
 MOST_PEAKS = 400  # labels, of which the browser shows those that it has room for
 # The local axis along which each force is drawn. Moments lie on the side that they stretch.
 _DRAWN = {"shear_z": (2, 1), "moment_y": (2, 1), "moment_z": (1, -1)}
@@ -54,11 +55,17 @@ class ForceDiagram:
         axis, sign = _DRAWN.get(self.name, (1, 1))
         return np.asarray(sign * self.drawing.frame.elements.axes[0, :, axis])
 
-    def lines(self, scale: float) -> RealArray:
-        """(curve and element, point, 3), from the member out to its diagram and back."""
+    def areas(self, scale: float) -> RealArray:
+        """(curve and element, point, 3), from the element out to its diagram and back."""
         base = self.drawing.points_along(self.curves.shape[-1])
         edges = base + scale * np.nan_to_num(self.curves)[..., None] * self._side[:, None]
         return np.concatenate([np.concatenate([base[:, :1], edge, base[:, -1:]], axis=1) for edge in edges])
+
+    def lines(self, scale: float) -> RealArray:
+        """The same, but back only at a member's own ends, since a line between its elements would look like a jump."""
+        lines, is_inner = self.areas(scale), ~np.tile(self.drawing.frame.elements.outer_ends, (len(self.curves), 1))
+        lines[is_inner[:, 0], 0], lines[is_inner[:, 1], -1] = lines[is_inner[:, 0], 1], lines[is_inner[:, 1], -2]
+        return lines
 
     def scene(self, title: str, scale: float, is_blank: bool, is_amplitude: bool = False) -> Scene:
         drawing, lines = self.drawing, self.lines(scale)
@@ -70,7 +77,7 @@ class ForceDiagram:
             remark = " is 0 throughout" if np.isfinite(values).any() else " is unknown"
         scene = drawing.empty(f"{title}: {quantity}{remark}")
         scene.draw("frame", drawing.points_along(2))
-        scene.draw("fill", lines)
+        scene.draw("fill", self.areas(scale))
         has_no_sign = is_blank | (abs(values) < 1e-9 * np.nan_to_num(abs(values)).max(initial=0.0))
         padded = np.pad(np.where(has_no_sign, 0 * values, values * shown.factor), ((0, 0), (1, 1)), mode="edge")
         names = np.tile(drawing.members, len(self.curves))
@@ -101,6 +108,7 @@ class ForceDiagram:
         is_level = np.tile(high - low <= 1e-6 * abs(high), 2)
         peaks, first = np.concatenate([high, low]), np.tile(first, 2)
         at = np.where(is_level, e.span[0, first] / 2, np.concatenate([high_at, low_at]))
+        at = np.clip(at, INSET * e.span[0, first], (1 - INSET) * e.span[0, first])
         on_member = frame.end_points[0, first, 0] + at[:, None] * e.axes[0, first, 0]
         places = on_member + scale * peaks[:, None] * self._side[first]
         is_twin = is_level & (np.arange(len(peaks)) >= len(high))

@@ -44,7 +44,13 @@ MARKS: Styles = {
     "hinges": {"size": 8, "fill_color": "white", "line_color": INK, "line_width": 1.3},
     "chosen": {"size": 18, "fill_color": None, "line_color": RED, "line_width": 2},
 }
-_LABEL = {"text_font_size": "11px", "y_offset": -4, "background_fill_color": "white", "background_fill_alpha": 0.85}
+_LABEL = {
+    "text_font_size": "11px",
+    "y_offset": -4,
+    "padding": 1,
+    "background_fill_color": "white",
+    "background_fill_alpha": 0.85,
+}
 LABELS: Styles = {
     "texts": _LABEL | {"anchor": "bottom_center"},
     "names": _LABEL | {"anchor": "bottom_left", "x_offset": 5},

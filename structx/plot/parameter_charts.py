@@ -40,8 +40,11 @@ def value_map(
     """A cell for each of the (across, up) values, along two titled `axes` of labels. The `chosen` one is framed."""
     made, known = _figure(title), values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
+    if is_utilization := quantity.endswith("utilization"):
+        low, high, made.title.text = 0.0, 1.0, made.title.text + "; red is above 1"
     high = max(high, low + 1e-6 * abs(low) + 1e-300)
     mapper = bm.LinearColorMapper(palette=list(PALETTE), low=low, high=high, nan_color=GREY)
+    mapper.high_color = RED if is_utilization else None
     across, up = np.indices(values.shape).reshape(2, -1)
     flat = values.ravel()
     cells = {
@@ -51,11 +54,11 @@ def value_map(
         "text": ["none" if np.isnan(own) else digits(own) for own in flat.tolist()],
     }
     source = bm.ColumnDataSource(
-        cells | {"ink": np.where(flat < low + 0.65 * (high - low), "white", INK).tolist()}, name="map"
+        cells | {"ink": np.where((flat < low + 0.65 * (high - low)) | (flat > high), "white", INK).tolist()}, name="map"
     )
     made.rect("x", "y", 1, 1, source=source, fill_color=field("value", mapper), line_color="white")
     made.text("x", "y", "text", source=source, text_color="ink", anchor="center", text_font_size="11px")
-    made.rect(*chosen, 0.97, 0.97, fill_color=None, line_color=RED, line_width=3)
+    made.rect(*chosen, 0.97, 0.97, fill_color=None, line_color=ORANGE, line_width=4)
     for axis, span, (label, names) in zip(
         (made.xaxis[0], made.yaxis[0]), (made.x_range, made.y_range), axes.items(), strict=True
     ):

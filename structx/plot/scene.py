@@ -41,6 +41,8 @@ class Members:
     palette: tuple[str, ...] = (INK,)
     limits: tuple[float, float] = (0.0, 1.0)
     colour_bar: bool = False
+    beyond: str | None = None
+    """The colour of values above the limits."""
     categories: tuple[str, ...] = ()
     """What the values 0, 1, 2... stand for, if they are no amounts."""
 

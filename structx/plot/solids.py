@@ -45,8 +45,10 @@ def _colours(members: Members, values: RealArray) -> RealArray:
     palette = [STEEL if members.palette == (INK,) else colour for colour in members.palette]
     low, high = members.limits
     index = np.clip(np.nan_to_num((values - low) / (high - low)) * len(palette), 0, len(palette) - 1).astype(int)
-    table = np.array([list(bytes.fromhex(colour[1:])) for colour in (*palette, GREY)], float)
-    return np.asarray(table[np.where(np.isnan(values), len(palette), index)])
+    table = np.array(
+        [list(bytes.fromhex(colour[1:])) for colour in (*palette, GREY, members.beyond or palette[-1])], float
+    )
+    return np.asarray(table[np.select([np.isnan(values), values > high], [-2, -1], index)])
 
 
 def draw_solids(scene: Scene, e: Elements, members: Members) -> None:
@@ -67,6 +69,8 @@ def draw_solids(scene: Scene, e: Elements, members: Members) -> None:
         corners = np.concatenate([edges[:, :-1], edges[:, 1:, :, ::-1]], axis=3)
         normals = np.cross(corners[..., 1, :] - corners[..., 0, :], corners[..., 3, :] - corners[..., 0, :])
         lit = abs(normals @ _LIGHT) / np.maximum(np.linalg.norm(normals, axis=-1), 1e-300)
+        if kind == "I":
+            lit[..., -1] -= 0.4  # the web lies in the flanges' shade, which tells it from them
         faces.append(corners.reshape(-1, 4, 3))
         colours.append((_colours(members, values[own])[:, :, None] * (0.5 + 0.62 * lit[..., None])).reshape(-1, 3))
     if faces:

@@ -297,7 +297,7 @@ def test_markup_in_labels_stays_text(visit):
     one.tab("Model")
     one.choose("Table", "elements (3)")
     one.page.locator(".tabulator-cell", has_text=label).first.dblclick()
-    expect(one.page.locator(".tabulator-edit-list-item", has_text=label)).to_be_visible()
+    expect(one.page.locator(".names > div", has_text=label)).to_be_visible()
     one.page.keyboard.press("Escape")
     one.choose("Table", "combinations")
     expect(one.page.locator(".tabulator-col", has_text=label)).to_be_visible()

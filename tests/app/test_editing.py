@@ -2,6 +2,7 @@
 
 import tomllib
 
+import numpy as np
 import pytest
 
 import structx as sx
@@ -14,6 +15,7 @@ from structx.app.editing.sketch import Sketch
 from structx.app.sources import VISITORS
 from structx.io.models import example_names, example_text, from_text
 from structx.io.toml_editing import rewritten
+from structx.io.toml_writer import dumps
 from structx.plot.model_drawing import ModelDrawing
 from tests.helpers import close
 
@@ -65,10 +67,11 @@ def test_a_pasted_header_brings_its_units_and_its_load_cases():
         ("A\t1\t2\t3", 'row 1: there is no column for the pasted "3"'),
         ("name\tx\tyy\nA\t1\t2", 'the pasted header has a column "yy"'),
         ("name\tx\tX\nA\t1\t2", "gives a column twice"),
+        ("A\t1\t2\nTotal\t1\t2", "a row of totals"),
         ("A\t1,500\t2", 'row 1, column x: "1,500" is ambiguous'),
         ("A\t1\n" * 50_001, "the limit is 50,000"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_doubtful_paste_is_refused_whole(text, message):
     entries = {"nodes": [{"name": "old"}]}
@@ -144,6 +147,19 @@ def test_a_post_under_a_loaded_beam_is_joined_to_it():
 def test_a_member_is_joined_to_the_nodes_that_it_passes_and_doubles_none():
     entries = drawn(((2, 0), (2, 2)), ((0, 2), (4, 2)), ((4, 2), (0, 2)))
     assert [(row["start"], row["end"]) for row in entries["elements"]] == [("n1", "n2"), ("n3", "n2"), ("n2", "n4")]
+
+
+def test_a_beam_is_joined_to_a_column_that_it_crosses_and_braces_pass():
+    entries = drawn(((2, 0), (2, 4)), ((0, 2), (4, 2)), ((5, 0), (7, 2)), ((5, 2), (7, 0)))
+    assert len(entries["elements"]) == 6 and sum("n5" in row.values() for row in entries["elements"]) == 4
+
+
+def test_a_node_on_a_member_follows_its_parameters():
+    entries = entries_of("portal_frame") | {"line_loads": [], "combinations": []}
+    sketch = Sketch(entries, ModelDrawing(sx.example("portal_frame")))
+    names = [sketch.node_at(place) for place in ((16, 1.5), (4, 6 + 4 * np.tan(np.radians(12))))]
+    moved = from_text(dumps(entries), "").build({"span": 20.0, "eaves": 8.0, "pitch": 45.0}).sel(node=names)
+    close([moved.x, moved.y], [[20, 5], [2, 13]])
 
 
 @pytest.mark.parametrize(

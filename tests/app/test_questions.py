@@ -13,7 +13,7 @@ from structx.app.data_table import ResultTable
 from structx.app.editors import Grid, TextEditor
 from structx.app.focus import Selected
 from structx.io.models import example_text
-from tests.app.page import control, open_tab, slider, table, text, upload, words
+from tests.app.page import card, control, open_tab, slider, table, text, upload, words
 from tests.helpers import IZ, E, beam, close, oscillator
 from tests.real_frames import real_tables
 
@@ -173,3 +173,42 @@ def test_what_a_browser_sends_back_is_held_to_the_limits():
 def test_the_address_keeps_parameters_apart_from_its_own_words():
     address = Address("a&b", "Modes", "G+Q", {"case": "2.0", "L": "3.5"})
     assert Address.of_search(address.search) == address
+
+
+def two_cantilevers(load=1.0):
+    """The case P loads the tip of the first with 10 kN, and Q that of the second with 40 kN."""
+    return sx.build_model(
+        plane=True,
+        nodes=[{"name": name, "x": x} for name, x in (("A", -4), ("O", 0), ("B", 4))],
+        elements=[
+            {"name": f"to {end}", "start": "O", "end": end, "material": "S235", "section": "IPE 300"} for end in "AB"
+        ],
+        supports=[{"node": "O", "fix": "all"}],
+        loads=[{"case": "P", "node": "A", "fy": -1e4}, {"case": "Q", "node": "B", "fy": -4e4 * load}],
+    )
+
+
+def test_an_envelope_leads_to_each_members_own_case_and_the_worst_of_those_shown():
+    page = sx.explore(two_cantilevers)
+    control(page, "Worst member").clicks += 1
+    assert "Member to B, case Q" in words(page)
+    page.owner.select(Selected("member", "to A"))
+    assert "Member to A, case P" in words(page)
+    control(page, "Members named").value = "* A"
+    assert "Worst member of the 1 shown, over all cases to A" in words(page)
+
+
+def test_a_sweep_takes_the_worst_of_the_cases():
+    page = sx.explore(two_cantilevers)
+    open_tab(page, "Sweep")
+    control(page, "Quantity").value = "largest bending moment Mz"
+    control(page, "Case").value = "worst of all cases"
+    close(table(page).iloc[:, 1].values, np.maximum(40, 160 * np.linspace(0.25, 2, 21)))
+
+
+def test_after_a_reload_a_mistake_still_has_its_last_good_model():
+    page, good = sx.explore(), example_text("jib_crane")
+    record = {"text": good.replace('"beam" }', '"bem" }'), "built": good}
+    for message in ({"key": "model old", "value": record}, {"address": "?model=old&M=1000"}):
+        page.owner._told_by_tab(message)
+    assert "bem" in text(page) and card("19.6", "kN m") in text(page)

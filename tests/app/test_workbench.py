@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import structx as sx
 from structx.io.models import example_text
 from tests.app.test_browser import hook, shows
-from tests.browser import LAYER, VIEW, Visit, served
+from tests.browser import LAYER, PASTE, VIEW, Visit, served
 from tests.helpers import close
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
@@ -46,7 +46,7 @@ def test_a_portal_is_drawn_from_nothing_and_has_its_moments(visit, size):
     for place in ((0, 0), (6, 0)):
         one.point_at(*place)
     one.click("line load")
-    one.type("qy (kN/m)", "-10")
+    one.control("qy (kN/m)").press_sequentially("-10")
     one.point_at(2, 4)
     text_holds(one, 'element = "m2", qy = -10')
 
@@ -63,7 +63,8 @@ def test_a_portal_is_drawn_from_nothing_and_has_its_moments(visit, size):
 @SIZES
 def test_the_offices_worst_member_is_found_by_clicks(visit, size):
     model = sx.example("office")
-    exact = sx.envelope(model, sx.static(model), cases=["ULS *", "SLS"]).sel(member_name="girder AB2-1")
+    whole = sx.envelope(model, sx.static(model), cases=["ULS *", "SLS"])
+    exact, cases = whole.sel(member_name="girder AB2-1"), whole.utilization_case.to_series()
     one = visit("explorer?example=office&view=Statics&case=Wx", size)
     one.click("Worst member")
     expect(one.card("Worst member")).to_contain_text(f"utilization {exact.utilization.item():.3f} in case ULS gravity")
@@ -74,7 +75,7 @@ def test_the_offices_worst_member_is_found_by_clicks(visit, size):
     one.choose("Show", "grid line y = 6.00 m")
     one.page.wait_for_function(f"{LAYER}('view').data.settings[0].camera[1] == 0")
     one.point_at(14.4, 6, 9)
-    expect(one.page.locator(".inspector h4")).to_have_text("Member column C2-3, case ULS gravity")
+    expect(one.page.locator(".inspector h4")).to_have_text(f"Member column C2-3, case {cases['column C2-3']}")
     expect(one.page.locator(".chosen")).to_contain_text("column C2-3")
     expect(one.page.locator(".chosen")).to_be_visible()
     one.page.get_by_role("searchbox").fill("bc2-2")
@@ -115,7 +116,7 @@ def test_a_grid_takes_names_and_pasted_rows_and_marks_its_mistakes(visit):
     text_holds(one, '{ name = "5", x = 3.5, y = "2 * L" },\n  { name = "6", x = 4.25, y = 4 },')
     one.choose("Table", "elements (3)")
     one.cell(3, "end").dblclick()
-    one.page.locator(".tabulator-edit-list-item", has_text="5").click()
+    one.page.locator(".names > div", has_text="5").click()
     text_holds(one, 'start = "3", end = "5"')
 
     type_in(one, 2, "section", "bem")
@@ -135,6 +136,27 @@ def test_a_grid_takes_names_and_pasted_rows_and_marks_its_mistakes(visit):
     text_holds(one, '{ name = "3", start = "3", end = "5"')
     one.page.locator("textarea").fill(example_text("jib_crane").replace('start = "1"', 'start = "4"'))
     expect(one.cell(1, "start")).to_have_text("4")
+
+
+def test_rows_are_typed_and_typed_over_as_in_a_spreadsheet(visit):
+    one = visit("explorer?example=jib_crane&view=Model")
+    one.choose("Table", "loads (1)")
+    one.cell(1, "case").click()
+    for row in (("hook", "3", "=1+(2)"), ("wind", "2", "5"), ("snow", "4", "7")):
+        one.page.keyboard.type(row[0], delay=30)
+        for text in row[1:]:
+            one.page.keyboard.press("Tab", delay=30)
+            one.page.keyboard.type(text, delay=30)
+        one.page.keyboard.press("Enter", delay=30)
+    text_holds(
+        one, 'fx = "1+(2)" },\n  { case = "wind", node = "2", fx = 5 },\n  { case = "snow", node = "4", fx = 7 },'
+    )
+    one.cell(1, "mz (N m)").click()
+    one.cell(3, "mz (N m)").click(modifiers=["Control"])
+    one.cell(3, "mz (N m)").evaluate(PASTE, "9")
+    text_holds(
+        one, 'mz = 9 },\n  { case = "wind", node = "2", fx = 5 },\n  { case = "snow", node = "4", fx = 7, mz = 9 },'
+    )
 
 
 def test_typing_that_a_reload_cuts_short_and_uploads_come_back(visit):
@@ -202,16 +224,22 @@ def test_cameras_turn_the_picture_and_labels_keep_clear_of_each_other(visit):
     one = visit("explorer?example=office")
     one.click("labels")
     one.page.wait_for_function(f"{LAYER}('names').data.text.length == 150")
-    written = f"""() => [...{VIEW}.renderer_views.values()].filter((own) => own.model.data_source?.name == "names")
-        .flatMap((own) => [...own.glyph.sx].map((x, i) => [x, own.glyph.sy[i], own.model.data_source.data.text[i]]))
+    on_screen = f"""(layer) => [...{VIEW}.renderer_views.values()].filter((own) => own.model.data_source?.name == layer)
+        .flatMap(({{glyph, model}}) => [...glyph.sx].map((x, i) => [x, glyph.sy[i], model.data_source.data.text[i]]))
         .filter(([x]) => x == x)"""
-    one.click("Plan")
-    one.page.wait_for_function(f"{LAYER}('view').live.elevation == Math.PI / 2")
-    one.page.wait_for_timeout(500)
-    labels = one.page.evaluate(written)
-    assert 10 < len(labels) < 60
-    for index, (x, y, text) in enumerate(labels):
-        assert all(abs(y - v) > 12 or x + 5 * len(text) < u or u + 5 * len(other) < x for u, v, other in labels[:index])
+    for camera, elevation in (("Front", "0"), ("Plan", "Math.PI / 2")):
+        one.click(camera)
+        one.page.wait_for_function(f"{LAYER}('view').live.elevation == {elevation}")
+        one.page.wait_for_timeout(1000)
+        labels, nodes = (one.page.evaluate(on_screen, layer) for layer in ("names", "nodes"))
+        places = {text.removeprefix("node "): (x, y) for x, y, text in nodes}
+        assert len({round(x) for x, _ in places.values()}) == 5  # four grid lines, and the floors' middle
+        assert 10 < len(labels) < 60
+        for index, (x, y, text) in enumerate(labels):
+            assert places.get(text, (x, y)) == (x, y)
+            assert all(
+                abs(y - v) > 12 or x + 5 * len(text) < u or u + 5 * len(other) < x for u, v, other in labels[:index]
+            )
     one.click("solid")
     one.page.wait_for_function(f"{LAYER}('faces').data.xs.length > 1000")
 

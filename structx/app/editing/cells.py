@@ -10,7 +10,7 @@ from structx.app.editing.columns import declared
 from structx.app.editing.entries import NAMED_IN, Entries, meaning, names_in, remove_rows, rename
 from structx.app.editing.sheets import FACTOR, flat_rows, store_rows
 from structx.errors import ModelError, suggest
-from structx.io.grid import split
+from structx.io.grid import is_total, split
 from structx.io.numbers import Convention
 from structx.schema.registry import TABLES
 from structx.tables.headers import is_note
@@ -38,8 +38,8 @@ def _is_number(table: str, key: str) -> bool:
 
 
 def as_number(text: str, convention: Convention) -> float | str:
-    """Or else an expression."""
-    value = convention.read(text)
+    """Or else an expression, which may begin as a spreadsheet's formula does."""
+    value = convention.read(text.removeprefix("=").lstrip())
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e7 else value
 
 
@@ -119,8 +119,10 @@ def paste(entries: Entries, table: str, text: str, rows: Sequence[int], keys: Se
     )
     delimiter = "\t" if "\t" in first_line else next(others, "\t")
     lines = [list(cells) for _, cells in split(text, delimiter, "The pasted text,")]
-    if is_block and (header := _header(table, lines[0])):
+    if lines and (header := _header(table, lines[0])):
         keys, lines = header, lines[1:]
+    if table == "nodes" and lines and any(map(is_total, lines[-1][:1])):  # which would be a node like any other
+        raise ModelError("nodes: the last pasted row looks like a row of totals. Leave it out. Nothing was changed.")
     first_new = max(len(flat_rows(entries, table)), max(rows, default=-1) + 1)
     cells = []
     for index, line in zip([*rows, *range(first_new, first_new + len(lines))], lines, strict=False):

@@ -41,6 +41,10 @@ def _shares(points: RealArray, start: RealArray, end: RealArray) -> RealArray:
     return np.where((abs(across) < TOLERANCE) & (along > TOLERANCE) & (along < 1 - TOLERANCE), along, np.nan)
 
 
+def _tidy(value: float) -> float:
+    return int(value) if float(value).is_integer() else float(value)
+
+
 class Sketch:
     def __init__(self, entries: Entries, built: ModelDrawing | None) -> None:
         """The model as it was last `built` knows what expressions and repeated rows come to. The rows may be newer."""
@@ -72,6 +76,10 @@ class Sketch:
                 self.members[name] = str(cell(row, "start")), str(cell(row, "end"))
         self.members = {name: ends for name, ends in self.members.items() if all(end in self.nodes for end in ends)}
 
+    @property
+    def xyz(self) -> RealArray:
+        return np.array([(x, y, 0.0) for x, y in self.nodes.values()]).reshape(-1, 3)
+
     def _new_name(self, prefix: str) -> str:
         """One that no node, member or group has."""
         taken = {
@@ -92,18 +100,39 @@ class Sketch:
             if np.allclose(own, place, rtol=1e-9, atol=1e-9):
                 return name
         name = self._new_name("n")
-        lines = np.array([[self.nodes[end] for end in ends] for ends in self.members.values()]).reshape(-1, 2, 2)
-        crossed = [
-            own
-            for own, share in zip(self.members, _shares(np.array(place), lines[:, 0], lines[:, 1]), strict=True)
-            if share > 0
-        ]
-        x, y = (int(value) if float(value).is_integer() else value for value in place)
+        shares = dict(zip(self.members, _shares(np.array(place), *self._lines), strict=True))
+        crossed = [member for member, share in shares.items() if share > 0]
+        x, y = self._on_member(crossed[0], shares[crossed[0]], place) if crossed else map(_tidy, place)
         rows_of(self.entries, "nodes", add=True).append({"name": name, "x": x, "y": y})
         self.nodes[name] = place
         for member in crossed:
             self._cut(member, name)
         return name
+
+    @property
+    def _lines(self) -> RealArray:
+        """(side, member, 2)."""
+        return (
+            np.array([[self.nodes[end] for end in ends] for ends in self.members.values()])
+            .reshape(-1, 2, 2)
+            .swapaxes(0, 1)
+        )
+
+    def _on_member(self, member: str, share: float, place: Point) -> list[float | str]:
+        """Coordinates that follow the expressions of its ends, so that a slider leaves it straight."""
+        rows = [rows_of(self.entries, "nodes")[self._row_of("node", end)] for end in self.members[member]]
+        pairs = [[cell(row, axis) or 0 for row in rows] for axis in "xy"]
+        if any(set(row) - {"name", "x", "y"} for row in rows):  # a key such as "x [mm]"
+            return list(map(_tidy, place))
+        coordinates = []
+        for (first, last), value in zip(pairs, place, strict=True):
+            between = (
+                _tidy(value)
+                if is_number(first) and is_number(last)
+                else f"{1 - share:.12g} * ({first}) + {share:.12g} * ({last})"
+            )
+            coordinates.append(first if first == last else between)
+        return coordinates
 
     def _cut(self, member: str, node: str) -> None:
         own = [("elements", self._row_of("member", member), "name"), *references(self.entries, "member", member)]
@@ -136,6 +165,8 @@ class Sketch:
     def add_member(self, start: Point, end: Point, properties: Row) -> None:
         """With a node at each end. It is joined to the nodes that it passes, and never doubles another."""
         first, last = self.node_at(start), self.node_at(end)
+        for place in self._square_crossings(np.array(start), np.array(end)):
+            self.node_at(place)
         shares = _shares(np.array(list(self.nodes.values())), np.array(start), np.array(end))
         passed = sorted((share, name) for share, name in zip(shares, self.nodes, strict=True) if share > 0)
         for ends in pairwise([first, *(name for _, name in passed), last]):
@@ -145,6 +176,20 @@ class Sketch:
                     {"name": name, "start": ends[0], "end": ends[1]} | properties
                 )
                 self.members[name] = ends
+
+    def _square_crossings(self, start: RealArray, end: RealArray) -> list[Point]:
+        """Where a level line crosses upright members, or an upright one level members. Braces may pass each other."""
+        crossings = []
+        for level in np.flatnonzero(np.isclose(start, end)):
+            for one, other in self._lines.swapaxes(0, 1):
+                place = np.where(np.arange(2) == level, start, one)
+                if (
+                    np.isclose(one, other)[1 - level]
+                    and _shares(place, one, other) > 0
+                    and _shares(place, start, end) > 0
+                ):
+                    crossings.append((float(place[0]), float(place[1])))
+        return crossings
 
     def set_support(self, node: str, fix: str) -> None:
         """In place of the node's own rows. Without a `fix`, those just go."""

@@ -86,6 +86,7 @@ export function render({model}) {
     const made = new Tabulator(place, {
       height: "100%",
       layout: "fitDataFill",
+      layoutColumnsOnNewData: true,
       pagination: true,
       paginationSize: PAGE,
       paginationCounter: "rows",

@@ -2,6 +2,7 @@
 
 const MOST_PASTED = 5_000_000 // characters: a larger message would close the connection
 const WIDEST = 230 // pixels, of a column until it is dragged wider
+const ARROWS = {ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1]}
 
 export function render({model}) {
   const search = searchBox(() => next(filter))
@@ -10,43 +11,116 @@ export function render({model}) {
   const place = element("div")
   const holder = element("div", {className: "holder"}, place)
   const frame = element("div", {className: "frame"}, element("div", {className: "tools"}, hint, search, remove), holder)
+  const editor = cellEditor(holder, edited)
   const next = queue()
   let table, shape, content
-  let isEditing = false
+  let changes = 0 // that have been sent: rows from before the last of them are out of date
+  let cursor = {row: 0, column: 0} // kept here, since Tabulator forgets its selection with new rows
+  let firstOfRun = null // the column in which a run of Tabs began, to which Enter returns
 
-  const send = (change) => model.send_msg({table: content.table, ...change})
-  const range = () => table.getRanges()[0]
-  const keyOf = (column) => content.columns[column.getField().slice(1)]?.key
-  const rowNumber = (id) => (id < content.rows.length ? String(id + 1) : "new")
-  const selectedRows = () => range()?.getRows().map((row) => row.getIndex()) ?? []
-  const selectedKeys = () => range()?.getColumns().map(keyOf).filter(Boolean) ?? []
+  function send(change) {
+    changes++
+    model.send_msg({table: content.table, ...change})
+  }
 
-  function column({title, hint, options}, index) {
-    const itemFormatter = (_, value) => element("span", {textContent: value})
-    const list = {values: options, autocomplete: true, freetext: true, allowEmpty: true, listOnEmpty: true, itemFormatter}
-    return {
-      ...header(title, hint),
-      field: `c${index}`,
-      minWidth: 62,
-      maxInitialWidth: WIDEST,
-      editor: options.length ? "list" : "input",
-      editorParams: () => {
-        const values = content.columns[index].options
-        return values.length ? {...list, values, filterDelay: 0, placeholderEmpty: "no such name yet"} : {selectContents: true}
-      },
+  // The selection
+
+  const indexOf = (column) => Number(column.getField().slice(1))
+  const keyOf = (column) => content.columns[indexOf(column)]?.key
+  const shownRows = () => table.getRows("active").map((row) => row.getIndex())
+  const cursorCell = () => (table.getRow(cursor.row) || undefined)?.getCell(`c${cursor.column}`)
+  const selectedRows = () => table.getRanges().flatMap((range) => range.getRows().map((row) => row.getIndex()))
+
+  function selectedCells() {
+    return table.getRanges().flatMap((range) => {
+      const keys = range.getColumns().map(keyOf).filter(Boolean)
+      return range.getRows().flatMap((row) => keys.map((key) => [row.getIndex(), key]))
+    })
+  }
+
+  function showCursor() {
+    const cell = cursorCell()
+    for (const range of table.getRanges().slice(1)) range.remove()
+    if (cell) table.getRanges()[0]?.setBounds(cell, cell)
+  }
+
+  function move(down, right) {
+    const within = (value, last) => Math.max(0, Math.min(value, last))
+    const rows = shownRows()
+    const row = rows[within(rows.indexOf(cursor.row) + down, rows.length - 1)]
+    cursor = {row, column: within(cursor.column + right, content.columns.length - 1)}
+    showCursor()
+    cursorCell()?.getElement().scrollIntoView({block: "nearest", inline: "nearest"})
+  }
+
+  // Typing, as in a spreadsheet
+
+  function moveBy({key, shiftKey}) {
+    const forth = shiftKey ? -1 : 1
+    if (key == "Tab") {
+      firstOfRun ??= cursor.column
+      return move(0, forth)
     }
+    if (key == "Enter") move(forth, (firstOfRun ?? cursor.column) - cursor.column)
+    else if (key in ARROWS) move(...ARROWS[key])
+    firstOfRun = null
   }
 
-  function isCutShort(column) {
-    const cells = table.getRows("visible").map((row) => row.getCell(column.getField()).getElement())
-    return column.getWidth() < WIDEST && cells.some((cell) => cell.scrollWidth > cell.clientWidth)
+  function edit(letter) {
+    if (cursorCell()) editor.open(cursorCell(), content.columns[cursor.column].options, letter)
   }
+
+  // The cell, and a new last row, change at once: the next key may come before the server's answer.
+  function edited(text, event) {
+    const cell = cursorCell()
+    if (cell && text !== null && text != (cell.getValue() ?? "")) {
+      cell.setValue(text)
+      if (content.takes_rows && !table.getRow(cursor.row + 1)) table.addData([{id: cursor.row + 1, number: "new"}])
+      send({cells: [[cursor.row, content.columns[cursor.column].key, text]]})
+    }
+    if (event) {
+      place.querySelector(".tabulator-tableholder").focus({preventScroll: true})
+      moveBy(event)
+    }
+    next(show)
+  }
+
+  function press(event) {
+    const {key} = event
+    const widens = key in ARROWS && event.shiftKey // which is left to Tabulator
+    if (event.ctrlKey != event.altKey || event.metaKey || widens) return
+    if (key == "Tab" && cursor.column == (event.shiftKey ? 0 : content.columns.length - 1)) return event.stopPropagation()
+    if (key == "Delete" || key == "Backspace") send({cells: selectedCells().map(([row, own]) => [row, own, ""])})
+    else if (key == "F2") edit()
+    else if (key == "Tab" || key == "Enter" || key in ARROWS) moveBy(event)
+    else if (key.length == 1) edit(key)
+    else return
+    event.preventDefault()
+    event.stopPropagation()
+  }
+
+  function paste(event) {
+    event.preventDefault()
+    const text = event.clipboardData.getData("text/plain")
+    const [rows, keys, selected] = [shownRows(), content.columns.map((own) => own.key), selectedCells()]
+    const [[row, key] = [cursor.row, keys[0]]] = selected
+    const from = {rows: rows.slice(rows.indexOf(row)), keys: keys.slice(keys.indexOf(key))}
+    send(text.length > MOST_PASTED ? {too_long: text.length} : {paste: text, from, selected})
+  }
+
+  function copy(event) {
+    event.preventDefault()
+    const line = (cells) => cells.filter((cell) => keyOf(cell.getColumn())).map((cell) => cell.getValue()).join("\t")
+    event.clipboardData.setData("text/plain", table.getRanges().at(-1).getStructuredCells().map(line).join("\n"))
+  }
+
+  // The server's rows
 
   function paint(row) {
     row.getElement().classList.toggle("chosen", row.getIndex() === content.chosen)
     for (const cell of row.getCells()) {
       const key = keyOf(cell.getColumn()) ?? ""
-      const mark = content.marks.find((own) => own.row === row.getIndex() && (own.column == key || !key))
+      const mark = content.marks.find((own) => own.row === row.getIndex() && own.column == key)
       cell.getElement().classList.toggle("fault", mark?.is_error === true)
       cell.getElement().classList.toggle("doubt", mark?.is_error === false)
       cell.getElement().title = mark?.message ?? ""
@@ -55,45 +129,60 @@ export function render({model}) {
 
   function filter() {
     if (!search.value) return table?.clearFilter()
-    table?.setFilter(({id, number, ...cells}) => id == content.rows.length || holdsWords(Object.values(cells), search.value))
+    table?.setFilter(({id, number, ...cells}) => number == "new" || holdsWords(Object.values(cells), search.value))
   }
 
-  async function show() {
-    if (!table || !model.content || isEditing) return
-    const before = content
-    content = JSON.parse(model.content)
-    const blank = content.takes_rows ? [content.columns.map(() => "")] : []
-    const data = [...content.rows, ...blank].map((cells, id) => ({id, number: rowNumber(id), ...Object.fromEntries(cells.map((own, i) => [`c${i}`, own]))}))
+  function show() {
+    if (!table || !model.content || editor.isOpen()) return
+    const [before, latest] = [content, JSON.parse(model.content)]
+    if (latest.changes < changes) return
+    content = latest
+    changes = latest.changes
     remove.hidden = !content.takes_rows
-    if (shape != (shape = JSON.stringify([content.table, content.columns.map((own) => [own.title, !own.options.length])]))) {
+    const blank = content.takes_rows ? [content.columns.map(() => "")] : []
+    const data = [...content.rows, ...blank].map((cells, id) => ({
+      id,
+      number: id < content.rows.length ? String(id + 1) : "new",
+      ...Object.fromEntries(cells.map((text, index) => [`c${index}`, text])),
+    }))
+    if (shape != (shape = JSON.stringify([content.table, content.columns.map((own) => own.title)]))) setColumns(before)
+    return putRows(data).then(() => finish(before))
+  }
+
+  function setColumns(before) {
+    if (before?.table != content.table) {
+      cursor = {row: 0, column: 0}
       search.value = ""
       table.clearFilter()
-      await table.replaceData([])
-      table.setColumns(content.columns.map(column))
-      await table.replaceData(data)
-    } else await update(data)
-    for (const own of table.getColumns().slice(1)) if (isCutShort(own)) own.setWidth(true)
-    for (const row of table.getRows("visible")) paint(row)
-    const [fault] = content.marks.filter((mark) => mark.is_error)
-    if (fault && JSON.stringify(before?.marks) != JSON.stringify(content.marks)) await reveal(fault.row, fault.column)
-    else if (content.chosen !== null && content.chosen !== before?.chosen) await reveal(content.chosen)
+    }
+    table.clearData()
+    const column = ({title, hint}, index) => ({...header(title, hint), field: `c${index}`, minWidth: 62, maxInitialWidth: WIDEST})
+    table.setColumns(content.columns.map(column))
   }
 
-  // In place where it can be, so that the selected cell and the scrolling stay.
-  async function update(data) {
+  // In place where it can be, so that the selection and the scrolling stay.
+  async function putRows(data) {
     const old = table.getData()
-    if (data.length < old.length || data.length > old.length + 20) return table.replaceData(data)
-    const changed = data.filter((row, id) => id < old.length && Object.keys(row).some((key) => row[key] !== old[id][key]))
+    if (data.length != old.length) {
+      cursor.row = Math.min(cursor.row, data.length - 1)
+      await table.replaceData(data)
+      return showCursor()
+    }
+    const changed = data.filter((row, id) => Object.keys(row).some((key) => row[key] !== old[id][key]))
     if (changed.length) await table.updateData(changed)
-    if (data.length > old.length) await keepingSelection(() => table.addData(data.slice(old.length)))
   }
 
-  async function keepingSelection(change) {
-    const [cell] = range()?.getStructuredCells()[0] ?? []
-    const [id, field] = [cell?.getRow().getIndex(), cell?.getField()]
-    await change()
-    const again = cell && table.getRow(id) && table.getRow(id).getCell(field)
-    if (again) range()?.setBounds(again, again)
+  function finish(before) {
+    const rows = table.getRows("visible")
+    rows.forEach(paint)
+    for (const column of table.getColumns().slice(1)) {
+      const cells = rows.map((row) => row.getCell(column.getField()).getElement())
+      if (column.getWidth() < WIDEST && cells.some((cell) => cell.scrollWidth > cell.clientWidth)) column.setWidth(true)
+    }
+    if (place.matches(":focus-within") || editor.isOpen()) return // nothing scrolls away from a typist
+    const fault = content.marks.findLast((mark) => mark.is_error)
+    if (fault && JSON.stringify(before?.marks) != JSON.stringify(content.marks)) return reveal(fault.row, fault.column)
+    if (content.chosen !== null && content.chosen !== before?.chosen) return reveal(content.chosen)
   }
 
   async function reveal(id, key) {
@@ -102,48 +191,12 @@ export function render({model}) {
     if (column) await table.scrollToColumn(column, "middle", false).catch(() => {})
   }
 
-  function paste(event) {
-    if (isEditing || event.target == search || !range()) return
-    event.preventDefault()
-    const text = event.clipboardData.getData("text/plain")
-    const shown = table.getRows("active").map((row) => row.getIndex())
-    const keys = content.columns.map((own) => own.key)
-    const from = {rows: shown.slice(shown.indexOf(selectedRows()[0])), keys: keys.slice(Math.max(0, keys.indexOf(selectedKeys()[0])))}
-    const selected = {rows: selectedRows(), keys: selectedKeys()}
-    send(text.length > MOST_PASTED ? {too_long: text.length} : {paste: text, from, selected})
-  }
-
-  function copy(event) {
-    if (isEditing || event.target == search || !range()) return
-    event.preventDefault()
-    const lines = range().getStructuredCells().map((cells) => cells.filter((cell) => keyOf(cell.getColumn())))
-    event.clipboardData.setData("text/plain", lines.map((cells) => cells.map((cell) => cell.getValue()).join("\t")).join("\n"))
-  }
-
-  // As in a spreadsheet: Delete empties the selection, and a letter begins the cell anew.
-  function press(event) {
-    // Tabulator would take these for the arrow and page keys whose codes they share.
-    if (/^[!"#$%&'(]$/.test(event.key)) event.stopPropagation()
-    if (isEditing || !range() || event.ctrlKey || event.metaKey) return
-    if (event.key == "Delete" || event.key == "Backspace")
-      send({cells: selectedRows().flatMap((row) => selectedKeys().map((key) => [row, key, ""]))})
-    else if (event.key.length == 1) {
-      event.preventDefault()
-      event.stopPropagation()
-      range().getStructuredCells()[0][0].edit()
-      const input = place.querySelector(".tabulator-editing input")
-      if (input) input.value = event.key
-    }
-  }
-
   whenShown(holder, () => {
     const made = new Tabulator(place, {
       height: "100%",
       layout: "fitDataFill",
-      popupContainer: frame,
-      selectableRange: 1,
+      selectableRange: true,
       selectableRangeRows: true,
-      editTriggerEvent: "dblclick",
       columnDefaults: {headerSort: false},
       rowHeader: {field: "number", width: 44, frozen: true, hozAlign: "right"},
       rowFormatter: paint,
@@ -152,19 +205,20 @@ export function render({model}) {
       table = made
       next(show)
     })
-    made.on("cellEditing", () => (isEditing = true))
-    made.on("cellEditCancelled", () => {
-      isEditing = false
-      if (model.content != JSON.stringify(content)) next(show)
+    made.on("cellMouseDown", (event, cell) => {
+      if (event.shiftKey) return
+      editor.commit() // to the cell that is being left
+      cursor = {row: cell.getRow().getIndex(), column: indexOf(cell.getColumn()) || 0}
+      firstOfRun = null
+      model.send_msg({row: cursor.row})
     })
-    made.on("cellEdited", (cell) => {
-      isEditing = false
-      send({cells: [[cell.getRow().getIndex(), keyOf(cell.getColumn()), cell.getValue() ?? ""]]})
-    })
-    made.on("cellClick", (_, cell) => send({row: cell.getRow().getIndex()}))
+    made.on("cellDblClick", () => edit())
   })
-  frame.addEventListener("paste", paste)
-  frame.addEventListener("copy", copy)
+  // A message takes room from the grid, which may hide the cell that is being typed in.
+  const keepInView = () => holder.matches(":focus-within") && cursorCell()?.getElement().scrollIntoView({block: "nearest"})
+  new ResizeObserver(() => table && setTimeout(keepInView, 50)).observe(holder)
+  place.addEventListener("paste", paste)
+  place.addEventListener("copy", copy)
   place.addEventListener("keydown", press, true)
   model.on("content", () => next(show))
   model.on("remove", () => table?.destroy())

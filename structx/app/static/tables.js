@@ -15,10 +15,11 @@ function searchBox(changed) {
   return element("input", {type: "search", placeholder: "search", ariaLabel: "Search", oninput: changed})
 }
 
-// Whether a row's cells hold each word that is sought. Numbers are shown with a true minus.
+// Whether a row's cells hold each word that is sought, with * and ? as in a pattern. Numbers are shown with a true minus.
 function holdsWords(cells, sought) {
   const text = cells.join(" ").toLowerCase().replaceAll("−", "-")
-  return sought.toLowerCase().split(/\s+/).every((word) => text.includes(word))
+  const pattern = (word) => word.replace(/[.+^${}()|[\]\\]/g, "\\$&").replaceAll("?", ".").replace(/\*+/g, "\\S*")
+  return sought.toLowerCase().split(/\s+/).every((word) => new RegExp(pattern(word)).test(text))
 }
 
 // Tabulator measures its place, so it is made once that is on the page. A notebook loads its script at the same time.

@@ -59,6 +59,7 @@ class View:
     has_side: ClassVar[bool] = True
     """Whether its numbers stand beside the plots, with a table. Else they stand above."""
     draws_structure: ClassVar[bool] = True
+    has_messages_below: ClassVar[bool] = False
 
     def __init__(self, host: Host) -> None:
         self.host, self._quiet, self.has_result = host, False, False
@@ -179,7 +180,7 @@ class View:
                     not isinstance(control, pn.widgets.Select | pn.widgets.RadioButtonGroup) or value in control.values
                 ):
                     with suppress(ValueError):
-                        control.value = value
+                        control.param.update({key: value for key in ("value", "value_input") if key in control.param})
 
     def offer(self, request: Request, error: Exception | None, warnings: list[str]) -> None:
         """Fill the menus, even after a failure, so that another choice can be made."""

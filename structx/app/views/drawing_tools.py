@@ -1,6 +1,7 @@
 """The tools with which a plane model is drawn, and the sheet on which that is done."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,11 @@ from structx.arrays import RealArray
 from structx.errors import ModelError
 from structx.io.numbers import Convention
 from structx.plot.canvas import Click
+from structx.plot.deformed_shape import round_scale
 from structx.plot.scene import INK, Scene
 
-SHEET = np.array([[-1.0, -1, 0], [13, 8, 0]])  # in steps of the grid
+SHEET = np.array([[-2.0, -1, 0], [13, 8, 0]])  # in steps of the grid
+_USUAL_STEPS = {"mm": 1000.0, "cm": 100.0, "in": 24.0, "ft": 2.0}
 HINTS = {
     "select": "Click a member or a node to find its row.",
     "member": "Click from point to point. Escape or a right click ends the run.",
@@ -49,14 +52,13 @@ def tool_controls() -> dict[str, Any]:
     }
 
 
-def fit_controls(controls: Mapping[str, Any], entries: Entries, tool: str | None) -> None:
+def fit_controls(controls: Mapping[str, Any], entries: Entries) -> None:
     """Show those that the tool needs, with the model's own units and names."""
-    units = units_of(entries)
+    units, tool = units_of(entries), controls["tool"].value
     for name in {name for names in _NEEDS.values() for name in names}:
-        controls[name].visible = name in _NEEDS.get(tool or "", ())
-    controls["tool"].visible = tool is not None
+        controls[name].visible = name in _NEEDS.get(tool, ())
     controls["grid"].label = f"Grid ({units.length})"
-    for name, unit in _LOADS.get(tool or "", {}).items():
+    for name, unit in _LOADS.get(tool, {}).items():
         controls[name].label = f"{name} ({units.format(unit)})"
     for kind, usual in (("section", "IPE 300"), ("material", "S355")) if tool == "member" else ():
         options = choices_of(entries, kind, {})
@@ -65,9 +67,9 @@ def fit_controls(controls: Mapping[str, Any], entries: Entries, tool: str | None
         controls[kind].param.update(options=options, value=value)
 
 
-def blank_sheet(sketch: Sketch, length_unit: str) -> Scene:
+def blank_scene(sketch: Sketch, length_unit: str) -> Scene:
     """For a model that has no members yet."""
-    xyz = np.array([(x, y, 0.0) for x, y in sketch.nodes.values()]).reshape(-1, 3)
+    xyz = sketch.xyz
     scene = Scene(True, length_unit, np.zeros((2, 3)), "No members yet", node_names=list(sketch.nodes))
     scene.marks["nodes"] = xyz, [f"node {name}" for name in sketch.nodes]
     scene.names = [(place, name, INK) for place, name in zip(xyz, sketch.nodes, strict=True)]
@@ -75,15 +77,27 @@ def blank_sheet(sketch: Sketch, length_unit: str) -> Scene:
     return scene
 
 
-def sheet_around(sketch: Sketch, step: float, before: RealArray | None) -> RealArray:
-    """Its corners. It stays as it was while the nodes are on it, so that nothing moves under the mouse."""
-    xyz = np.array([(x, y, 0.0) for x, y in sketch.nodes.values()]).reshape(-1, 3)
-    if before is not None and ((before[0] <= xyz) & (xyz <= before[1])).all():
-        return before
-    points = np.concatenate(
-        [SHEET * step if before is None else before, xyz - [step, step, 0], xyz + np.array([step, step, 0])]
-    )
-    return np.array([points.min(axis=0), points.max(axis=0)])
+@dataclass(frozen=True)
+class Sheet:
+    """What is in view while a model is drawn."""
+
+    step: float
+    """Of the grid, while its box is empty."""
+    corners: RealArray
+
+    @classmethod
+    def first(cls, sketch: Sketch, length_unit: str) -> "Sheet":
+        size = float(np.ptp(sketch.xyz, axis=0).max()) if sketch.members else 0.0
+        step = round_scale(size / 12) if size else _USUAL_STEPS.get(length_unit, 1.0)
+        origin = sketch.xyz.min(axis=0) if size else 0.0
+        return cls(step, origin + SHEET * step)
+
+    def holding(self, sketch: Sketch, step: float) -> "Sheet":
+        """Wider only if a node or a coarser grid needs that, so that nothing moves under the mouse."""
+        outside = sketch.xyz[((sketch.xyz < self.corners[0]) | (sketch.xyz > self.corners[1])).any(axis=1)]
+        margin, least = self.step * np.array([1, 1, 0]), self.corners[0] + (SHEET[1] - SHEET[0]) * step
+        points = np.vstack([self.corners, least, outside - margin, outside + margin])
+        return Sheet(self.step, np.array([points.min(axis=0), points.max(axis=0)]))
 
 
 def use_tool(sketch: Sketch, click: Click, chosen: Mapping[str, Any]) -> None:

@@ -13,6 +13,7 @@ from structx.app import markup
 from structx.app.data_table import ResultTable
 from structx.app.live_model import LiveModel
 from structx.app.views.request import Request
+from structx.arrays import IndexArray
 from structx.errors import ModelError, quoted
 from structx.io.formatter import SYMBOLS, name_of_force
 from structx.io.static_summary import envelope_tables, stress_table
@@ -23,6 +24,15 @@ from structx.plot.scene import Scene
 from structx.recovery.diagrams import along_elements
 
 _ALL, _COMBINATIONS = "all cases", "combinations"
+
+
+def case_sets(live: LiveModel) -> dict[str, list[str]]:
+    """The combinations first, if there are any; all cases; and those that begin with one word, such as "ULS"."""
+    cases, load_cases = live.labels("case"), live.labels("load_case")
+    sets = {_COMBINATIONS: [case for case in cases if case not in load_cases], _ALL: cases}
+    for case in sets[_COMBINATIONS]:
+        sets.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
+    return {name: own for name, own in sets.items() if own}
 
 
 @dataclass(frozen=True)
@@ -40,12 +50,8 @@ class Envelope:
 
     @classmethod
     def chosen(cls, request: Request) -> "Envelope":
-        """Over the combinations, if there are any; or all cases, or those that begin with one word, such as "ULS"."""
-        cases, load_cases = request.live.labels("case"), request.live.labels("load_case")
-        choices = {_COMBINATIONS: [case for case in cases if case not in load_cases], _ALL: cases}
-        for case in choices[_COMBINATIONS]:
-            choices.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
-        over = request.choose("over", [name for name, own in choices.items() if own])
+        choices = case_sets(request.live)
+        over = request.choose("over", list(choices))
         return cls(request.live, over, choices[over])
 
     @cached_property
@@ -117,13 +123,28 @@ class Envelope:
         forces = ["axial"] if is_truss else [name for name in ("moment_y", "moment_z") if f"{name}_max" in self.exact]
         return [f"{name}_{extreme}" for name in forces for extreme in ("max", "min")]
 
-    def worst(self) -> Worst:
-        if not len(self.live.drawing.elements):
-            raise ModelError("This model has no members.")
-        sizes = abs(np.array([self.exact[name].values for name in self.measure]))
-        # Of members that tie but for rounding, the first.
+    def _largest(self, names: list[str], members: IndexArray) -> tuple[str, xr.Dataset] | None:
+        """Of these variables and members, the largest in size; and of those that tie but for rounding, the first."""
+        sizes = abs(np.array([self.exact[name].values[members] for name in names]))
+        if np.isnan(sizes).all():
+            return None
         index, member = np.unravel_index(np.argmax(sizes >= np.nanmax(sizes) * (1 - 1e-9)), sizes.shape)
-        name, own, formatter = self.measure[index], self.exact.isel(member_name=member), self.live.formatter
+        return names[index], self.exact.isel(member_name=members[member])
+
+    def governing_case(self, member: str, force: str) -> str | None:
+        """For a section force, or else by the `measure`."""
+        names = [f"{force}_max", f"{force}_min"] if force in SYMBOLS else self.measure
+        found = self._largest(names, np.flatnonzero(self.exact["member_name"].values == member))
+        return None if found is None else str(found[1][f"{found[0]}_case"].item())
+
+    def worst(self, shown: ModelDrawing) -> Worst:
+        """Among the members that are shown; among all, if nothing is known of those."""
+        if not len(shown.elements):
+            raise ModelError("This model has no members.")
+        members = np.unique(shown.frame.elements.member)
+        if (found := self._largest(self.measure, members)) is None:
+            return self.worst(self.live.drawing)
+        (name, own), formatter = found, self.live.formatter
         label, case = own["member_name"].item(), own[f"{name}_case"].item()
         at = formatter.amount(own[f"{name}_at"].item(), own[f"{name}_at"].attrs["units"], "position")
         words = {"utilization": "utilization", "von_mises_max": "von Mises stress"}
@@ -132,6 +153,7 @@ class Envelope:
         value = own[name].item()
         amount = formatter.digits(value) if name == "utilization" else formatter.amount(value, own[name].attrs["units"])
         detail = f"{quantity} {amount} in case {case}, at {at}"
-        if unknown := int(np.isnan(sizes[0]).sum()):
+        if unknown := int(self.exact[name][members].isnull().sum()):
             detail += f". It is unknown in {unknown} of the members, which may be worse."
-        return Worst(label, case, markup.card(f"Worst member, over {self.over}", label, detail, has_unit=False))
+        among = "" if shown.subset is None else f" of the {len(members)} shown"
+        return Worst(label, case, markup.card(f"Worst member{among}, over {self.over}", label, detail, has_unit=False))

@@ -9,6 +9,7 @@ import structx as sx
 from structx._progress import progress
 from structx.app.controls import Values
 from structx.app.live_model import LiveModel
+from structx.app.views.envelopes import case_sets
 from structx.app.views.request import Request
 from structx.arrays import RealArray
 from structx.errors import ModelError, StructxError, collected_warnings, warn
@@ -52,7 +53,9 @@ class Measure:
     frequency: float
 
     def of(self, live: LiveModel) -> xr.DataArray:
-        model, at = live.only(self.case), {"case": self.case, "node": self.node, "dof": self.dof}
+        cases = _cases(live).get(self.case)
+        model = live.only(self.case) if cases is None else live.model
+        at = {"case": self.case, "node": self.node, "dof": self.dof}
         match self.name:
             case "natural frequency":
                 return sx.modal(model, self.mode)["natural_frequency"].reindex(mode=[self.mode])
@@ -65,7 +68,7 @@ class Measure:
                 return sx.buckling(model, self.mode)["load_factor"].sel(mode=self.mode)
             case "displacement" | "reaction":
                 return denoised(sx.static(model)[self.name]).sel(at)
-        result = sx.static(model).sel(case=self.case)
+        result = sx.static(model).sel(case=cases or self.case)
         if self.name == "strain energy":
             return sx.energy(model, result)["strain_energy"]
         if self.name in _STRESSES:
@@ -109,14 +112,20 @@ class Measure:
         return live.remember((self, repr(grid)), solve)
 
 
+def _cases(live: LiveModel) -> dict[str, list[str]]:
+    sets = {f"worst of {name}": cases for name, cases in case_sets(live).items()}
+    return {name: cases for name, cases in sets.items() if name not in live.labels("case")}
+
+
 def chosen_measure(request: Request) -> Measure:
     live, elements = request.live, request.live.drawing.frame.elements
-    case = request.choose("case", live.labels("case"))
     own_forces = force_names(live.drawing.problem.labels["dof"]) if len(elements) else {}
     absent = [name for name, force in _FORCES.items() if force not in own_forces]
     if not len(elements) or not elements.section_height.all():
         absent.append("largest normal stress")
     name = request.choose("quantity", [name for name in _NEEDS if name not in absent])
+    sets = _cases(live) if name.startswith("largest") and len(live.labels("case")) > 1 else {}
+    case = request.choose("case", [*live.labels("case"), *sets])
     request.active = {
         control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")
     }

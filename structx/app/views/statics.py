@@ -58,13 +58,15 @@ class StaticsView(View):
         extras = ["loads", "labels", "local axes", "solid"]
         self.controls = {
             "case": select("Case", width=112),
-            "picture": select("Picture", width=200),
+            "picture": select("Picture", width=222),
             "scale": entry("Scale", width=56),
             "extras": compact(pn.widgets.CheckButtonGroup, options=extras, value=["loads"], align="end"),
             "table": select("Table", width=108),
             "over": select("Over", width=112),
         }
         self._seeks_worst = False
+        self._inspected: Selected | None = None
+        """A member that is newly selected in an envelope is shown in its own worst case."""
 
         self.buttons = [button("Refit", self.refit), button("Worst member", self._seek_worst, color="primary")]
         return self.structure()
@@ -75,18 +77,25 @@ class StaticsView(View):
 
     def values(self) -> dict[str, Any]:
         seeks_worst, self._seeks_worst = self._seeks_worst, False
-        return super().values() | {"worst": seeks_worst}
+        return super().values() | {"worst": seeks_worst, "inspected": self._inspected}
+
+    def show(self, shown: ViewContent, selected: Selected | None) -> None:
+        self._inspected = selected
+        super().show(shown, selected)
 
     def compute(self, request: Request) -> ViewContent:
         live, envelope, pictures = request.live, Envelope.chosen(request), _pictures(request.live)
         if request["worst"]:
             _turn_to_worst(request, envelope, pictures)
-        case = request.choose("case", live.labels("case"))
         picture = pictures[request.choose("picture", list(pictures))]
-        shape, before = live.shape(case), request.before(lambda baseline: baseline.shape(case))
         table = request.choose("table", [name for name in _TABLES if _has_table(name, live)])
         is_enveloped = table in ("envelope", "stresses")
         request.active = {"scale": picture.kind == "deformed", "over": is_enveloped or picture.kind == "envelope"}
+        selected = request.focus.selected
+        if picture.kind == "envelope" and selected and selected.kind == "member" and selected != request["inspected"]:
+            request.values["case"] = envelope.governing_case(selected.name, picture.name) or request["case"]
+        case = request.choose("case", live.labels("case"))
+        shape, before = live.shape(case), request.before(lambda baseline: baseline.shape(case))
 
         hints: dict[str, float] = {}
         if picture.kind == "envelope":
@@ -97,7 +106,7 @@ class StaticsView(View):
         annotated(scene, request, None if picture.kind in ("diagram", "envelope") else case)
 
         if request.active["over"]:
-            side = markup.cards([envelope.worst().card])
+            side = markup.cards([envelope.worst(request.drawing).card])
         else:
             side = markup.cards([largest_displacement(shape, before), *_strongest(shape, before)])
         rows = (
@@ -153,8 +162,9 @@ class StaticsView(View):
 
 def _turn_to_worst(request: Request, envelope: Envelope, pictures: dict[str, Picture]) -> None:
     """Select that member in its case, with the picture and the table that rank all."""
-    worst, measure = envelope.worst(), envelope.measure[0]
+    worst, measure = envelope.worst(request.drawing), envelope.measure[0]
     request.focus = replace(request.focus, selected=Selected("member", worst.member))
+    request.values["inspected"] = request.focus.selected
     request.values |= {
         "case": worst.case,
         "table": "envelope" if measure.startswith(("axial", "moment")) else "stresses",

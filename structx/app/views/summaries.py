@@ -9,12 +9,14 @@ import xarray as xr
 from structx.app import markup
 from structx.app.data_table import ResultTable
 from structx.app.views.request import Request
+from structx.arrays import label_array
 from structx.io.formatter import Formatter
 from structx.io.tabular import denoised, supported
 from structx.plot.colouring import by_category
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
-from structx.plot.scene import Scene
+from structx.plot.scene import INK, Scene
+from structx.tables.choices import usual_name
 
 _CATEGORIES = {"section": "section_name", "material": "material_name", "group": "element_groups"}
 
@@ -78,13 +80,21 @@ def coloured(drawing: ModelDrawing, title: str, category: str) -> Scene:
             labels[np.isin(drawing.members, members)] = name
     else:
         rolled = drawing.labels_of(f"{category}_catalog")
-        labels = np.where((rolled == "") | (rolled == labels), labels, labels + ": " + rolled)
+        titles = {pair: _with_catalog_name(*pair) for pair in set(zip(labels, rolled, strict=True))}
+        labels = label_array([titles[pair] for pair in zip(labels, rolled, strict=True)])
     return by_category(drawing, f"{title}, by {category}", labels)
+
+
+def _with_catalog_name(name: str, in_catalog: str) -> str:
+    """ "IPE 300" for "ipe300", and "girder: IPE 300" for a row that takes its values from that."""
+    return name if not in_catalog else in_catalog if usual_name(name) == in_catalog else f"{name}: {in_catalog}"
 
 
 def annotated(scene: Scene, request: Request, case: str | None) -> Scene:
     """With what the control "extras" asks for."""
     extras = request["extras"]
+    if "labels" in extras and scene.members is not None and scene.members.colour_bar:
+        scene.texts = [text for text in scene.texts if text[2] != INK]  # values, which would crowd the names out
     request.drawing.annotate(scene, case if "loads" in extras else None, "labels" in extras, "local axes" in extras)
     if "solid" in extras:
         request.drawing.add_solids(scene)

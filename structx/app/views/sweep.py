@@ -74,7 +74,7 @@ class SweepView(View):
             "parameter": select("Parameter"),
             "second": select("Second parameter"),
             "quantity": select("Quantity", width=190),
-            "case": select("Case", width=110),
+            "case": select("Case", width=170),
             "node": select("Node", width=90),
             "dof": select("Dof", width=56),
             "mode": select("Mode", range(1, 11), 60),
@@ -152,9 +152,9 @@ def _effects(study: _Study) -> ViewContent:
         names, changes[order] * scale.factor, titled(f"change of {study.measure.name}", scale.unit), study.title
     )
     rows = pd.DataFrame({"parameter": keys[order], "down to": lower, "up to": higher})
-    rows[[titled("change down", scale.unit), titled("change up", scale.unit)]] = changes[order] * scale.factor
+    rows[[titled("down", scale.unit), titled("up", scale.unit)]] = changes[order] * scale.factor
     note = f"Each slider alone moves by about {NUDGE:.0%} of its value, and a drop-down to its neighbours."
-    table = ResultTable("Changes", rows, live.formatter.digits_for(scale))
+    table = ResultTable("Changes of the result", rows, live.formatter.digits_for(scale))
     return study.content(values, {"parameter": keys, "move": ["down", "up"]}, {"overview": figure}, table, note)
 
 

@@ -44,3 +44,8 @@ function pixelsPerLength(figure) {
 function setHere(model, values) {
   model.setv(values, {sync: false})
 }
+
+// Bokeh keeps an expression's result until a property of its source has changed.
+function projectAnew(source) {
+  if (source.data.x.length) setHere(source, {tags: [(source.tags[0] ?? 0) + 1]})
+}

@@ -7,7 +7,7 @@ function showFrame({view, film, caption, sources}, frame) {
   if (live(view).weights === weights[frame]) return
   live(view).weights = weights[frame]
   setHere(caption, {text: captions[frame]})
-  for (const source of sources) if (source.data.x0) source.change.emit()
+  for (const source of sources) if (source.data.x0) projectAnew(source)
 }
 
 function play(canvas) {

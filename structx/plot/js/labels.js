@@ -35,6 +35,6 @@ function relabel(view, layers) {
   state.relabelling = true
   requestAnimationFrame(() => {
     state.relabelling = false
-    for (const source of layers) if (source.data.text.length) source.change.emit()
+    for (const source of layers) projectAnew(source)
   })
 }

@@ -22,7 +22,7 @@ function paintSolids({view, solids, faces}) {
 }
 
 function redraw(canvas) {
-  for (const source of canvas.sources) source.change.emit()
+  for (const source of canvas.sources) projectAnew(source)
   paintSolids(canvas)
 }
 
@@ -44,7 +44,7 @@ function refit(canvas) {
   const state = live(canvas.view)
   const {azimuth, elevation} = state.fitted ?? {}
   Object.assign(state, {azimuth, elevation})
-  canvas.bounds.change.emit()
+  projectAnew(canvas.bounds)
   redraw(canvas)
 }
 
