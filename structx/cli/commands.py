@@ -323,7 +323,7 @@ def examples(name: str | None, output: Path | None) -> None:
 )
 @click.option("--show", is_flag=True, help="Open it in a browser.")
 def dashboard(model: str | None, address: str, port: int, origins: tuple[str, ...], show: bool) -> None:
-    """Serve the dashboard."""
+    """Serve the dashboard. It follows the file MODEL as that is saved."""
     from structx.app.server import serve
 
     serve(model, address, port, origins, show)

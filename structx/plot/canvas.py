@@ -197,7 +197,8 @@ class _Canvas:
     def show(self, scene: Scene) -> None:
         figure, film = self.figure, scene.film
         scrubs = film is not None and bool(film.captions)
-        settings = {"plane": scene.plane, "centre": scene.box.mean(axis=0).tolist(), "framing": scene.framing}
+        centre = np.zeros(3) if scene.plane else scene.box.mean(axis=0)  # a change projects every layer anew
+        settings = {"plane": scene.plane, "centre": centre.tolist(), "framing": scene.framing}
         settings |= {"camera": list(CAMERAS[scene.camera]), "grid": scene.grid, "tool": scene.tool}
         _send(self.view, {"settings": [settings | {"seconds": film.seconds if film else 1, "scrubs": scrubs}]})
         frames = film.weights.round(5).tolist() if film else []
@@ -275,7 +276,6 @@ def picture(scene: Scene, live: LiveFigure | None = None) -> Any:
         shared_axes=False,
         responsive=True,
         title=" ",
-        fontsize={"title": "13px"},
         toolbar="above",
         default_tools=["pan", "wheel_zoom", "save", "reset"],
         active_tools=[],

@@ -24,7 +24,7 @@ function cameraRows(view) {
 function project(view, data, axis, first = 0) {
   const row = cameraRows(view)[axis]
   const along = (x, y, z) => row[0] * x + row[1] * y + row[2] * z
-  const origin = settings(view).plane ? 0 : along(...settings(view).centre)
+  const origin = along(...settings(view).centre)
   const places = new Float64Array(data.x.length).fill(NaN)
   for (let i = first; i < places.length; i++) places[i - first] = along(data.x[i], data.y[i], data.z[i]) - origin
   for (const [term, weight] of (live(view).weights ?? []).entries()) {

@@ -21,7 +21,7 @@ function uncrowded(view, figure, layers, wanted) {
         box.left < other.right && other.left < box.right && Math.abs(box.bottom - other.bottom) < LINE_HEIGHT + gap
       const isOutside = across[i] < x_range.start || across[i] > x_range.end || up[i] < y_range.start || up[i] > y_range.end
       const isFull = !isSquareOn && layer == 0 && taken.length >= MOST_IN_SPACE + 3 // with those of the axes
-      if (isOutside || isFull || taken.some(covers)) across[i] = NaN
+      if ((isOutside && !isSquareOn) || isFull || taken.some(covers)) across[i] = NaN
       else taken.push(box)
     }
     if (source === wanted) return across
@@ -31,7 +31,8 @@ function uncrowded(view, figure, layers, wanted) {
 // Once for each frame, however many ranges have changed.
 function relabel(view, layers) {
   const state = live(view)
-  if (state.relabelling) return
+  const count = layers.reduce((sum, source) => sum + source.data.text.length, 0)
+  if (state.relabelling || count < 2) return
   state.relabelling = true
   requestAnimationFrame(() => {
     state.relabelling = false
