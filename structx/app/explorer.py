@@ -45,6 +45,8 @@ class Explorer:
         """The last that was computed without an error."""
         self._arriving: tuple[OpenModel, bytes] | None = None
         """An upload, which is opened only once it has been built."""
+        self._refused: Exception | None = None
+        """Why it could not be, until that has been told."""
         self._records: dict[str, Any] = {}
         """What the browser has kept, besides models."""
         self._notices: list[str] = []
@@ -54,8 +56,10 @@ class Explorer:
         known = address if address.model in self._shelf.names else Address()
         self._open_at_its_best(known.model or self._first)
         self._go(known)
-        if not self._runner.served or (self.model.source.is_example and address.model in (None, self.model.name)):
-            self.refresh(now=True)  # else once the browser has sent its records
+        # An example's first view is quick, so it comes with the page. Any other waits for the browser's records.
+        is_quick = self.model.source.is_example and known == address and address.view in (None, "Statics")
+        if is_quick or not self._runner.served:
+            self.refresh(now=True)
         if followed is not None:
             pn.state.add_periodic_callback(self._follow_file, POLL)
 
@@ -194,9 +198,9 @@ class Explorer:
     def _built(self, model: OpenModel, outcome: Outcome) -> None:
         model.adopt(outcome.value, outcome.error)
         if self._arriving is not None:
-            data, self._arriving = self._arriving[1], None
+            data, self._arriving, self._refused = self._arriving[1], None, outcome.error
             if outcome.error is not None:
-                self._messages.tell(outcome.error, outcome.warnings)
+                self.refresh()
                 return
             self._shelf.add_upload(model, data)
             self._open(model)
@@ -232,7 +236,9 @@ class Explorer:
             self._view_box[:] = [view.panel]
         self._downloads.offer(self._good)
         self._messages.place(view.has_messages_below)
-        self._messages.tell(error, warnings, request.live, stale=view.has_result and not model.source.is_nothing)
+        is_stale = error is not None and view.has_result and not model.source.is_nothing
+        self._messages.tell(self._refused or error, warnings, request.live, is_stale)
+        self._refused = None
         changed = {name: str(value) for name, value in model.values.items() if value != model.source.defaults.get(name)}
         self._tab.write(Address(model.name, view.title, view.choices().get("case"), changed))
         self._keep_choices(request.focus)
@@ -267,11 +273,8 @@ class Explorer:
             case {"key_for": str(step)} if self._top.tabs.value == "Model":
                 self.step(back=step == "undo")
             case {"too_large": str(name), "size": int(size)}:
-                self.tell(
-                    ModelError(
-                        f"{name}: the file is {in_units(size)}, and the limit is {in_units(VISITORS.file_bytes)}."
-                    )
-                )
+                limit = in_units(VISITORS.file_bytes)
+                self.tell(ModelError(f"{name}: the file is {in_units(size)}, and the limit is {limit}."))
             case {"cannot_keep": _}:
                 self._notices = ["This browser keeps nothing through a reload. Download the model to keep your edits."]
 
@@ -295,6 +298,7 @@ class Explorer:
             self._restore_choices(records.pop("choices"), records)
             self._view().choose({"case": address.case})
         if unsent and unsent["of"] == self.model.name:
+            self.model.values = {}  # the text has them
             self.edit(self.model.text, unsent["text"])
         elif self._records or not is_shown:
             self.refresh()

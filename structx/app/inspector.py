@@ -162,16 +162,14 @@ def _node_facts(drawing: ModelDrawing, node: int) -> Facts:
     along_axes = np.diagonal(frame.held[node], axis1=1, axis2=2).ravel()[frame.dofs]
     is_turned = not np.allclose(along_axes, along_axes.round())
     held = " ".join(np.array(frame.dof_names)[along_axes > 1e-9])
-    links = frame.links
+    links, springs = frame.links, (frame.springs.ends == node).any(axis=1)
     place = zip("xy" if frame.plane else "xyz", drawing.xyz[node], strict=False)
     return {
         "place": ", ".join(f"{axis} = {amount(value, units.length, 'position')}" for axis, value in place),
         "support": f"turned, acting on {held}" if is_turned else held,
         "mass": amount(mass, units.format("{M}")) if (mass := frame.masses.total[0, node]) else "",
         "members": listing(pd.unique(drawing.members[(frame.elements.ends == node).any(axis=1)]), 12),
-        "springs": listing(drawing.problem.labels["spring"][touching], 12)
-        if (touching := (frame.springs.ends == node).any(axis=1)).any()
-        else "",
+        "springs": listing(drawing.problem.labels["spring"][springs], 12) if springs.any() else "",
         "links": "" if links is None else listing(pd.unique(links.kinds[(links.ends == node).any(axis=1)])),
     }
 

@@ -30,7 +30,7 @@ class Messages:
         if error is not None:
             known = isinstance(error, StructxError)
             words = str(error) if known else f"Something went wrong ({type(error).__name__}: {error})."
-            text = markup.message(words + (" What is shown below is the last good result." if stale else ""), "error")
+            text = markup.message(words + (" The last good result stays." if stale else ""), "error")
         notes = [markup.message(warning, "warning") for warning in warnings]
         more = markup.folded(f"{len(notes) - MOST_WARNINGS} more", "".join(notes[MOST_WARNINGS:]))
         self._text.object = text + "".join(notes[:MOST_WARNINGS]) + more * (len(notes) > MOST_WARNINGS)

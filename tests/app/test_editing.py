@@ -90,6 +90,13 @@ def test_a_new_name_is_taken_up_and_a_label_stays_text():
     close(sx.static(sx.build_model(**entries)).reaction.values, sx.static(sx.example("portal_frame")).reaction.values)
 
 
+def test_a_new_name_keeps_what_a_pattern_gave_the_old():
+    entries = entries_of("truss_bridge") | {"masses": [{"node": "U?", "mass": 1}, {"node": "*1", "mass": 2}]}
+    entries["masses"].append({"node": "U1*", "mass": 4})
+    set_cells(entries, "nodes", [([row["name"] for row in entries["nodes"]].index("U1"), "name", "motor")])
+    assert sx.build_model(**entries).nodal_mass.sel(node=["motor", "U2", "L1"]).values.tolist() == [7, 1, 2]
+
+
 def test_deleting_a_member_moves_no_load_to_another():
     entries = entries_of("jib_crane") | {"line_loads": [{"element": "2", "qx": 1}]}
     delete_rows(entries, "elements", [0])

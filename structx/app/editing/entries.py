@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from structx.boundary.selection import is_pattern, matching
 from structx.errors import ModelError
 from structx.schema.registry import TABLES
 from structx.tables.headers import column_of
@@ -86,11 +87,20 @@ def references(entries: Entries, kind: str, name: str) -> Iterator[tuple[str, in
 
 
 def rename(entries: Entries, kind: str, old: str, new: str) -> None:
-    """In all the cells that refer to it."""
+    """In all the cells that refer to it. One whose pattern would lose it, and so its load or mass, lists it too."""
     for table, index, key in list(references(entries, kind, old)):
         row = rows_of(entries, table)[index]
         labels = [new] if str(row[key]) == old else [new if own == old else own for own in labels_in_cell(row[key])]
         row[key] = labels if isinstance(row[key], list) else ", ".join(labels)
+    names = names_in(entries, NAMED_IN[kind])
+    for table, column in (place for place, target in REFERENCES.items() if target == kind):
+        for row in (row for row in rows_of(entries, table) if is_pattern(str(cell(row, column)))):
+            labels = labels_in_cell(cell(row, column))
+            lost = [own for own in labels if matching(own, [old, new]).tolist() == [True, False]]
+            # A pattern that matches nothing is an error. What rows that repeat come to is not known here.
+            idle = [own for own in lost if None not in names and not matching(own, map(str, names)).any()]
+            if lost:
+                row[spelled(row, column)] = ", ".join([*(own for own in labels if own not in idle), new])
 
 
 def load_cases(entries: Entries) -> list[str]:

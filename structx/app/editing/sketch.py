@@ -7,6 +7,7 @@ import numpy as np
 
 from structx.app.editing.entries import (
     NAMED_IN,
+    REFERENCES,
     Entries,
     Row,
     cell,
@@ -112,11 +113,8 @@ class Sketch:
     @property
     def _lines(self) -> RealArray:
         """(side, member, 2)."""
-        return (
-            np.array([[self.nodes[end] for end in ends] for ends in self.members.values()])
-            .reshape(-1, 2, 2)
-            .swapaxes(0, 1)
-        )
+        ends = np.array([[self.nodes[end] for end in ends] for ends in self.members.values()])
+        return ends.reshape(-1, 2, 2).swapaxes(0, 1)
 
     def _on_member(self, member: str, share: float, place: Point) -> list[float | str]:
         """Coordinates that follow the expressions of its ends, so that a slider leaves it straight."""
@@ -138,11 +136,8 @@ class Sketch:
         own = [("elements", self._row_of("member", member), "name"), *references(self.entries, "member", member)]
         rows = [(table, rows_of(self.entries, table)[index]) for table, index, _ in own]
         # What a pattern or a group puts on the member is not among its references.
-        others = [
-            row
-            for table in ("point_loads", "line_loads", "pretensions", "temperatures")
-            for row in rows_of(self.entries, table)
-        ]
+        tables = [table for (table, _), kind in REFERENCES.items() if kind == "member" and table != "groups"]
+        others = [row for table in tables for row in rows_of(self.entries, table)]
         is_named_otherwise = any(str(cell(row, "element")) not in self.members for row in others)
         if is_named_otherwise or any(
             {meaning(table, key) for key in row} - _DIVISIBLE.get(table, set()) for table, row in rows

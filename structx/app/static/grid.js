@@ -28,7 +28,8 @@ export function render({model}) {
   const indexOf = (column) => Number(column.getField().slice(1))
   const keyOf = (column) => content.columns[indexOf(column)]?.key
   const shownRows = () => table.getRows("active").map((row) => row.getIndex())
-  const cursorCell = () => (table.getRow(cursor.row) || undefined)?.getCell(`c${cursor.column}`)
+  const hasRow = (id) => id < table.getDataCount()
+  const cursorCell = () => (hasRow(cursor.row) ? table.getRow(cursor.row).getCell(`c${cursor.column}`) : null)
   const selectedRows = () => table.getRanges().flatMap((range) => range.getRows().map((row) => row.getIndex()))
 
   function selectedCells() {
@@ -75,7 +76,7 @@ export function render({model}) {
     const cell = cursorCell()
     if (cell && text !== null && text != (cell.getValue() ?? "")) {
       cell.setValue(text)
-      if (content.takes_rows && !table.getRow(cursor.row + 1)) table.addData([{id: cursor.row + 1, number: "new"}])
+      if (content.takes_rows && !hasRow(cursor.row + 1)) table.addData([{id: cursor.row + 1, number: "new"}])
       send({cells: [[cursor.row, content.columns[cursor.column].key, text]]})
     }
     if (event) {
@@ -187,7 +188,7 @@ export function render({model}) {
 
   async function reveal(id, key) {
     const column = table.getColumns().find((own) => key && keyOf(own) == key)
-    if (table.getRow(id)) await table.scrollToRow(id, "center", false).catch(() => {}) // a search may hide it
+    if (hasRow(id)) await table.scrollToRow(id, "center", false).catch(() => {}) // a search may hide it
     if (column) await table.scrollToColumn(column, "middle", false).catch(() => {})
   }
 

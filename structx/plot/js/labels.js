@@ -12,8 +12,10 @@ function uncrowded(view, figure, layers, wanted) {
   const {x_range, y_range} = figure
   const taken = []
   for (const [layer, source] of layers.entries()) {
-    const [across, up] = [0, 1].map((axis) => project(view, source.data, axis))
-    for (const [i, text] of source.data.text.entries()) {
+    const [across, up, near] = [0, 1, 2].map((axis) => project(view, source.data, axis))
+    const entries = [...source.data.text.entries()]
+    if (layer && isSquareOn) entries.sort(([a], [b]) => Math.round(1e6 * (near[b] - near[a]))) // the names in front
+    for (const [i, text] of entries) {
       const width = LETTER_WIDTH * text.length
       const left = zoom * across[i] + (layer ? 5 : -width / 2)
       const box = {left, right: left + width + gap, bottom: zoom * up[i]}

@@ -33,8 +33,10 @@ function pointAt(canvas, {x, y}) {
   const reach = REACH / pixelsPerLength(canvas.figure)
   const step = settings(canvas.view).grid
   const snapped = (value) => (step ? Number((Math.round(value / step) * step).toPrecision(12)) : value)
-  const node = nearestNode(canvas, x, y, reach)
-  const member = nearestMember(canvas, x, y, reach)
+  // What swings is hard to hit, so its place at rest counts too.
+  const atRest = {...canvas, view: {data: canvas.view.data, live: {...live(canvas.view), weights: []}}}
+  const node = nearestNode(atRest, x, y, reach) ?? nearestNode(canvas, x, y, reach)
+  const member = nearestMember(canvas, x, y, reach) ?? nearestMember(atRest, x, y, reach)
   return {node: node?.name ?? "", member: member?.name ?? "", x: node?.x ?? snapped(x), y: node?.y ?? snapped(y)}
 }
 
