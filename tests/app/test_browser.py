@@ -296,11 +296,11 @@ def test_markup_in_labels_stays_text(visit):
     expect(one.page.locator("th", has_text=f"{label}:ux")).to_be_attached()
     one.tab("Model")
     one.choose("Table", "elements (3)")
-    one.page.locator(".tabulator-cell", has_text=label).first.dblclick()
+    one.cell(1, "start").dblclick()
     expect(one.page.locator(".names > div", has_text=label)).to_be_visible()
     one.page.keyboard.press("Escape")
     one.choose("Table", "combinations")
-    expect(one.page.locator(".tabulator-col", has_text=label)).to_be_visible()
+    expect(one.cell(1, label)).to_be_visible()  # its load case
     one.upload("bad.toml", text.replace('end = "2"', 'end = "<img src=y onerror=window.ran=1>"').encode())
     expect(one.page.get_by_role("alert")).to_contain_text("<img src=y")
     assert one.page.locator("img[onerror]").count() == 0 and one.page.evaluate("window.ran") is None

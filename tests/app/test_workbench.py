@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -119,6 +120,8 @@ def test_a_grid_takes_names_and_pasted_rows_and_marks_its_mistakes(visit):
     one.page.locator(".names > div", has_text="5").click()
     text_holds(one, 'start = "3", end = "5"')
 
+    expect(one.page.locator(".inspector")).to_contain_text("Member 3")
+    one.page.wait_for_function(f"{VIEW}.canvas_view.bbox.height <= {VIEW}.el.offsetHeight + 1")  # it has made room
     type_in(one, 2, "section", "bem")
     expect(one.page.locator(".tabulator-cell.fault", has_text="bem")).to_have_attribute(
         "title", re.compile('mean "beam"')
@@ -212,7 +215,7 @@ def test_a_table_sorts_pages_and_downloads_all_its_rows(visit, tmp_path):
     one.choose("Table", "envelope")
     expect(one.page.get_by_text("Envelope of forces")).to_be_visible()
     exact = sx.envelope(model, sx.static(model), cases=["ULS *", "SLS"])
-    for label, read in (("CSV", pd.read_csv), ("xlsx", pd.read_excel)):
+    for label, read in (("CSV", pd.read_csv), ("xlsx", partial(pd.read_excel, engine="openpyxl"))):
         with one.page.expect_download() as download:
             one.click(label)
         download.value.save_as(path := tmp_path / download.value.suggested_filename)

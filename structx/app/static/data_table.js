@@ -74,7 +74,7 @@ export function render({model}) {
     if (!rows.some(isChosen) || table.getRows("visible").slice(0, -1).some(isChosen)) return
     const index = rows.findIndex(isChosen)
     if (table.getPage() != Math.floor(index / PAGE) + 1) await table.setPage(Math.floor(index / PAGE) + 1)
-    await table.scrollToRow(rows[index], "center").catch(() => {}) // it may have been hidden meanwhile
+    table.scrollToRow(rows[index], "center").catch(() => {}) // it may have been hidden meanwhile
   }
 
   function paint(row) {

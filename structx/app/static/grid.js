@@ -186,10 +186,11 @@ export function render({model}) {
     if (content.chosen !== null && content.chosen !== before?.chosen) return reveal(content.chosen)
   }
 
-  async function reveal(id, key) {
+  // These are not waited for: Tabulator never settles its promise for what is in view already.
+  function reveal(id, key) {
     const column = table.getColumns().find((own) => key && keyOf(own) == key)
-    if (hasRow(id)) await table.scrollToRow(id, "center", false).catch(() => {}) // a search may hide it
-    if (column) await table.scrollToColumn(column, "middle", false).catch(() => {})
+    if (hasRow(id)) table.scrollToRow(id, "center", false).catch(() => {}) // a search may hide it
+    if (column) table.scrollToColumn(column, "middle", false).catch(() => {})
   }
 
   whenShown(holder, () => {

@@ -68,9 +68,22 @@ function follow(canvas) {
   paintSolids(canvas)
 }
 
+// Bokeh misses a change of size that comes together with new data, and the picture then spills over its neighbours.
+function followSize(figure) {
+  const view = Bokeh.index.find_one_by_id(figure.id)
+  const check = () => {
+    const {el, canvas_view: {bbox}} = view
+    if (el.offsetWidth && Math.hypot(el.offsetWidth - bbox.width, el.offsetHeight - bbox.height) > 3) view.compute_layout()
+  }
+  if (view) new ResizeObserver(() => requestAnimationFrame(check)).observe(view.el)
+}
+
 // The figure's layers listen for changes only once it has been built.
 function start(canvas) {
   live(canvas.view).settings = settings(canvas.view)
-  requestAnimationFrame(() => paintSolids(canvas))
+  requestAnimationFrame(() => {
+    paintSolids(canvas)
+    followSize(canvas.figure)
+  })
   play(canvas)
 }
