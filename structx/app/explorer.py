@@ -266,7 +266,7 @@ class Explorer:
             case {"key": str(key), "value": dict(record)}:
                 self._records[key] = record
             case {"restored": True, "unsent": unsent}:
-                self._restore(unsent)
+                pn.state.onload(partial(self._restore, unsent))  # Panel drops what changes before the page is ready
             case {"address": str(search)}:
                 self._go_if_known(Address.of_search(search))
                 self.refresh()
