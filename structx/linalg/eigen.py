@@ -33,9 +33,9 @@ def lowest_modes(
     else:
         shapes = _lanczos(pencil, flexibility, heavy, rigid, count, softness)
     # Rayleigh's quotient squares what error the shapes have.
-    values = np.sum(shapes * pencil.times("stiffness", shapes), axis=-2)
-    if pencil.remainder("stiffness") is None:
-        values = np.sum(pencil.rate("stiffness")[..., None] * (pencil.strain @ shapes) ** 2, axis=-2)
+    values = np.sum(pencil.rate("stiffness")[..., None] * (pencil.strain @ shapes) ** 2, axis=-2)
+    if (remainder := pencil.remainder("stiffness")) is not None:
+        values = values + np.sum(shapes * (remainder @ shapes), axis=-2)
     values[..., : rigid.shape[-1]] = 0
     order = np.argsort(values, axis=-1, kind="stable")[..., :count]
     shapes = np.broadcast_to(shapes, (len(values), *shapes.shape[1:]))

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from structx.arrays import IndexArray, NumberArray, RealArray
-from structx.linalg.stack import Matrix, diagonal, scale_rows, squared, sum_into
+from structx.arrays import IndexArray, NumberArray, RealArray, SparseArray
+from structx.linalg.stack import Matrix, as_scipy, diagonal, scale_rows, squared, stack_like, sum_into
 
 Term = Literal["stiffness", "mass", "damping", "hysteresis"]
 TERMS: tuple[Term, ...] = ("stiffness", "mass", "damping", "hysteresis")
@@ -28,8 +28,11 @@ class Pencil:
         groups: IndexArray,
         lengths: RealArray,
         measure: Callable[[Term], RealArray] | None = None,
+        prestressed: bool = False,
     ) -> None:
         self.strain = strain
+        self.prestressed = prestressed
+        """Whether the remainder of K is a geometric stiffness, which may leave K indefinite."""
         self.rates = rates
         self.groups = groups
         """A group, such as a node's translations, shares its units. Groups 2n and 2n + 1 are one node's."""
@@ -112,4 +115,28 @@ class Pencil:
             groups,
             lengths,
             lambda term: inherit(self.scale(term), of_basis),
+            self.prestressed,
         )
+
+    def with_rates(self, stiffness: RealArray) -> "Pencil":
+        """K alone, with other rates."""
+        return Pencil(self.strain, {"stiffness": stiffness}, lambda _: None, self.groups, self.lengths)
+
+    def with_geometric(self, added: dict[Term, SparseArray]) -> "Pencil":
+        """With a geometric stiffness, and any damping in proportion to that, as SciPy matrices."""
+
+        def remainder(term: Term) -> Matrix | None:
+            own = self.remainder(term)
+            if term not in added:
+                return own
+            return stack_like(self.strain, added[term] if own is None else added[term] + as_scipy(own))
+
+        def measure(term: Term) -> RealArray:
+            if term not in added:
+                return self.scale(term)
+            return self.scale(term) + np.bincount(self.groups, abs(added[term].diagonal()))[self.groups]
+
+        stressed = Pencil(self.strain, self.rates, remainder, self.groups, self.lengths, measure, prestressed=True)
+        # Many prestresses share one elastic matrix.
+        stressed._matrices["stiffness"] = self.matrix("stiffness") + stack_like(self.strain, added["stiffness"])
+        return stressed

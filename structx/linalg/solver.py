@@ -46,6 +46,8 @@ class Solver:
         """The largest relative error that refinement has been left with."""
         self.softness = 0.0
         """About the smallest eigenvalue of the scaled matrix, in any variant. Near 1e-16 it is singular."""
+        self.factored = False
+        """Whether the factorisation went through. With a prestress, that proves the real matrix positive definite."""
         self._inverse: Inverse | None = None
         try:
             self._factorize(definite=not np.iscomplexobj(s))
@@ -65,7 +67,8 @@ class Solver:
     def _factorize(self, definite: bool) -> None:
         weights = self._weights[..., 0]
         matrix = scale_both(self._total(self.pencil.matrix), weights)
-        self._inverse = inverse = factorize(matrix, definite, self.pencil.groups // 2)
+        self._inverse = inverse = factorize(matrix, definite, self.pencil.groups // 2, self.pencil.prestressed)
+        self.factored = True
         with np.errstate(all="ignore"):
             once = inverse(random_vectors(self.pencil.size))
             growth = column_peaks(inverse(once / column_peaks(once)[..., None, :])).max(initial=1.0)
@@ -149,6 +152,7 @@ class Solver:
         if not np.isfinite(x).all():
             raise np.linalg.LinAlgError("the solution is not finite")
         # What is given as an assembled matrix has been rounded already, and no refinement mends that.
-        rounded = EPS / max(self.softness, EPS) if self.pencil.remainder("stiffness") is not None else 0.0
+        is_assembled = self.pencil.remainder("stiffness") is not None and not self.pencil.prestressed
+        rounded = EPS / max(self.softness, EPS) if is_assembled else 0.0
         self.error = max(self.error, left if left < tolerance else change, rounded)
         return x, forces

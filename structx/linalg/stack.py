@@ -85,6 +85,20 @@ def shared_value(values: AnyArray) -> Any:
     return values[0]
 
 
+def of_variant(values: AnyArray, variant: int) -> AnyArray:
+    """Of an array that has each variant, or one for all."""
+    return np.asarray(values[min(variant, len(values) - 1)])
+
+
+def block_diagonal(blocks: RealArray) -> SparseArray:
+    """A SciPy matrix, from (..., row, column) blocks."""
+    count, (rows, columns) = math.prod(blocks.shape[:-2]), blocks.shape[-2:]
+    if not blocks.size:
+        return sp.csr_array((count * rows, count * columns))
+    layout = blocks.reshape(count, rows, columns), np.arange(count), np.arange(count + 1)
+    return sp.bsr_array(layout, shape=(count * rows, count * columns)).tocsr()
+
+
 def sum_into(values: NumberArray, index: IndexArray, size: int) -> NumberArray:
     """Add the last axis of `values` into `size` bins."""
     count, lead = index.size, values.shape[:-1]

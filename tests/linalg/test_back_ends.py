@@ -14,12 +14,12 @@ from tests.helpers import building, close, divided, random_tables, same
 from tests.mechanics import test_mechanisms as mechanisms
 
 BACK_ENDS = {
-    "banded": lambda matrix, _: band.banded(matrix, np.arange(matrix.shape[0])),
-    "superlu": lambda matrix, _: superlu.superlu(matrix),
-    "multifrontal": multifrontal.multifrontal,
+    "banded": lambda matrix, *_: band.banded(matrix, np.arange(matrix.shape[0])),
+    "superlu": lambda matrix, _, prove: superlu.superlu(matrix, prove=prove),
+    "multifrontal": lambda matrix, nodes, _: multifrontal.multifrontal(matrix, nodes),
 }
 if platform.machine() in ("x86_64", "AMD64") and platform.system() != "Darwin":
-    BACK_ENDS["pardiso"] = lambda matrix, _: pardiso.factorize(matrix)
+    BACK_ENDS["pardiso"] = lambda matrix, *_: pardiso.factorize(matrix)
 
 
 @pytest.fixture(params=BACK_ENDS)

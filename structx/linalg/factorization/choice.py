@@ -20,12 +20,15 @@ THREADS_FROM = 5e10  # multiplications of a band solver from which fronts are la
 PARDISO_FROM = 1e11  # multiplications of a band solver from which PARDISO repays its start-up
 
 
-def factorize(matrix: Matrix, definite: bool, nodes: IndexArray) -> Inverse:
+def factorize(matrix: Matrix, definite: bool, nodes: IndexArray, prove: bool = False) -> Inverse:
     """A function that solves with a well-scaled symmetric matrix. Raises LinAlgError if that is singular.
 
-    Rows with the same entry in `nodes` are coupled to the same others.
+    Rows with the same entry in `nodes` are coupled to the same others. With `prove`, one that should be `definite`
+    raises LinAlgError if it is not.
     """
     if not isinstance(matrix, Sparse):
+        if definite and prove:
+            np.linalg.cholesky(matrix)
         # NumPy has no stacked triangular solve.
         many = definite and matrix.ndim == 3 and len(matrix) > 20 * matrix.shape[-1] and matrix.shape[-1] <= TINY
         inverse = _gauss_jordan(matrix) if many else np.linalg.inv(matrix)
@@ -33,7 +36,8 @@ def factorize(matrix: Matrix, definite: bool, nodes: IndexArray) -> Inverse:
     rows = matrix.matrix.tocsr()
     if rows.shape[0] == 0:
         return lambda vectors: vectors
-    return on_stacks(_definite(rows, nodes) if definite else superlu(rows, pivoting=0.01), rows.dtype.kind == "c")
+    solve = _definite(rows, nodes, prove) if definite else superlu(rows, pivoting=0.01)
+    return on_stacks(solve, rows.dtype.kind == "c")
 
 
 def _gauss_jordan(matrices: RealArray) -> RealArray:
@@ -49,13 +53,13 @@ def _gauss_jordan(matrices: RealArray) -> RealArray:
     return np.ascontiguousarray(np.moveaxis(a, -1, 0))
 
 
-def _definite(matrix: SparseArray, nodes: IndexArray) -> Inverse:
+def _definite(matrix: SparseArray, nodes: IndexArray, prove: bool = False) -> Inverse:
     if not (matrix.diagonal() > 0).all():
         raise np.linalg.LinAlgError("a diagonal entry is not positive")
-    return _sparse_cholesky(matrix, nodes)
+    return _sparse_cholesky(matrix, nodes, prove)
 
 
-def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray) -> Inverse:
+def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray, prove: bool = False) -> Inverse:
     size = matrix.shape[0]
     order, reach = narrow(matrix)
     width = int(reach.max()) + 1
@@ -65,7 +69,7 @@ def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray) -> Inverse:
     if work > PARDISO_FROM and pardiso.chosen():
         return pardiso.factorize(matrix)
     if width < 4 * NARROW and _stringy(matrix):
-        return superlu(matrix)
+        return superlu(matrix, prove=prove)
     if width <= NARROW:
         return banded(matrix, order)
     with one_thread() if work < THREADS_FROM else nullcontext():
