@@ -9,7 +9,7 @@ from structx.analysis.modal import modal
 from structx.analysis.response_spectrum import response_spectrum
 from structx.analysis.static import static
 from structx.analysis.transient import transient
-from structx.errors import MechanismError, ModelError, StructxError, StructxWarning
+from structx.errors import InstabilityError, MechanismError, ModelError, StructxError, StructxWarning
 
 if _TYPE_CHECKING:
     from structx import plot
@@ -36,6 +36,7 @@ if _TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "InstabilityError",
     "MechanismError",
     "ModelError",
     "StructxError",

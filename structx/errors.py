@@ -31,6 +31,14 @@ class MechanismError(StructxError):
     """One such motion where it is known: an array over the model's nodes and its dofs in their usual order."""
 
 
+class InstabilityError(StructxError):
+    """A case is at or past its critical load."""
+
+    case: str = ""
+    factor: float = float("nan")
+    """The factor on that case at which the structure turns unstable."""
+
+
 class UnresistedMomentError(MechanismError, ModelError):
     """A moment on a free-spinning joint: a mechanism, and as much a mistake in the loads."""
 

@@ -11,7 +11,7 @@ from xarray.indexes import PandasIndex
 from structx.boundary.labels import strings
 from structx.errors import ModelError, quoted
 from structx.schema.registry import RESERVED
-from structx.schema.results import RESULT_DIMS, RESULT_SETTINGS, RESULTS
+from structx.schema.results import RESULT_DIMS, RESULT_OPTIONS, RESULT_SETTINGS, RESULTS
 
 
 def dataset(variables: Mapping[str, Any], coords: Mapping[str, Any], attrs: Mapping[str, str]) -> xr.Dataset:
@@ -85,7 +85,7 @@ def with_complex_numbers(data: xr.Dataset) -> xr.Dataset:
 
 def without_results(data: xr.Dataset) -> xr.Dataset:
     """The model, from a Dataset into which a result has been merged."""
-    data = data.drop_dims(RESULT_DIMS, errors="ignore")
+    data = data.drop_dims(RESULT_DIMS, errors="ignore").drop_vars(options_of(data), errors="ignore")
     return data.drop_vars([*(RESULTS.keys() & data.data_vars.keys()), *RESULT_SETTINGS], errors="ignore")
 
 
@@ -111,3 +111,12 @@ def analysis_of(result: xr.Dataset, name: str = "analysis") -> str | None:
     if len(values) != 1:
         raise ModelError(f"The result mixes several values of {name}: {quoted(sorted(values))}. Select one.")
     return str(values.pop())
+
+
+def options_of(result: xr.Dataset) -> list[str]:
+    """The `RESULT_OPTIONS` that a result has. They are words, which a swept parameter of the same name is not."""
+    return [name for name in RESULT_OPTIONS if name in result.coords and result[name].dtype.kind in "OUST"]
+
+
+def option_of(result: xr.Dataset, name: str) -> str | None:
+    return analysis_of(result, name) if name in options_of(result) else None

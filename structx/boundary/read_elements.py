@@ -16,7 +16,7 @@ from structx.mechanics.stress import section_corners
 from structx.mechanics.taper import Section, section_at
 from structx.schema.declaration import SIDES
 from structx.schema.registry import VARIABLES
-from structx.schema.structure import KINDS, SECTIONS, SHAPES, UNSYMMETRIC
+from structx.schema.structure import ACTS, KINDS, SECTIONS, SHAPES, UNSYMMETRIC
 
 _PROPERTIES = [name for name in Elements.__dataclass_fields__ if name in VARIABLES and VARIABLES[name].unit]
 _OF_SECTIONS = [variable.name for variable in SECTIONS.variables if not variable.is_label]
@@ -28,6 +28,11 @@ def chords(points: RealArray, xyz: RealArray) -> tuple[RealArray, RealArray, Mas
     chord = points[:, :, 1] - points[:, :, 0]
     length = np.sqrt(np.einsum("...i,...i", chord, chord))
     return chord, length, length <= 1e-13 * abs(xyz).max(axis=(1, 2))[:, None]
+
+
+def read_acts(model: Reader, name: str, block: Block, count: int) -> IndexArray:
+    """The sign of the force that each bar or spring is limited to, or 0."""
+    return np.array(list(ACTS.values()))[model.words(name, block)] if model.has(name) else np.zeros(count, int)
 
 
 def read_elements(model: Reader, block: Block, xyz: RealArray, joint: IndexArray) -> Elements:
@@ -53,6 +58,8 @@ def read_elements(model: Reader, block: Block, xyz: RealArray, joint: IndexArray
         model.refuse(
             name, bar & (properties[name] > 0), "a bar cannot bend, so it cannot lie on a bed. Make it a beam."
         )
+    acts = read_acts(model, "element_acts", block, len(ends))
+    model.refuse("element_acts", ((acts != 0) & ~bar)[None], 'only a bar can go slack. Give it kind = "bar".')
     start_at, span = _along_members(model, xyz, ends, points, member, length)
     released, joint_compliance = _connections(model, block, bar)
     _check_releases(model, released, member, bar)
@@ -66,6 +73,8 @@ def read_elements(model: Reader, block: Block, xyz: RealArray, joint: IndexArray
         member=member,
         bar=bar,
         timoshenko=timoshenko,
+        acts=acts,
+        slack=np.zeros(len(ends), bool),
         shape=shape,
         unsymmetric=unsymmetric,
         corners=corners,

@@ -6,7 +6,7 @@ import numpy as np
 
 from structx.arrays import IndexArray, RealArray
 from structx.boundary.model_reader import OUT_OF_PLANE
-from structx.boundary.read_elements import chords, read_elements
+from structx.boundary.read_elements import chords, read_acts, read_elements
 from structx.boundary.read_links import read_links
 from structx.boundary.read_masses import point_masses, with_masses_of_parts
 from structx.boundary.read_member_loads import cut_short
@@ -34,6 +34,7 @@ def read_frame(model: Reader, block: Block) -> Frame:
         masses=point_masses(model, block),
         elements=read_elements(model, block, xyz, joint),
         springs=_springs(model, block, xyz, joint),
+        spring_names=model.labels["spring"],
     )
     if (e := frame.elements).tapered.any():
         is_short = cut_short(model, frame, frame.members, e.member).any(axis=1) & e.tapered
@@ -48,7 +49,7 @@ def read_frame(model: Reader, block: Block) -> Frame:
 def _springs(model: Reader, block: Block, xyz: RealArray, joint: IndexArray) -> Springs:
     if not model.size("spring"):
         none, empty = np.zeros(0, bool), np.zeros((1, 0))
-        return Springs(np.zeros((0, 2), int), none, none, np.zeros((1, 0, 6)), empty, empty, empty, none)
+        return Springs(np.zeros((0, 2), int), none, none, np.zeros((1, 0, 6)), empty, empty, empty, none, none * 0)
     start, end = model.positions("spring_start", block), model.positions("spring_end", block)
     model.refuse("spring_end", (start == end)[None], "it starts and ends at the same node.")
     grounded = end < 0
@@ -63,4 +64,5 @@ def _springs(model: Reader, block: Block, xyz: RealArray, joint: IndexArray) -> 
         direction = np.array(np.broadcast_to(direction, (max(len(direction), len(xyz)), *direction.shape[1:])))
         direction[:, axial, :3] = chord[:, axial] / length[:, axial, None]
     stiffness, damping, loss = (model.get(f"spring_{name}", block) for name in ("stiffness", "damping", "loss_factor"))
-    return Springs(joint[ends], grounded, axial, direction, stiffness, damping, loss, damping[0] > 0)
+    acts = read_acts(model, "spring_acts", block, len(ends))
+    return Springs(joint[ends], grounded, axial, direction, stiffness, damping, loss, damping[0] > 0, acts)

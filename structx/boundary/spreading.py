@@ -37,6 +37,8 @@ def with_area_loads_on_members(model: ModelReader) -> xr.Dataset:
         numbers = np.stack([each[i].reindex(slots, fill_value=0.0).to_numpy() for i in order])
         row, member = (slots.get_level_values(level).to_numpy(int) for level in (0, 1))
         new: dict[str, AnyArray] = {"case": model.common("area_case", blocks[0])[row], "member": members[member]}
+        if model.has(f"{kind}_height"):
+            new["height"] = np.zeros(numbers.shape[:2])
         new["axes"], q = label_array(["global"] * len(row)), force[:, row]
         if kind == "line":
             new |= {
@@ -65,7 +67,7 @@ def _with_rows(
     """Numbers are (variant, row, ...), in the order of the `blocks`."""
     (dim,), sweep = table.dims, model.sweep.sizes
     variables = {}
-    for declared in table.variables:
+    for declared in (own for own in table.variables if own.name in new):
         if declared.is_label:
             dims, values = declared.dims, np.concatenate([model.common(declared.name, blocks[0]), new[declared.name]])
         else:

@@ -219,7 +219,7 @@ def deformations(frame: Frame, mass: Distribution, spread: Mask) -> list[Rod | B
 
     def rod(dof: int, rigidity: RealArray, inertia: Distribution) -> Rod:
         rigidity = rigidity if means is None else safe_divide(np.ones(()), means[..., dof, 0])
-        return Rod(dof, slots(dof), e.length, rigidity, inertia, e.released[..., dof])
+        return Rod(dof, slots(dof), e.length, rigidity * ~e.slack, inertia, e.released[..., dof])
 
     def bending(dof: int, second_moment: str, shear_area: RealArray) -> Bending:
         hinges_of_bars = e.bar[:, None] & [False, True, False, True]

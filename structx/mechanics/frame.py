@@ -24,6 +24,10 @@ class Elements:
     member: IndexArray
     bar: Mask
     timoshenko: Mask
+    acts: IndexArray
+    """1 for a bar that carries tension only, -1 for compression only, and else 0."""
+    slack: Mask
+    """Such a bar, in a case in which it carries nothing."""
     shape: AnyArray
     """The name of the section's shape, or "" if it has none."""
     unsymmetric: Mask
@@ -120,6 +124,8 @@ class Springs:
     """Of its dashpot, and its share of the whole model's damping."""
     loss_factor: RealArray
     has_dashpot: Mask
+    acts: IndexArray
+    """As of `Elements`."""
 
     @property
     def rotational(self) -> Mask:
@@ -189,6 +195,7 @@ class Frame:
     masses: PointMasses
     elements: Elements
     springs: Springs
+    spring_names: Labels
     links: Links | None = None
 
     @property
@@ -272,6 +279,16 @@ class Frame:
 
     def with_elements(self, index: IndexArray) -> "Frame":
         return replace(self, elements=self.elements.take(index))
+
+    @property
+    def has_one_way_members(self) -> bool:
+        return bool(self.elements.acts.any() or self.springs.acts.any())
+
+    def slackened(self, elements: Mask, springs: Mask) -> "Frame":
+        """With these bars and springs slack. The bars keep their mass."""
+        own, acts = self.springs, ~springs
+        left = replace(own, stiffness=own.stiffness * acts, damping=own.damping * acts)
+        return replace(self, elements=replace(self.elements, slack=elements), springs=left)
 
     def require_single(self) -> None:
         """Insist on a single structure, under any number of loadings."""

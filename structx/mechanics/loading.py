@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from structx.arrays import IndexArray, Labels, Mask, NumberArray, RealArray
-from structx.linalg.stack import safe_divide, sum_into
+from structx.arrays import IndexArray, Labels, Mask, NumberArray, RealArray, label_array
+from structx.linalg.stack import of_variant, safe_divide, sum_into
 from structx.mechanics.distribution import pieces_on
 from structx.mechanics.frame import Elements
 from structx.mechanics.quadrature import gauss
@@ -37,6 +37,13 @@ class ElementLoads:
         own = np.flatnonzero(np.isin(self.case, cases))
         numbers = (values[:, own] for values in self._numbers)
         return ElementLoads(self.element[own], np.searchsorted(cases, self.case[own]), *numbers)
+
+    def summed(self, variant: int, factors: RealArray) -> "ElementLoads":
+        """One variant's load cases, times their `factors`, as one load case."""
+        own = np.flatnonzero(factors[self.case])
+        start, end, at_start, at_end = (of_variant(values, variant)[None, own] for values in self._numbers)
+        factor = factors[self.case[own], None]
+        return ElementLoads(self.element[own], 0 * own, start, end, factor * at_start, factor * at_end)
 
     def take(self, own: Mask) -> "ElementLoads":
         return ElementLoads(self.element[own], self.case[own], *(values[:, own] for values in self._numbers))
@@ -108,6 +115,25 @@ class Loading:
         return replace(
             self, names=self.names[used], weights=weights[..., used], moment_rows=None, followed=None, **chosen
         )
+
+    @property
+    def variants(self) -> int:
+        arrays = [
+            a for own in self._kinds().values() for a in (own._numbers if isinstance(own, ElementLoads) else [own])
+        ]
+        return max(map(len, (self.weights, *arrays)))
+
+    def as_one_case(self, variant: int, factors: RealArray, name: str) -> "Loading":
+        """One variant's load cases, times their `factors`, as the only load case: for what cannot be superposed."""
+        summed: dict[str, Any] = {
+            kind: loads.summed(variant, factors)
+            if isinstance(loads, ElementLoads)
+            else superpose(factors[None, None], of_variant(loads, variant)[None])
+            for kind, loads in self._kinds().items()
+        }
+        rows = None if self.moment_rows is None else (self.moment_rows * (factors != 0)[:, None]).max(axis=0)[None]
+        alone = np.ones((1, 1, 1))
+        return replace(self, names=label_array([name]), weights=alone, moment_rows=rows, followed=None, **summed)
 
     def loaded_cases(self, besides: str) -> Mask:
         """(load case,): which have a load in any variant, `besides` those of one field."""

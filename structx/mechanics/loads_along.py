@@ -90,6 +90,7 @@ def section_forces(e: Elements, integrals: NumberArray) -> NumberArray:
     forces[..., 4] -= first_moment[..., 2]  # My, from the forces along z
     # A bar hands its transverse loads to its nodes, and carries only the axial force.
     forces[:, :, e.bar, :, 1:] = 0
+    forces[:, :, e.slack] = 0
     return np.asarray(forces + 0.0)  # no negative zeros
 
 

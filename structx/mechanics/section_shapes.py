@@ -51,3 +51,8 @@ def i_beam(height: RealArray, width: RealArray, web: RealArray, flange: RealArra
         height * web,
         5 / 3 * width * flange,
     )
+
+
+def i_beam_warping(height: RealArray, width: RealArray, flange: RealArray) -> RealArray:
+    """Iw, of the two flanges bending sideways against each other. The other shapes hardly warp."""
+    return flange * width**3 * (height - flange) ** 2 / 24

@@ -147,8 +147,8 @@ REPEAT = Column("repeat", 'counters such as "i = 0:3, line = A:D", for a row tha
 
 
 def added(name: str, headers: str, long_name: str, unit: Unit | None = None, **rules: Any) -> Variable:
-    """A variable of format 2, whose name a sweep may take in the models that do not have it."""
-    return Variable(name, headers, long_name, unit, reserved=False, file_format=2, **rules)
+    """A variable of format 2 or later, whose name a sweep may take in the models that do not have it."""
+    return Variable(name, headers, long_name, unit, reserved=False, **{"file_format": 2, **rules})
 
 
 class TableSpec:

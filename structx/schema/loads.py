@@ -43,6 +43,11 @@ def _axes(kind: str) -> Variable:
     )
 
 
+def _height(kind: str) -> Variable:
+    long_name, hint = "height of the load", "along local y from the axis, for lateral-torsional buckling only"
+    return Variable(f"{kind}_height", "height", long_name, LENGTH, hint=hint, stored="with its column", reserved=False)
+
+
 def _acceleration(name: str, columns: str, long_name: str) -> Variable:
     """It stays global when a part turns, and acts on every part."""
     rules: dict[str, Any] = {"spatial": columns.split()[-1], "intensity": True, "joins": Join.SAME}
@@ -100,6 +105,7 @@ LINE_LOADS = TableSpec(
         Variable("line_start_at", "start_at", "where the load begins", LENGTH),
         Variable("line_end_at", "end_at", "where the load ends, inf for the member's end", LENGTH, default=np.inf),
         _axes("line"),
+        _height("line"),
     ],
     is_load=True,
 )
@@ -123,6 +129,7 @@ POINT_LOADS = TableSpec(
             local_if="point_axes",
         ),
         _axes("point"),
+        _height("point"),
     ],
     is_load=True,
 )

@@ -98,6 +98,9 @@ _ADDED = _declared(
     ("shear_stress_max", "largest shear stress", STRESS),
     ("von_mises_max", "largest von Mises stress", STRESS),
     ("utilization", "von Mises stress over the yield strength", NUMBER),
+    ("critical_ratio", "load over the critical load", NUMBER),
+    ("active", "is not slack", NUMBER),
+    ("spring_active", "is not slack", NUMBER),
 )
 STRESS_ENVELOPES = ("stress_max", "stress_min", "von_mises_max", "utilization")
 for _name in STRESS_ENVELOPES:
@@ -111,9 +114,10 @@ RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "memb
 RESULT_DIMS |= {"row", "column", "element_row", "element_column"}
 RESULT_SETTINGS = ("analysis", "mass_model", "damping_model")
 """Scalar coordinates that say how a result was made."""
+RESULT_OPTIONS = ("second_order", "preload_case", "buckling_kind")
+"""Those that a result has only where the option was used. A sweep may take their names in any other call."""
 
 OF_CATALOG = _declared(
-    ("warping_constant", "warping constant", Unit("{L}^6", (0, 6))),
     ("section_modulus_y", "smaller elastic modulus about local y", Unit("{L}^3", (0, 3))),
     ("section_modulus_z", "smaller elastic modulus about local z", Unit("{L}^3", (0, 3))),
     ("mass_per_length", "mass per length, in steel", Unit("{M}/{L}", (1, -2))),

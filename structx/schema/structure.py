@@ -10,6 +10,8 @@ from structx.schema.units import AREA, DEGREE, FREQUENCY, LENGTH, MASS, NUMBER, 
 KINDS = ("beam", "timoshenko", "bar")
 SHAPES = ("circle", "tube", "rectangle", "box", "I")
 UNSYMMETRIC = ("channel", "angle")
+ACTS = {"both": 0, "tension": 1, "compression": -1}
+"""The sign of the force that a bar or a spring is limited to."""
 
 ROW_NAME = Column("name", "by default, the row's number", kind="label")
 NODE = Column("node", "a node, or a group, a list or a pattern of them", kind="label", required=True, key="node")
@@ -53,10 +55,14 @@ def _bed(axis: str) -> Variable:
     )
 
 
+def _acts(name: str, hint: str) -> Variable:
+    return _extra(name, "acts", "the forces it can carry", hint=hint, default="both", choices=(*ACTS,), file_format=3)
+
+
 def _at_far_end(variable: Variable) -> Variable:
     """The same of the section at the end of a tapered member."""
     rules: dict[str, Any] = {"default": variable.default, "limit": variable.limit}
-    rules["checksum"] = variable.name != "section_catalog"
+    rules["checksum"] = variable.name not in ("section_catalog", "warping_constant")
     return _extra(f"{variable.name}_end", "", f"{variable.long_name}, at the end of a taper", variable.unit, **rules)
 
 
@@ -113,6 +119,7 @@ SECTIONS = TableSpec(
         _property("inertia_y", "Iy", "second moment of area about local y", SECOND_MOMENT),
         _property("inertia_z", "Iz", "second moment of area about local z", SECOND_MOMENT),
         _property("torsion_constant", "J", "torsion constant", SECOND_MOMENT),
+        _optional("warping_constant", "Iw", "warping constant", Unit("{L}^6", (0, 6)), limit="not negative"),
         _property("shear_area_y", "Ay", "shear area along local y", AREA),
         _property("shear_area_z", "Az", "shear area along local z", AREA),
         # Of a channel or an angle, which only the catalogue gives.
@@ -200,6 +207,7 @@ ELEMENTS = TableSpec(
         _bed("y"),
         _bed("z"),
         _extra("added_line_mass", "line_mass", "added mass per length", Unit("{M}/{L}", (1, -2)), limit="not negative"),
+        _acts("element_acts", "what a bar can carry, by default both"),
         Variable("part", "part", "part", hint="for substructure", default=""),
         Column("group", "a mesh's cells, in place of start and end", kind="label"),
         _groups_of("element"),
@@ -230,7 +238,7 @@ SUPPORTS = TableSpec(
             components=("dof",),
             default=False,
             required=True,
-            choices=("all", "pin"),
+            choices=("all", "pin", "warp"),
             stored="always",
             turns=Turn.PROJECTOR,
             turned_by="support_angle",
@@ -238,6 +246,7 @@ SUPPORTS = TableSpec(
             checksum=True,
         ),
         _angles("support_angle", "turn the axes of fix, and of the node's settlements", joins=Join.NEVER),
+        _optional("warping_fixed", "", "warping is held by a support", default=False, joins=Join.NEVER),
     ],
 )
 
@@ -273,6 +282,7 @@ SPRINGS = TableSpec(
         _property("spring_damping", "damping", "viscous damping", Unit("{F} s/{L} or {F} {L} s/rad", (1, -1), (1, 1))),
         _property("spring_loss_factor", "loss_factor", "loss factor", NUMBER),
         _angles("spring_angle", "turn the axes of dof"),
+        _acts("spring_acts", "what it can carry, by default both"),
     ],
 )
 

@@ -11,6 +11,7 @@ from structx.arrays import AnyArray, Labels, RealArray, label_array
 from structx.boundary.argument_types import MassModel, NodeNames
 from structx.boundary.arguments import node_positions, reals, switch, whole_number
 from structx.boundary.checksum import CHECKED, checksum
+from structx.boundary.datasets import options_of
 from structx.boundary.labels import dof_labels
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.problem import Problem, Variants
@@ -103,6 +104,7 @@ def _labelled(model: ModelReader, arrays: dict[str, AnyArray], interface: Labels
     modes = arrays["basis"].shape[-1] - len(interface) * len(dofs)
     names = label_array([*dof_labels(interface, dofs), *map(str, range(1, modes + 1))])
     data = model.data.drop_vars([*(RESULTS.keys() & model.data.data_vars.keys()), *RESULT_SETTINGS], errors="ignore")
+    data = data.drop_vars(options_of(data))
     data = data.sel({dim: model.labels[dim] for dim in ("dof", "axis") if dim in data.dims})
     return data.assign(variables).assign_coords(
         reduced=names,

@@ -13,7 +13,7 @@ from structx.schema.declaration import TableSpec, Turn, Variable
 from structx.schema.loads import DEFAULT_CASE
 from structx.schema.registry import TABLES
 from structx.tables.draft import Draft
-from structx.tables.names import dof_mask, dof_name, unique_names
+from structx.tables.names import dof_mask, dof_name, dof_words, unique_names
 from structx.tables.table import Table
 
 
@@ -39,7 +39,8 @@ def cell_values(draft: Draft, table: Table, variable: Variable, rows: IndexArray
     if variable.is_switch:
         dofs = table.parsed(column, lambda text: dof_mask(text, draft.plane, variable.choices))
         if variable.required:
-            table.refuse(dofs.sum(axis=1) == 0, column, "it names no dof.")
+            is_empty = table.parsed(column, lambda text: not dof_words(text, draft.plane, variable.choices))
+            table.refuse(is_empty, column, "it names no dof.")
         return dofs[rows]
     if variable.turns is Turn.DIRECTION:
         return table.parsed(column, lambda text: dof_name(text, draft.plane, variable.choices))[rows]

@@ -12,7 +12,7 @@ from structx.schema.registry import TABLES, VARIABLES
 from structx.schema.structure import STRUCTURE_TABLES, TAPERING
 from structx.tables.build_rows import add_table, cell_values
 from structx.tables.catalog_rows import named_rows
-from structx.tables.directions import add_mass_directions, add_support_angles
+from structx.tables.directions import add_mass_directions, add_support_angles, add_warping_supports
 from structx.tables.divisions import add_divided_members
 from structx.tables.draft import Draft
 from structx.tables.groups import add_groups, check_groups
@@ -45,6 +45,7 @@ def add_structure(draft: Draft, groups: Groups) -> None:
         if declared.keys or declared.lists_rows:
             add_table(draft, declared)
     add_support_angles(draft)
+    add_warping_supports(draft)
     add_mass_directions(draft)
     _refuse_lone_leaders(draft)
 
@@ -60,7 +61,9 @@ def _add_looked_up(draft: Draft, column: str, variables: Callable[[Table, Scope]
     require_memory(8 * size, "The model", "Sweep fewer values, or chunk a DataArray and assign it to the model.")
     for name, values in of_rows.items():
         is_optional = VARIABLES[name].stored == "with its column"
-        if not is_optional or (values != VARIABLES[name].default).any():
+        # Where a model lacks Iw, its I shapes supply it. So an Iw of 0 is kept for those.
+        is_needed = name == "warping_constant" and (of_rows["section_shape"] == "I").any()
+        if not is_optional or is_needed or (values != VARIABLES[name].default).any():
             draft.values[name] = np.take_along_axis(values, rows, axis=-1)
 
 

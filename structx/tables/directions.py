@@ -7,7 +7,7 @@ from structx.mechanics.geometry import rotation, turned_projectors
 from structx.schema.registry import VARIABLES
 from structx.tables.build_rows import cell_values, placed_rows
 from structx.tables.draft import Draft
-from structx.tables.names import dof_mask
+from structx.tables.names import dof_mask, dof_words
 
 
 def add_support_angles(draft: Draft) -> None:
@@ -31,6 +31,15 @@ def add_support_angles(draft: Draft) -> None:
         other = table.rows[rows[np.argmax(is_turned & (node == node[index]))]]
         cause = f'row {other} turns the axes of the node "{nodes[node[index]]}" otherwise. Give both the same angles.'
         table.fail(rows[index], "", cause)
+
+
+def add_warping_supports(draft: Draft) -> None:
+    """The word "warp" in `fix`, which is no dof of a node."""
+    table = draft.tables["supports"]
+    lists_warp = table.parsed("fix", lambda text: "warp" in dof_words(text, draft.plane, VARIABLES["fixed"].choices))
+    if lists_warp.any():
+        rows, node, _ = placed_rows(draft, table)
+        draft.values["warping_fixed"] = np.isin(np.arange(len(draft.labels["node"])), node[lists_warp[rows]])
 
 
 def add_mass_directions(draft: Draft) -> None:

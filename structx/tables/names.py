@@ -18,16 +18,20 @@ _DOF_WORDS = dict(zip((*DOFS, "dx", "dy", "dz", "drx", "dry", "drz"), DOFS * 2, 
 def dof_name(word: str, plane: bool, also: tuple[str, ...] = ()) -> str:
     dofs = PLANE_DOFS if plane else DOFS
     name = _DOF_WORDS.get(word.lower(), word.lower())
-    if name in DOFS and name not in dofs:
+    if (name in DOFS and name not in dofs) or (plane and name == "warp"):
         raise ModelError(f'"{word}" is out of the plane. A plane model has the dofs ux, uy and rz.')
     if name not in (*dofs, *also):
         raise ModelError(f'there is no dof "{word}".{suggest(word, (*dofs, *also))}')
     return name
 
 
+def dof_words(text: str, plane: bool, also: tuple[str, ...] = ()) -> set[str]:
+    return {dof_name(word, plane, also) for word in re.split(r"[\s,;]+", text) if word}
+
+
 def dof_mask(text: str, plane: bool, also: tuple[str, ...] = ()) -> list[bool]:
     """Which of a node's dofs a text such as "uy uz" names. `also` admits the words "all" and "pin"."""
-    names = {dof_name(word, plane, also) for word in re.split(r"[\s,;]+", text) if word}
+    names = dof_words(text, plane, also)
     return [
         dof in names or "all" in names or ("pin" in names and dof[0] == "u") for dof in (PLANE_DOFS if plane else DOFS)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from structx.arrays import AnyArray, Labels, Mask, RealArray
 from structx.errors import listing, warn
-from structx.mechanics.section_shapes import Properties, box, circle, i_beam, rectangle, tube
+from structx.mechanics.section_shapes import Properties, box, circle, i_beam, i_beam_warping, rectangle, tube
 from structx.schema.structure import SECTIONS, SHAPES
 from structx.tables.catalog_rows import inherited
 from structx.tables.number_columns import numbers
@@ -52,6 +52,8 @@ def section_variables(table: Table, scope: Scope) -> dict[str, AnyArray]:
     values = of_catalog | {"section_shape": np.where(is_rolled, of_catalog["section_shape"], shape)}
     for column, of_shape in zip(PROPERTIES, of_shapes, strict=True):
         values[_VARIABLES[column]] = numbers(table, column, scope, default=of_shape + of_catalog[_VARIABLES[column]])
+    of_flanges = i_beam_warping(size["height"], size["width"], size["flange"]) * (shape == "I")
+    values["warping_constant"] = numbers(table, "Iw", scope, default=of_flanges + of_catalog["warping_constant"])
     for column, other in zip(_WALLS, ("diameter", "diameter", "thickness", "thickness"), strict=True):
         typed = np.where(size[column] != 0, size[column], size[other])
         values[_VARIABLES[column]] = np.where(typed != 0, typed, of_catalog[_VARIABLES[column]])

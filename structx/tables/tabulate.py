@@ -17,7 +17,7 @@ from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Variable
 from structx.schema.loads import GROUND, LOAD_TABLES
 from structx.schema.registry import TABLE_VARIABLES, TABLES
-from structx.schema.structure import ELEMENTS, MASSES, NODES, TAPERING
+from structx.schema.structure import ELEMENTS, MASSES, NODES, SUPPORTS, TAPERING
 from structx.schema.unit_names import LENGTHS, read_unit
 from structx.schema.units import Units
 from structx.tables.build import ModelTables
@@ -40,6 +40,7 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
     tables["materials"] = writer.looked_up("material", tables["elements"])
     tables["sections"] = writer.looked_up("section", tables["elements"])
     tables["ground"], tables["masses"] = writer.ground(), writer.masses()
+    tables["supports"] = writer.supports()
     for declared in TABLES.values():
         if declared.name not in tables:
             tables[declared.name] = writer.summed(declared) if declared.keys else writer.listed(declared)
@@ -146,8 +147,9 @@ class _Writer:
                 name = element.get(key) or column
                 unused = f"{name} {len(names) + 1}" if name in names.values() else name
                 element[key] = names.setdefault((name, *cells.items()), unused)
+        unknown = () if self._model.has("warping_constant") else ("Iw",)
         rows = [
-            {"name": name} | brief_row(f"{column}s", dict(cells), self._model.units)
+            {"name": name} | brief_row(f"{column}s", dict(cells), self._model.units, unknown)
             for (_, *cells), name in names.items()
         ]
         return [row for row in rows if row != {"name": row["name"], "catalog": row["name"]}]
@@ -170,6 +172,13 @@ class _Writer:
             keys = {key.name: own[i] for key, own, i in zip(declared.keys, labels, index, strict=True)}
             rows.append(keys | self._row(declared, index))
         return rows
+
+    def supports(self) -> list[Row]:
+        rows = {row["node"]: row for row in self.summed(SUPPORTS)}
+        for node in self._model.nodes[self._values["warping_fixed"]]:
+            row = rows.setdefault(node, {"node": node})
+            row["fix"] = f"{row.get('fix', '')} warp".strip()
+        return list(rows.values())
 
     def masses(self) -> list[Row]:
         """A node whose masses act in different directions takes several rows."""

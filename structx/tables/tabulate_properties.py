@@ -16,8 +16,11 @@ _OF_ROWS = {"materials": material_variables, "sections": section_variables}
 _ROUND = ("circle", "tube", "round")
 
 
-def brief_row(table: str, cells: Row, units: Units) -> Row:
-    """From the `cells` of all its variables: the name in the catalogue or the shape, and what differs from that."""
+def brief_row(table: str, cells: Row, units: Units, unknown: tuple[str, ...]) -> Row:
+    """From the `cells` of all its variables: the name in the catalogue or the shape, and what differs from that.
+
+    The columns that are `unknown` to the model are left to those.
+    """
     if "catalog" in cells or "shape" in cells:
         base = {"catalog": cells["catalog"]} if "catalog" in cells else _with_shape(cells)
         try:
@@ -29,7 +32,8 @@ def brief_row(table: str, cells: Row, units: Units) -> Row:
         differing = {
             variable.headers: cells.get(variable.headers, 0.0)
             for variable in numbers
-            if not math.isclose(cells.get(variable.headers, 0.0), values[variable.name].item(), rel_tol=1e-12)
+            if variable.headers not in unknown
+            and not math.isclose(cells.get(variable.headers, 0.0), values[variable.name].item(), rel_tol=1e-12)
         }
         if "E" in differing:  # which G would follow
             differing["G"] = cells.get("G", 0.0)

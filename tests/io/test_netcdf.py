@@ -100,13 +100,13 @@ def test_files_that_are_not_ours_or_not_whole(tmp_path):
     sx.save(oscillator(), tmp_path / "newer.nc")
     (tmp_path / "cut.nc").write_bytes((tmp_path / "newer.nc").read_bytes()[:9000])
     with h5py.File(tmp_path / "newer.nc", "a") as file:
-        file.attrs["structx_format"] = 3
+        file.attrs["structx_format"] = 4
     with h5py.File(tmp_path / "linked.nc", "w") as file:
         file["x"] = h5py.ExternalLink(str(tmp_path / "newer.nc"), "/x")
     xr.Dataset({"velocity": ("time", [1.0])}).to_netcdf(tmp_path / "foreign.nc")
     (tmp_path / "text.nc").write_text("title = 1")
     for name, message in {
-        "newer": "version 3, which is newer",
+        "newer": "version 4, which is newer",
         "cut": "truncated",
         "foreign": "not one of structx",
         "text": "not a netCDF file",
