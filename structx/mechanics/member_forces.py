@@ -50,9 +50,14 @@ class Motion:
 class MemberForces:
     """The forces in all elements, in some states. Arrays are (variant, state, element, ...), in local axes."""
 
+    AGREE = 1e-6
+    """How near a solver's end forces must come to those of its displacements."""
+    is_polynomial = True
+    """Whether its forces are those of the undisplaced elements."""
+
     def __init__(self, elements: ElementSet, loading: Loading | None, motion: Motion) -> None:
         self.elements, self.frame, self.motion = elements, elements.frame, motion
-        self._all_loads = loading
+        self.all_loads = loading
         self.loading = None if loading is None or motion.weights is None else loading.acting_in(motion.weights)
         """With the states as its cases."""
         self.end_motion = elements.local(motion.displacement)
@@ -62,7 +67,7 @@ class MemberForces:
             self.loss = 1 + 1j * self.frame.elements.loss_factor[:, None]
 
     def of_elements(self, index: IndexArray) -> "MemberForces":
-        loads = None if self._all_loads is None else self._all_loads.on_elements(index, len(self.frame.elements))
+        loads = None if self.all_loads is None else self.all_loads.on_elements(index, len(self.frame.elements))
         some = MemberForces(self.elements.subset(index), loads, self.motion)
         some.end_force = self.end_force[:, :, index]
         return some
@@ -71,8 +76,8 @@ class MemberForces:
         """As if the beds acted on the nodes."""
         e = self.frame.elements
         bare = replace(self.frame, elements=replace(e, bed_modulus_y=0 * e.length, bed_modulus_z=0 * e.length))
-        forces = MemberForces(ElementSet(bare, self.elements.lumped), self._all_loads, self.motion)
-        forces.end_force = self.end_force - Beds(self.elements).end_forces(self._pressed)
+        forces = MemberForces(ElementSet(bare, self.elements.lumped), self.all_loads, self.motion)
+        forces.end_force = self.end_force - Beds(self.elements).end_forces(self.damped_motion)
         return forces
 
     def acting(self, values: RealArray) -> RealArray:
@@ -100,8 +105,8 @@ class MemberForces:
         return np.asarray(acceleration + alpha * elements.local(motion.velocity))
 
     @cached_property
-    def _pressed(self) -> NumberArray:
-        """What the beds resist: the ends' motion `u + beta v`, with their damping."""
+    def damped_motion(self) -> NumberArray:
+        """What the beds and a preload resist: the ends' motion `u + beta v`, with the whole model's damping."""
         if self.motion.velocity is None:
             return self.end_motion
         beta = self.frame.elements.bed_damping[:, None, :, None]
@@ -114,7 +119,7 @@ class MemberForces:
         if given is None:
             return force
         largest = abs(force).max(axis=(2, 3), keepdims=True, initial=0.0)
-        if (abs(given - force) <= 1e3 * self._rounding_in_end_force() + 1e-6 * largest).all():
+        if (abs(given - force) <= 1e3 * self._rounding_in_end_force() + self.AGREE * largest).all():
             return given
         warn(
             "The result's end forces do not follow from its displacements in this model: one of the two has "
@@ -131,7 +136,9 @@ class MemberForces:
             abs(values / arms).max(axis=(1, 2, 3)) for values in (self._rounding_in_end_force(), self.end_force)
         )
         if len(self.frame.elements.bedded):  # a bed may carry all of the load, and leave no force at the ends
-            force = np.maximum(force, abs(Beds(self.elements).end_forces(self._pressed) / arms).max(axis=(1, 2, 3)))
+            force = np.maximum(
+                force, abs(Beds(self.elements).end_forces(self.damped_motion) / arms).max(axis=(1, 2, 3))
+            )
         return float(safe_divide(noise, force).max())
 
     def _end_force_from_motion(self) -> NumberArray:
@@ -145,10 +152,11 @@ class MemberForces:
         if self._end_acceleration is not None:
             force = force + per_element(elements.spread_mass(), self._end_acceleration)
         if len(self.frame.elements.bedded):
-            force = force + Beds(elements).end_forces(self._pressed)
+            force = force + Beds(elements).end_forces(self.damped_motion)
         if self.loading is not None:
             force = force - self.acting(member_loads(elements, self.loading))
-        return force
+        slack = self.frame.elements.slack  # whose loads go straight to their nodes
+        return force * ~slack[:, None] if slack.any() else force
 
     def _rounding_in_end_force(self) -> RealArray:
         """The product `B' k B u` with every term's magnitude, so that nothing cancels, times one rounding error."""
@@ -188,7 +196,7 @@ class MemberForces:
                     along = per_element(function.shape, self._end_acceleration[..., deformation.slots])
                     loads.append(BodyLoad(function.inertia, function.dof, -along))
             if len(e.bedded) and isinstance(deformation, Bending):
-                along = per_element(deformation.shape_functions[0].shape, self._pressed[..., deformation.slots])
+                along = per_element(deformation.shape_functions[0].shape, self.damped_motion[..., deformation.slots])
                 loads.append(BodyLoad(Distribution(e.length, modulus(e, deformation.dof)), deformation.dof, -along))
         return loads
 

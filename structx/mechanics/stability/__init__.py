@@ -1,0 +1,1 @@
+"""What depends on the forces of a case: slack members, second order, preload and buckling."""
