@@ -14,7 +14,7 @@ from structx.boundary.arguments import choice, modal_options, reals
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.dynamic_output import DynamicOutput
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import Problem, Variants
+from structx.boundary.problem import Problem, Variants, dynamic_problem
 from structx.mechanics.harmonic import steady_response
 
 
@@ -29,6 +29,7 @@ def harmonic(
     mass: MassModel | None = None,
     *,
     static_correction: bool = False,
+    preload: str | None = None,
 ) -> xr.Dataset:
     """The steady response to loads that vary as a sine. The motion is `Re(u exp(+i w t))`.
 
@@ -51,6 +52,9 @@ def harmonic(
         The mass model, by default consistent. An assembly has that of its parts.
     static_correction : bool, default False
         For the modal method: whether to add the static response of the modes left out.
+    preload : str, optional
+        A case whose axial forces stiffen or soften the structure, and whose slack members are left out.
+        The result is the motion about that state.
 
     Returns
     -------
@@ -74,7 +78,7 @@ def harmonic(
     >>> abs(response.displacement.sel(dof="ux")).round(9).item()  # F / (k - m w^2)
     0.01
     """
-    problem = Problem(model)
+    problem = dynamic_problem(Problem(model), preload)
     mass_model, method = problem.mass_model(mass), choice("method", method, ("auto", "direct", "modal"))
     options = modal_options(method, modes, damping_ratio, static_correction)
     points = np.atleast_1d(reals("frequencies", frequencies))

@@ -8,7 +8,7 @@ from structx.boundary.argument_types import MassModel
 from structx.boundary.arguments import whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import Problem, Variants
+from structx.boundary.problem import Problem, Variants, dynamic_problem
 from structx.linalg.stack import safe_divide
 from structx.mechanics.global_matrices import total_mass
 from structx.mechanics.model_checks import report_undamped_masses
@@ -26,7 +26,9 @@ _DIMS = {
 
 
 @lazily
-def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None) -> xr.Dataset:
+def modal(
+    model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None, *, preload: str | None = None
+) -> xr.Dataset:
     """The lowest undamped natural modes.
 
     Parameters
@@ -37,6 +39,9 @@ def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None
         How many to find. A model that has fewer gives all of its own.
     mass : {"consistent", "lumped"}, optional
         The mass model, by default consistent. An assembly has that of its parts.
+    preload : str, optional
+        A case whose axial forces stiffen or soften the structure, and whose slack members are left out.
+        The result is the motion about that state.
 
     Returns
     -------
@@ -52,7 +57,7 @@ def modal(model: ModelOrAssembly, modes: int = 10, mass: MassModel | None = None
     >>> sx.modal(bar, modes=1).natural_frequency.values.round()  # c / 4 L
     array([250.])
     """
-    problem = Problem(model)
+    problem = dynamic_problem(Problem(model), preload)
     mass_model, count = problem.mass_model(mass), min(whole_number("modes", modes), problem.size)
 
     def kernel(variants: Variants) -> dict[str, RealArray]:

@@ -14,7 +14,7 @@ from structx.boundary.argument_types import MassModel
 from structx.boundary.arguments import choice, damping_ratios, reals, record_scales, series, switch, whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import CHUNK_IT, Problem, Variants
+from structx.boundary.problem import CHUNK_IT, Problem, Variants, dynamic_problem
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.loading import superpose
@@ -44,6 +44,7 @@ def response_spectrum(
     mass: MassModel | None = None,
     *,
     static_correction: bool = False,
+    preload: str | None = None,
 ) -> xr.Dataset:
     """Peak responses to a spectrum of ground motion, for each case with a `ground` row.
 
@@ -63,6 +64,9 @@ def response_spectrum(
         The mass model, by default consistent. An assembly has that of its parts.
     static_correction : bool, default False
         Whether to add the missing mass: that of the modes left out, and that on the supports.
+    preload : str, optional
+        A case whose axial forces stiffen or soften the structure, and whose slack members are left out.
+        The result is the motion about that state.
 
     Returns
     -------
@@ -87,7 +91,7 @@ def response_spectrum(
     >>> sx.response_spectrum(oscillator, flat).base_shear.sel(axis="x").round(9).item()  # m Sa
     6.0
     """
-    problem = Problem(model)
+    problem = dynamic_problem(Problem(model), preload)
     mass_model, rule = problem.mass_model(mass), choice("rule", rule, ("cqc", "srss"))
     count, ratios = min(whole_number("modes", modes), problem.size), damping_ratios(damping_ratio)
     if ratios is None or (ratios >= 1).any():

@@ -15,7 +15,7 @@ from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.dynamic_output import DynamicOutput
 from structx.boundary.histories import LoadHistory, read_initial, with_initial
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import Variants
+from structx.boundary.problem import Variants, dynamic_problem
 from structx.errors import ModelError
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
@@ -37,6 +37,7 @@ def transient(
     mass: MassModel | None = None,
     *,
     static_correction: bool = False,
+    preload: str | None = None,
 ) -> xr.Dataset:
     """The response to a history of loads or of ground motion.
 
@@ -62,6 +63,9 @@ def transient(
         The mass model, by default consistent. An assembly has that of its parts.
     static_correction : bool, default False
         For the modal method: whether to add the static response of the modes left out.
+    preload : str, optional
+        A case whose axial forces stiffen or soften the structure, and whose slack members are left out.
+        The result is the motion about that state.
 
     Returns
     -------
@@ -87,6 +91,7 @@ def transient(
     0.02
     """
     problem, start = with_initial(model, initial)
+    problem = dynamic_problem(problem, preload)
     mass_model, method = problem.mass_model(mass), choice("method", method, ("newmark", "modal"))
     only_for(method, "newmark", step=step)
     options = modal_options(method, modes, damping_ratio, static_correction)

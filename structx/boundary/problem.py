@@ -12,14 +12,17 @@ from structx._limits import require_memory
 from structx.arrays import AnyArray, IndexArray, RealArray, label_array
 from structx.boundary.assembly_reader import AssemblyReader
 from structx.boundary.datasets import ModelOrAssembly, dataset
+from structx.boundary.each_part import readers_of
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_parts import read_coupled
+from structx.boundary.read_preload import preload_name, preloaded
 from structx.boundary.sweep import Block, Sweep
 from structx.errors import ModelError, suggest, warn
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
+from structx.mechanics.stability.slack import report_acting_both_ways
 from structx.mechanics.system import DENSE_UP_TO, System
 from structx.schema.registry import VARIABLES
 from structx.schema.results import RESULTS
@@ -38,6 +41,28 @@ class Problem:
         self.units, self.title = reader.units, reader.title
         self.stackable = isinstance(reader, ModelReader)
         """Whether variants of its structure can be solved together."""
+        self._preload: str | None = None
+
+    def one_variant_at_a_time(self) -> None:
+        """For what depends on the loads as much as on the structure."""
+        self.structure_dims, self.stackable = set(self.sweep.sizes), False
+
+    def use_preload(self, case: object) -> None:
+        """Make each system one that vibrates about this case, if it is not None."""
+        if case is not None:
+            self._preload = preload_name(self.reader, case)
+            self.one_variant_at_a_time()
+
+    @cached_property
+    def has_one_way_members(self) -> bool:
+        """In any variant."""
+        own = [(part, name) for part in readers_of(self.reader) for name in ("element_acts", "spring_acts")]
+        return any(part.has(name) and (part.data[name].values != "both").any() for part, name in own)
+
+    def report_linear(self, advice: str = "") -> None:
+        """For a function that cannot let members go slack."""
+        if self._preload is None and self.has_one_way_members:
+            report_acting_both_ways(self.frame(self.sweep.first), advice)
 
     def frame(self, block: Block) -> Frame:
         return read_frame(self.reader, block)
@@ -48,7 +73,8 @@ class Problem:
     def system(self, block: Block, lumped: bool, dashpots: bool) -> System:
         if isinstance(self.reader, AssemblyReader):
             return read_coupled(self.reader, block, dashpots)
-        return System(self.frame(block), lumped, dashpots)
+        system = System(self.frame(block), lumped, dashpots)
+        return system if self._preload is None else preloaded(self.reader, block, system, self._preload)
 
     def mass_model(self, mass: str | None) -> str:
         """The one that `mass` asks for. An assembly's was chosen when its parts were reduced."""
@@ -115,8 +141,12 @@ class Problem:
         mass: str | None,
         coords: Mapping[str, Any] | None = None,
         nodes: IndexArray | None = None,
+        options: Mapping[str, str | None] | None = None,
     ) -> xr.Dataset:
-        """A result, from each variable's own dimensions and its values over the sweep and those."""
+        """A result, from each variable's own dimensions and its values over the sweep and those.
+
+        `options` are its `RESULT_OPTIONS`.
+        """
         sweep = tuple(self.sweep.sizes)
         for name in arrays.keys() & {*sweep, *self.sweep.coords}:
             raise ModelError(f'This result has a variable "{name}", as the sweep has. Rename the swept parameter.')
@@ -135,6 +165,12 @@ class Problem:
         if nodes is not None:
             known["node"] = self.labels["node"][nodes]
         known |= coords or {}
+        for name, value in ({"preload_case": self._preload} | dict(options or {})).items():
+            if value is not None and name in {*sweep, *self.sweep.coords}:
+                raise ModelError(
+                    f'This result has a coordinate "{name}", as the sweep has. Rename the swept parameter.'
+                )
+            known |= {} if value is None else {name: ((), label_array(value))}
         known |= {
             name: ((), label_array(value)) for name, value in (("analysis", analysis), ("mass_model", mass)) if value
         }
@@ -192,3 +228,11 @@ def plain_problem(model: ModelOrAssembly, name: str) -> Problem:
     if isinstance(model, xr.DataTree):
         raise ModelError(f"{name} takes a model, not an assembly. Each part holds its own reduced matrices.")
     return Problem(model)
+
+
+def dynamic_problem(problem: Problem, preload: object) -> Problem:
+    """With the argument `preload` of the dynamic analyses."""
+    problem.use_preload(preload)
+    is_model = isinstance(problem.reader, ModelReader)
+    problem.report_linear("Name a case as preload, to leave out those that it makes slack." * is_model)
+    return problem

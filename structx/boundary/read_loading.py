@@ -29,7 +29,7 @@ def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
     lines, points = read_member_loads(model, block, frame)
     loading = Loading(
         names=model.labels["load_case"],
-        weights=_case_weights(model.combinations(block), model.labels["load_case"], model.labels["case"]),
+        weights=case_weights(model.combinations(block), model.labels["load_case"], model.labels["case"]),
         nodal=on_dofs("nodal_load"),
         settlement=on_dofs("support_motion") if model.has("support_motion") else None,
         gravity=model.get("gravity_acceleration", block),
@@ -46,7 +46,7 @@ def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
     return _with_notional_loads(model, block, frame, loading) if model.size("notional_load") else loading
 
 
-def _case_weights(combined: dict[str, RealArray], load_cases: Labels, cases: Labels) -> RealArray:
+def case_weights(combined: dict[str, RealArray], load_cases: Labels, cases: Labels) -> RealArray:
     weights = np.zeros((max(map(len, combined.values()), default=1), len(cases), len(load_cases)))
     own = {name: index for index, name in enumerate(load_cases)}
     for index, case in enumerate(cases):

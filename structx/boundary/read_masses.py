@@ -53,7 +53,7 @@ def with_masses_of_parts(model: Reader, block: Block, frame: Frame) -> Frame:
         tensor, weighed = tensor + _on_joints(frame, part, with_loads), weighed + _on_joints(frame, part, acting)
         e = replace(e, carried=(*e.carried, *pieces))
         if part.reader.size("damping_row"):
-            alpha, beta = _rayleigh(part.reader, block)
+            alpha, beta = rayleigh(part.reader, block)
             damping = damping + _on_joints(frame, part, alpha[..., None, None] * frame.on_dofs(with_loads, own.inertia))
             is_own, is_own_spring = (
                 np.isin(np.arange(len(e)), part.elements),
@@ -75,7 +75,7 @@ def _on_joints(frame: Frame, part: Part, values: RealArray) -> RealArray:
     return np.moveaxis(sum_into(np.moveaxis(values, 1, -1), part.nodes, len(frame.nodes)), -1, 1)
 
 
-def _rayleigh(model: Reader, block: Block) -> tuple[RealArray, RealArray]:
+def rayleigh(model: Reader, block: Block) -> tuple[RealArray, RealArray]:
     """(variant, 1) alpha and beta of `C = alpha M + beta K`, whose ratio is `alpha / 2 w + beta w / 2`."""
     if model.size("damping_row") > 1:
         model.fail("rayleigh_ratio", (1,), "the table takes one row, for the whole model.")

@@ -24,6 +24,21 @@ def read_member_loads(model: Reader, block: Block, frame: Frame) -> tuple[Elemen
     return lines, points
 
 
+def read_raised_loads(model: Reader, block: Block, frame: Frame) -> tuple[ElementLoads, ElementLoads]:
+    """The line loads and the point loads that have a height, each times that."""
+    found = []
+    for kind, read in (("line", _lines), ("point", _points)):
+        name = f"{kind}_height"
+        if not model.has(name):
+            found.append(_NONE)
+            continue
+        height, bars = model.get(name, block), frame.elements.member[frame.elements.bar]
+        is_on_bar = np.isin(model.positions(f"{kind}_member", block), bars)
+        model.refuse(name, (height != 0) & is_on_bar, "a bar cannot twist, so a load on it has no height.")
+        found.append(read(model, block, frame, height))
+    return found[0], found[1]
+
+
 def _area_loads(part: Part, block: Block, frame: Frame) -> tuple[ElementLoads, ElementLoads]:
     e, panels, force = frame.elements, read_panels(part, block, frame), part.reader.get("area_force", block)
     cases = part.load_cases[part.reader.positions("area_case", block)]
@@ -109,8 +124,9 @@ def cut_short(model: Reader, frame: Frame, members: Labels, loaded: IndexArray) 
     return np.asarray(cut[loaded])
 
 
-def _lines(model: Reader, block: Block, frame: Frame) -> ElementLoads:
+def _lines(model: Reader, block: Block, frame: Frame, factor: RealArray | None = None) -> ElementLoads:
     rows, force = _Rows(model, block, frame, "line"), model.get("line_force", block)
+    force = force if factor is None else force * factor[..., None, None]
     start, end = model.get("line_start_at", block), model.get("line_end_at", block)
     varies = (force[:, :, 0] != force[:, :, 1]).any(axis=-1)
     rows.require_whole(model, "line_member", varies | (start != 0) | np.isfinite(end), varies & np.isinf(end))
@@ -131,8 +147,9 @@ def _lines(model: Reader, block: Block, frame: Frame) -> ElementLoads:
     )
 
 
-def _points(model: Reader, block: Block, frame: Frame) -> ElementLoads:
+def _points(model: Reader, block: Block, frame: Frame, factor: RealArray | None = None) -> ElementLoads:
     rows, force = _Rows(model, block, frame, "point"), model.on_six_dofs(model.get("point_force", block))
+    force = force if factor is None else force * factor[..., None]
     rows.require_whole(model, "point_member", np.ones((1, 1), bool), np.zeros((1, 1), bool))
     at = rows.within(model, "point_at", model.get("point_at", block))
     local = rows.in_local_axes(force.reshape(len(force), -1, 2, 3))

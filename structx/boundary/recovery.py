@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from structx.arrays import NumberArray, RealArray
-from structx.boundary.datasets import ModelOrAssembly, analysis_of
+from structx.boundary.datasets import ModelOrAssembly, analysis_of, option_of
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
 from structx.boundary.results import ResultReader
@@ -15,6 +15,7 @@ from structx.errors import ModelError, warn
 from structx.mechanics.balance import are_modes, reactions_follow
 from structx.mechanics.loading import Loading
 from structx.mechanics.member_forces import MemberForces, Motion
+from structx.mechanics.stability.case_by_case import forces_of_whole_cases
 from structx.mechanics.system import report_rounding
 from structx.schema.declaration import AXES
 
@@ -52,6 +53,11 @@ class Recovery:
         self.states = ResultReader(self.problem, self.result, list(names))
         self._own_mass = mass is None or self.mass == analysis_of(self.result, "mass_model")
         self.damped = analysis_of(self.result, "damping_model") != "ratio"
+        self.problem.use_preload(option_of(self.result, "preload_case"))
+        self._second_order = self.analysis == "static" and option_of(self.result, "second_order") == "yes"
+        self._by_case = self._second_order or (self.analysis == "static" and self.problem.has_one_way_members)
+        if self._by_case:
+            self.problem.one_variant_at_a_time()
 
     def weights(self, variants: Variants) -> RealArray | None:
         """(variant, state, load case)."""
@@ -136,17 +142,27 @@ class Recovery:
 
     def member_forces(self, variants: Variants, motion: Motion, numbers: int) -> Iterator[MemberForces]:
         """The states in runs of bounded memory, given the `numbers` that one element needs for one."""
+        if self._by_case and self.states.count:
+            yield from self._of_whole_cases(variants, motion)
+            return
         size = max(1, 4_000_000 // max(1, numbers * self.problem.count("element") * len(variants.block.flat)))
         loading = None if motion.weights is None else variants.loading
         if loading is not None and self.analysis == "static" and _most_loads_on_an_element(loading) > CROWDED:
             size = min(size, CROWDED)  # each state of a run is sampled between the loads of them all
         rounding = 0.0
         for start in range(0, max(1, self.states.count), size):
-            forces = MemberForces(variants.system.elements, loading, motion.of_states(slice(start, start + size)))
+            forces = variants.system.member_forces(loading, motion.of_states(slice(start, start + size)))
             yield forces
             if motion.weights is not None and motion.acceleration is not None:  # a harmonic or a transient result
                 rounding = max(rounding, forces.rounding())
         report_rounding(rounding / 10, "The forces in the stiffest elements")
+
+    def _of_whole_cases(self, variants: Variants, motion: Motion) -> Iterator[MemberForces]:
+        flags = {}
+        for name, dim in (("active", "element"), ("spring_active", "spring")):
+            if name in self.result.data_vars and self.result[name].sizes.get(dim) == self.problem.count(dim):
+                flags[dim] = self.states.get(name, variants.block, (dim,))[0] > 0
+        return forces_of_whole_cases(variants.system, variants.loading, motion, flags, self._second_order)
 
     def label(self, arrays: dict[str, NumberArray], dims: dict[str, tuple[str, ...]], **coords: object) -> xr.Dataset:
         states = self.states

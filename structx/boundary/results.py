@@ -60,7 +60,7 @@ class ResultReader:
             raise ModelError(f'The {self.what} lacks "{name}".')
         if name not in self._arrays:
             swept, values = self.spread(self.result.variables[name], own)
-            if values.dtype.kind not in "iufc" or not np.isfinite(values).all():
+            if values.dtype.kind not in "biufc" or not np.isfinite(values).all():
                 raise ModelError(
                     f"{name} in the {self.what} must hold finite numbers everywhere. Select the part that does."
                 )

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from structx.arrays import RealArray
-from structx.boundary.datasets import ModelOrAssembly, analysis_of
+from structx.boundary.datasets import ModelOrAssembly, analysis_of, option_of
 from structx.boundary.problem import Problem, Variants
 from structx.io.tabular import denoised
 from structx.linalg.stack import safe_divide
@@ -25,6 +25,7 @@ def mass_shares(modes: xr.Dataset) -> dict[str, xr.DataArray]:
 def modal_loss_factors(model: ModelOrAssembly, modes: xr.Dataset) -> RealArray:
     """`phi' H phi / phi' K phi` for each mode of one variant: loss factors, weighted by their share of its energy."""
     problem = Problem(model)
+    problem.use_preload(option_of(modes, "preload_case"))
     shapes = modes["displacement"].transpose("mode", "node", "dof").values.reshape(1, modes.sizes["mode"], -1)
 
     def kernel(variants: Variants) -> dict[str, RealArray]:

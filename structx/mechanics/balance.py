@@ -46,6 +46,8 @@ def are_modes(system: System, motion: Motion) -> bool:
     u, a = map(system.columns, np.broadcast_arrays(motion.displacement, motion.acceleration))
     whole = system.unconstrained
     elastic = (whole.rate("stiffness")[..., None] * abs(whole.strain @ u) ** 2).sum(axis=1)
+    if (geometric := whole.remainder("stiffness")) is not None:
+        elastic = elastic + (u.conj() * (geometric @ u)).real.sum(axis=1)
     inertial = -(u.conj() * whole.times("mass", a)).real.sum(axis=1)
     rounding = 1e-14 * (whole.scale("stiffness")[..., None] * abs(u) ** 2).sum(axis=1)
     return bool((abs(elastic - inertial) <= 10 * AGREE * inertial + rounding).all())

@@ -5,10 +5,12 @@ import numpy as np
 from structx.arrays import NumberArray, RealArray
 from structx.mechanics.beds import Beds
 from structx.mechanics.element import ElementSet, joint_compliances, per_element
+from structx.mechanics.frame import Elements
 from structx.mechanics.global_matrices import point_masses, spring_strains
 from structx.mechanics.loads_along import taper_quadrature
 from structx.mechanics.member_forces import MemberForces
 from structx.mechanics.quadrature import between, side_by_side
+from structx.mechanics.stability.displaced_forces import DisplacedForces, SecondOrderForces
 from structx.mechanics.taper import compliance_at
 
 
@@ -19,6 +21,8 @@ def strain_energy(forces: MemberForces, static: bool) -> tuple[RealArray, RealAr
         in_elements = _of_section_forces(forces)
     else:
         in_elements = _half(u) * (forces.elements.rates[:, None] * abs(forces.strains) ** 2).sum(axis=-1)
+        if isinstance(forces, DisplacedForces):  # about a preloaded state
+            in_elements = in_elements + _half(u) * forces.geometric_energy()
     stretch = (spring_strains(frame)[:, None] * u[:, :, frame.dof_numbers(frame.springs.ends)]).sum(axis=-1)
     in_springs = _half(u) * (frame.springs.stiffness[:, None] * abs(stretch) ** 2).sum(axis=-1)
     total = in_elements.sum(axis=-1) + in_springs
@@ -30,23 +34,33 @@ def strain_energy(forces: MemberForces, static: bool) -> tuple[RealArray, RealAr
 
 def _of_section_forces(forces: MemberForces) -> RealArray:
     """Half the integral of `N^2 / EA + M^2 / EI` and so on, which counts the bending between the nodes too."""
-    e = forces.frame.elements
+    e, never = forces.frame.elements, np.zeros(1, bool)
+    if isinstance(forces, SecondOrderForces):
+        start, length = forces.segments()
+        x, dx = between(side_by_side(start, (start + length)[..., -1:]), 6)
+        return _integrated(e, forces.straining_forces(x), x, dx) + _in_joints(forces)
     if len(e.bedded):  # a bed presses on the elements' shapes, and bends nothing beyond those
         forces = forces.off_beds()
     start, length = forces.segments()
     cuts = side_by_side(start, (start + length)[..., -1:])
-    energy = _integrated(forces, *between(cuts, 4))  # exact for prismatic elements
+    x, dx = between(cuts, 4)  # exact for prismatic elements
+    energy = _integrated(e, forces.forces(x, never), x, dx)
     if e.tapered.any():
         tapers = forces.of_elements(np.flatnonzero(e.tapered))
-        energy[:, :, e.tapered] = _integrated(tapers, *taper_quadrature(tapers.frame.elements, tapers.loading))
-    if e.has_joints:
-        energy = energy + (joint_compliances(forces.frame)[:, None] * forces.end_force**2).sum(axis=-1) / 2
-    return energy
+        x, dx = taper_quadrature(tapers.frame.elements, tapers.loading)
+        energy[:, :, e.tapered] = _integrated(tapers.frame.elements, tapers.forces(x, never), x, dx)
+    return energy + _in_joints(forces)
 
 
-def _integrated(forces: MemberForces, x: RealArray, dx: RealArray) -> RealArray:
-    weights = compliance_at(forces.frame.elements, x) * dx[..., None]
-    return np.asarray((forces.forces(x, np.zeros(1, bool)) ** 2 * weights[:, None]).sum(axis=(-1, -2)) / 2)
+def _in_joints(forces: MemberForces) -> RealArray | float:
+    if not forces.frame.elements.has_joints:
+        return 0.0
+    return np.asarray((joint_compliances(forces.frame)[:, None] * forces.end_force**2).sum(axis=-1) / 2)
+
+
+def _integrated(e: Elements, section_forces: RealArray, x: RealArray, dx: RealArray) -> RealArray:
+    weights = compliance_at(e, x) * dx[..., None]
+    return np.asarray((section_forces**2 * weights[:, None]).sum(axis=(-1, -2)) / 2)
 
 
 def kinetic_energy(elements: ElementSet, velocity: NumberArray) -> tuple[RealArray, RealArray]:

@@ -30,7 +30,7 @@ class Segments:
 
     def __init__(self, forces: MemberForces) -> None:
         self.elements = e = forces.frame.elements
-        self.is_cubic = not len(e.bedded) and not e.tapered.any()
+        self.is_cubic = forces.is_polynomial and not len(e.bedded) and not e.tapered.any()
         shares = _SAMPLES if self.is_cubic else CHEBYSHEV
         start, length, self.samples = forces.sampled(shares)
         self.start, self.length = np.broadcast_arrays(start, length)

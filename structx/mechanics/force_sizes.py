@@ -5,7 +5,7 @@ import numpy as np
 from structx.arrays import NumberArray, RealArray
 from structx.linalg.stack import safe_divide
 from structx.mechanics.frame import Frame
-from structx.mechanics.member_forces import MemberForces, Motion
+from structx.mechanics.member_forces import Motion
 from structx.mechanics.system import System
 
 SHORT_ARM = 0.01  # of the structure's size: a moment below the largest force times this arm is a small one
@@ -24,7 +24,7 @@ def largest_forces(frame: Frame, values: NumberArray) -> RealArray:
 def largest_elastic_forces(system: System, motions: NumberArray) -> RealArray:
     """The same in the elements and springs of one structure, under (dof of the structure, state) motions."""
     frame = system.frame
-    in_elements = MemberForces(system.elements, None, Motion(motions.T[None])).end_force[0]
+    in_elements = system.member_forces(None, Motion(motions.T[None])).end_force[0]
     stretch = (system.unconstrained.strain @ motions[None])[0, frame.spring_rows].T
     in_springs = (frame.springs.stiffness * stretch)[..., None] * frame.springs.direction[..., frame.dofs]
     return np.maximum(largest_forces(frame, in_elements), largest_forces(frame, in_springs))

@@ -9,6 +9,7 @@ from structx.errors import warn
 from structx.linalg.cases import Cases
 from structx.linalg.frequency import Excitation, direct
 from structx.linalg.krylov import krylov_sweep
+from structx.linalg.stack import each_variant
 from structx.mechanics.applied_loads import AppliedLoads
 from structx.mechanics.loading import Loading, superpose
 from structx.mechanics.mode_choice import ModalOptions, modes_for_steady
@@ -75,7 +76,8 @@ def steady_response(
 def _carried_statically(system: System, imposed: RealArray) -> RealArray:
     """Modes cannot follow a support, so for them its motion is first carried through the structure."""
     system.require_stable('With method="modal" and a moving support, the structure')
-    following, _ = system.equilibrium(np.zeros_like(imposed), system.unconstrained.strain @ imposed)
+    load = np.zeros_like(imposed) if system.preload is None else -each_variant(system.preload.stiffness, imposed)
+    following, _ = system.equilibrium(load, system.unconstrained.strain @ imposed)
     return np.asarray(imposed + following)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from structx.arrays import NumberArray
 from structx.linalg.pencil import Pencil
+from structx.linalg.stack import each_variant
 from structx.mechanics.frame import Frame
 from structx.mechanics.global_matrices import global_pencil
 from structx.mechanics.system import System
@@ -50,7 +51,8 @@ class DynamicReactions:
         near = np.flatnonzero(np.isin(frame.elements.ends, restrained).any(axis=1))
         elements = system.elements.subset(np.union1d(near, frame.elements.bedded))
         self.frame, self.pencil = elements.frame, global_pencil(elements, system.dense)
-        self.damped, self.hysteretic = damped and self.pencil.has("damping"), damped and hysteretic
+        has_damping = self.pencil.has("damping") or (system.preload is not None and system.preload.damping > 0)
+        self.damped, self.hysteretic = damped and has_damping, damped and hysteretic
 
     def __call__(
         self, displacement: NumberArray, velocity: NumberArray, acceleration: NumberArray, load: NumberArray | float
@@ -65,4 +67,11 @@ class DynamicReactions:
             forces = forces + pencil.rate("damping")[..., None] * (pencil.strain @ velocity)
             if (remainder := pencil.remainder("damping")) is not None:
                 others = others + remainder @ velocity
-        return restraints(self._system, self.frame, pencil, forces, others)
+        if self._system.preload is None:
+            return restraints(self._system, self.frame, pencil, forces, others)
+        whole, of_links, damping = self._system.preload
+        motion = displacement + damping * self.damped * velocity
+        found = restraints(self._system, self.frame, pencil, forces, others + each_variant(whole, motion))
+        return found | (
+            {"link_force": found["link_force"] - each_variant(of_links, motion)} if "link_force" in found else {}
+        )

@@ -12,7 +12,7 @@ from structx.linalg.stack import safe_divide
 from structx.mechanics.equivalent_loads import unit_inertia
 from structx.mechanics.force_sizes import force_share, largest_forces
 from structx.mechanics.loading import on_translations
-from structx.mechanics.member_forces import MemberForces, Motion
+from structx.mechanics.member_forces import Motion
 from structx.mechanics.modes import EQUAL, mass_tensor, natural_modes
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.system import System
@@ -70,7 +70,7 @@ class SpectralResponse:
     def _responses(self, displacement: RealArray, acceleration: RealArray, base_shear: RealArray) -> Quantities:
         """Of (dof of the structure, state) displacements and absolute accelerations."""
         u, a = displacement[None], acceleration[None]
-        end_force = MemberForces(self._system.elements, None, Motion(u.mT, acceleration=a.mT)).end_force[0]
+        end_force = self._system.member_forces(None, Motion(u.mT, acceleration=a.mT)).end_force[0]
         return {
             "displacement": displacement.T,
             **{name: forces[0].T for name, forces in self._supports(u, u, a, 0.0).items()},

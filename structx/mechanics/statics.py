@@ -30,15 +30,21 @@ class StaticSolution:
 
 def solve_statics(system: System, loading: Loading) -> StaticSolution:
     system.require_stable()
-    frame, pencil = system.frame, system.unconstrained
-    loads, cases = AppliedLoads(system, loading), len(loading.names)
-    load, prestrain = loads.columns(loads.forces), _prestrain(system, loads)
-    motion, strain_forces = system.equilibrium(load, prestrain)
-    report_rounding(max(system.solver.error, _locked_in_noise(system, motion, strain_forces, prestrain)))
+    loads = AppliedLoads(system, loading)
+    prestrain = prestrain_of(system, loads)
+    motion, strain_forces = system.equilibrium(loads.columns(loads.forces), prestrain)
+    report_rounding(max(system.solver.error, locked_in_noise(system, motion, strain_forces, prestrain)))
     if loads.imposed is not None:
         motion = motion + loads.columns(loads.imposed)
+    return static_solution(system, loads, motion, strain_forces)
 
-    on_nodes = pencil.strain.mT @ strain_forces
+
+def static_solution(
+    system: System, loads: AppliedLoads, motion: RealArray, strain_forces: RealArray, geometric: RealArray | float = 0.0
+) -> StaticSolution:
+    """From vectors. `geometric` is what a geometric stiffness adds to the forces on the nodes."""
+    frame, pencil, cases = system.frame, system.unconstrained, loads.forces.shape[1]
+    on_nodes = pencil.strain.mT @ strain_forces + geometric
     on_ground = ground_forces(frame, pencil, strain_forces)
     internal = on_nodes if on_ground is None else on_nodes - on_ground
     of_initial_strains = loads.initial_strain_forces()
@@ -51,7 +57,7 @@ def solve_statics(system: System, loading: Loading) -> StaticSolution:
     end_force = per_element(system.elements.strains.mT, of_elements) - loads.members
     if len(frame.elements.bedded):
         end_force = end_force + Beds(system.elements).end_forces(system.elements.local(displacement))
-    found = restraints(system, frame, pencil, strain_forces, -load)
+    found = restraints(system, frame, pencil, strain_forces, geometric - loads.columns(loads.forces))
     return StaticSolution(
         displacement=displacement,
         internal_force=system.rows(internal, cases) + of_initial_strains,
@@ -61,7 +67,7 @@ def solve_statics(system: System, loading: Loading) -> StaticSolution:
     )
 
 
-def _prestrain(system: System, loads: AppliedLoads) -> RealArray | None:
+def prestrain_of(system: System, loads: AppliedLoads) -> RealArray | None:
     """The strains that temperatures and settlements cause while all unknowns are 0."""
     prestrain = None
     if loads.initial_strains is not None:
@@ -74,7 +80,7 @@ def _prestrain(system: System, loads: AppliedLoads) -> RealArray | None:
     return prestrain
 
 
-def _locked_in_noise(system: System, motion: RealArray, forces: RealArray, prestrain: RealArray | None) -> float:
+def locked_in_noise(system: System, motion: RealArray, forces: RealArray, prestrain: RealArray | None) -> float:
     """The relative error of forces that equilibrium cannot correct: rounding acts like a misfit among stiff members."""
     if system.solver.softness > 1e-9:
         return 0.0

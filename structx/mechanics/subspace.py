@@ -95,7 +95,7 @@ class DynamicSubspace:
             return partial(solver.solve, tolerance=1e-9), solver
         # Any supports that just stop the rigid modes serve: balanced loads leave them without force.
         held = restraining_rows(self.rigid_modes[0] * pencil.lengths[0, :, None])
-        constraint_basis = _all_but(pencil, held)
+        constraint_basis = all_but(pencil, held)
         solver = Solver(pencil.restrict(constraint_basis))
 
         def response(load: NumberArray) -> NumberArray:
@@ -126,12 +126,12 @@ def _subspace(system: System, resisting: tuple[Term, ...]) -> DynamicSubspace:
     if system.stable:
         return _all_unknowns(system)
     pencil, basis = system.pencil, None
-    massless, rigid = _split_mechanisms(pencil, _all_mechanisms(system), resisting)
+    massless, rigid = _split_mechanisms(pencil, all_mechanisms(system), resisting)
     if massless.shape[-1]:
         # Hold one unknown for each massless mechanism, and make the other mechanisms meet that.
         held = restraining_rows(massless[0] * pencil.lengths[0, :, None])
         rigid = rigid - massless @ np.linalg.solve(massless[0, held], rigid[0, held])
-        basis = _all_but(pencil, held)
+        basis = all_but(pencil, held)
         pencil, rigid = pencil.restrict(basis), basis.mT @ rigid
     masses, mixtures = np.linalg.eigh(pencil.project("mass", rigid)[0])
     heavy = masses > WEIGHTLESS * masses.max(initial=0.0)
@@ -139,7 +139,7 @@ def _subspace(system: System, resisting: tuple[Term, ...]) -> DynamicSubspace:
     return DynamicSubspace(system, pencil, basis, rigid_modes, system.expand(massless)[0])
 
 
-def _all_mechanisms(system: System) -> RealArray:
+def all_mechanisms(system: System) -> RealArray:
     """(1, unknown, mechanism), orthonormal as lengths."""
     motions = system.some_mechanisms
     if motions.shape[1] >= FEW_MECHANISMS:
@@ -164,6 +164,6 @@ def _split_mechanisms(pencil: Pencil, mechanisms: RealArray, terms: tuple[Term, 
     return mechanisms @ mixtures[:, values <= WEIGHTLESS], mechanisms @ mixtures[:, values > WEIGHTLESS]
 
 
-def _all_but(pencil: Pencil, held: IndexArray) -> Matrix:
+def all_but(pencil: Pencil, held: IndexArray) -> Matrix:
     """The basis that holds some unknowns at 0."""
     return selection(pencil.strain, np.delete(np.arange(pencil.size), held), pencil.size)

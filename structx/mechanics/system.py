@@ -1,7 +1,7 @@
 """A structure as equations: a pencil on its unknowns, and the map from those to the nodes."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,24 @@ from structx.mechanics.constraints import Unknowns, find_unknowns
 from structx.mechanics.element import ElementSet
 from structx.mechanics.frame import Frame
 from structx.mechanics.global_matrices import global_pencil
+from structx.mechanics.loading import Loading
 from structx.mechanics.mechanisms import find_mechanisms, mechanism_error
+from structx.mechanics.member_forces import MemberForces, Motion
 from structx.mechanics.ties import Ties
 
 DENSE_UP_TO = 96  # dofs
 FEW_MECHANISMS = 8  # enough for a message, and more than a free body has
 SUSPECT = 1e-11  # softness below which geometry is asked whether there is a mechanism
+
+
+class Preload(NamedTuple):
+    """Its geometric stiffness, as SciPy matrices over all dofs."""
+
+    stiffness: SparseArray
+    of_links: SparseArray
+    """The links' share of that."""
+    damping: float
+    """Per stiffness."""
 
 
 class System:
@@ -30,6 +42,7 @@ class System:
     """The frequency up to which the unknowns can represent the motion."""
     statically_exact = True
     """Whether they represent every static shape of the joints, rigid motions included."""
+    preload: Preload | None = None
 
     def __init__(self, frame: Frame, lumped: bool | Mask, dashpots: bool = False) -> None:
         self.frame, self.dashpots = frame, dashpots
@@ -73,7 +86,10 @@ class System:
     def pencil(self) -> Pencil:
         """The matrices over the unknowns."""
         report_coarse_beds(self.frame)
-        return self.unconstrained.restrict(self.basis, self._own)
+        return self.restricted(self.unconstrained)
+
+    def restricted(self, whole: Pencil) -> Pencil:
+        return whole.restrict(self.basis, self._own)
 
     def expand(self, unknowns: NumberArray) -> NumberArray:
         """The motion of the nodes, from the values of the unknowns."""
@@ -95,6 +111,9 @@ class System:
         """The motion of the nodes, and the forces of the strains of `unconstrained`."""
         unknowns, forces = self.solver.solve_forces(self.reduce(load), prestrain)
         return self.expand(unknowns), forces
+
+    def member_forces(self, loading: Loading | None, motion: Motion) -> MemberForces:
+        return MemberForces(self.elements, loading, motion)
 
     def columns(self, values: NumberArray) -> NumberArray:
         """From (variant, case, row) to vectors. Variants that share the structure become further columns."""

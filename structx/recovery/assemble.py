@@ -52,6 +52,7 @@ def assemble(model: xr.Dataset, mass: MassModel | None = None) -> SparseMatrices
     ((12, 12), 9, '2:ux')
     """
     problem = plain_problem(model, "assemble")
+    problem.report_linear()
     if problem.structure_dims:
         dims = sorted(problem.structure_dims)
         raise ModelError(

@@ -11,9 +11,9 @@ from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
 from structx.boundary.recovery import LOADED, Recovery, joined
 from structx.errors import quoted, warn
-from structx.mechanics.deflection import deflection
 from structx.mechanics.frame import DOFS, Frame
 from structx.mechanics.shear_stress import stresses, utilization
+from structx.mechanics.stability.displaced_forces import deflection_of
 from structx.mechanics.stress import least_stress
 from structx.schema.results import SECTION_FORCES
 
@@ -76,7 +76,7 @@ def along_elements(
                 run["utilization"] = utilization(frame.elements, run["von_mises_max"])
             if report_unknown:
                 _report_unknown(problem, frame, forces, np.maximum(run["stress_max"], -run["stress_min"]))
-            runs.append(run | {"deflection": deflection(member_forces, share)})
+            runs.append(run | {"deflection": deflection_of(member_forces, share)})
         return joined(runs)
 
     points = recovery.states.count * problem.count("element") * count

@@ -45,6 +45,7 @@ def matrices(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Datase
     1500.0
     """
     problem = plain_problem(model, "matrices")
+    problem.report_linear()
     mass_model, size, dofs = problem.mass_model(mass), problem.size, problem.labels["dof"]
     if size > LARGEST:
         raise ModelError(f"matrices is for models of up to {LARGEST:,} dofs, and this one has {size:,}. Use assemble.")

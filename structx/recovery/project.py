@@ -4,7 +4,7 @@ import xarray as xr
 
 from structx.arrays import RealArray
 from structx.boundary.argument_types import MassModel
-from structx.boundary.datasets import ModelOrAssembly, analysis_of
+from structx.boundary.datasets import ModelOrAssembly, analysis_of, option_of
 from structx.boundary.lazy import lazily
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
@@ -43,6 +43,8 @@ def project(model: ModelOrAssembly, basis: xr.Dataset, mass: MassModel | None = 
     """
     _, problem, basis = match_result(model, basis, broadcast=True)
     mass_model = problem.mass_model(mass or analysis_of(basis, "mass_model"))
+    problem.use_preload(option_of(basis, "preload_case"))
+    problem.report_linear()
     if "mode" in basis.coords and "mode" not in basis.dims:
         basis = basis.expand_dims("mode")
     states = ResultReader(problem, basis, ["displacement"], last="mode", what="basis")

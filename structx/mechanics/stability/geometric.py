@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from structx.arrays import RealArray, SparseArray
+from structx.arrays import IndexArray, RealArray, SparseArray
 from structx.linalg.stack import as_scipy, scatter
 from structx.mechanics.element import ElementSet
+from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
 from structx.mechanics.loads_along import weight_along
 
@@ -24,8 +25,8 @@ def axial_moments(elements: ElementSet, loading: Loading, end_force: RealArray) 
     return np.asarray(total / _POWERS)
 
 
-def _blocks(elements: ElementSet, products: RealArray) -> RealArray:
-    """(element, local dof, local dof): the integral of N v' v' over both bending planes."""
+def consistent_blocks(elements: ElementSet, products: RealArray) -> RealArray:
+    """(element, local dof, local dof): `int N v' v' dx` in both planes, from (element, 3, 3) `axial_products`."""
     frame = elements.frame
     weights = products / frame.elements.length[0, :, None, None]
     blocks = np.zeros((len(products), 2 * frame.dofs_per_node, 2 * frame.dofs_per_node))
@@ -36,18 +37,25 @@ def _blocks(elements: ElementSet, products: RealArray) -> RealArray:
     return blocks
 
 
-def geometric_stiffness(elements: ElementSet, products: RealArray, spring_force: RealArray) -> SparseArray:
-    """A SciPy matrix over all dofs, from (element, 3, 3) means of N (x/L)^(i + j). Axial springs act like bars."""
-    frame, springs, blocks = elements.frame, elements.frame.springs, _blocks(elements, products)
+def axial_products(moments: RealArray) -> RealArray:
+    """(element, 3, 3): the means of N (x/L)^(i + j), from one case's `axial_moments`."""
+    return np.asarray(moments[:, np.add.outer(np.arange(3), np.arange(3))])
+
+
+def of_elements(elements: ElementSet, blocks: RealArray) -> SparseArray:
+    """A SciPy matrix over all dofs, from blocks on the elements' local dofs."""
+    return _summed(elements.frame, elements.in_global_axes(blocks[None]), elements.dof_numbers)
+
+
+def of_axial_springs(frame: Frame, spring_force: RealArray) -> SparseArray:
+    """They act like bars: N / L across their axes."""
+    springs = frame.springs
     ends, axis = springs.ends[springs.axial], springs.direction[0, springs.axial, :3]
     length = np.linalg.norm(frame.xyz[0, ends[:, 1]] - frame.xyz[0, ends[:, 0]], axis=-1)
     across = (np.eye(3) - axis[:, :, None] * axis[:, None]) * (spring_force[springs.axial] / length)[:, None, None]
     pulled = np.kron([[1, -1], [-1, 1]], frame.on_dofs(across, np.zeros((3, 3))))
-    entries = [
-        (values, numbers[:, :, None], numbers[:, None])
-        for values, numbers in (
-            (elements.in_global_axes(blocks[None]), elements.dof_numbers),
-            (pulled[None], frame.dof_numbers(ends)),
-        )
-    ]
-    return as_scipy(scatter(entries, (frame.size, frame.size), dense=False))
+    return _summed(frame, pulled[None], frame.dof_numbers(ends))
+
+
+def _summed(frame: Frame, blocks: RealArray, numbers: IndexArray) -> SparseArray:
+    return as_scipy(scatter([(blocks, numbers[:, :, None], numbers[:, None])], (frame.size, frame.size), dense=False))

@@ -33,9 +33,8 @@ def report_coarse_mesh(
     pressed = compression > 0
     at_buckling = np.zeros(len(e))
     at_buckling[pressed] = compression[pressed] * factor
-    error, euler_share = _mesh_error(elements.frame, at_buckling)
     four_will_do = (np.bincount(e.member)[e.member] < 4) & ~e.timoshenko
-    if (beams := ~e.bar & (error > TOO_STIFF)).any():
+    if (beams := too_coarse(elements.frame, at_buckling)).any():
         advice = "divisions = 4 or more" if four_will_do[beams].all() else "more divisions"
         warn(
             f'In the case "{case}", the compressed members {quoted(dict.fromkeys(members[beams]))} have too few '
@@ -46,11 +45,21 @@ def report_coarse_mesh(
             f'In the case "{case}", the members {quoted(dict.fromkeys(members[ties]))} bend under high tension with '
             "too few elements, so the factor may be too high. Give them more divisions."
         )
-    if (bars := e.bar & (euler_share > 1)).any():
+    report_buckling_bars(elements.frame, at_buckling, case)
+
+
+def too_coarse(frame: Frame, compression: RealArray) -> Mask:
+    """The beam elements whose cubic shapes are too stiff under a compression."""
+    return np.asarray(~frame.elements.bar & (_mesh_error(frame, compression)[0] > TOO_STIFF))
+
+
+def report_buckling_bars(frame: Frame, compression: RealArray, case: str) -> None:
+    e = frame.elements
+    if (bars := e.bar & (_mesh_error(frame, compression * e.bar)[1] > 1)).any():
         warn(
-            f'In the case "{case}", the compressed bars {quoted(dict.fromkeys(members[bars]))} may buckle between '
-            "their ends first, which a bar cannot show. Check their Euler loads, or make them hinged beams with "
-            "divisions."
+            f'In the case "{case}", the compressed bars {quoted(frame.members[np.unique(e.member[bars])])} may buckle '
+            "between their ends first, which a bar cannot show. Check their Euler loads, or make them hinged beams "
+            "with divisions."
         )
 
 
@@ -84,7 +93,7 @@ def _stiff_ties(elements: ElementSet, tension: RealArray, shape: RealArray) -> M
     return np.asarray((errors.sum() > 2 * TOO_STIFF) & (errors > 0.1 * errors.max(initial=0.0)))
 
 
-def critical_moments(frame: Frame) -> RealArray:
+def _critical_moments(frame: Frame) -> RealArray:
     """(element,): an estimate of the moment about the strong axis at which a beam in space tips over.
 
     It is Prandtl's, for a uniform moment between forks and without warping, with the factor for the curvature
@@ -125,11 +134,9 @@ def _unbraced_lengths(frame: Frame) -> RealArray:
     return np.asarray((np.bincount(beam, e.length[0]) * np.where(np.bincount(beam, free_end) > 0, 2, 1))[beam])
 
 
-def report_tipping(
-    frame: Frame, members: Labels, moments: RealArray, critical: RealArray, factor: float, case: str
-) -> None:
-    """Warn of beams whose (element, 2) moments about local y and z reach `critical` below the flexural `factor`."""
-    e = frame.elements
+def report_tipping(frame: Frame, members: Labels, moments: RealArray, factor: float, case: str) -> None:
+    """Warn of beams whose (element, 2) moments about local y and z may tip them below the flexural `factor`."""
+    e, critical = frame.elements, _critical_moments(frame)
     inertia_y, inertia_z = e.inertia_y[0], e.inertia_z[0]
     about_strong_axis = np.where(inertia_z >= inertia_y, moments[:, 1], moments[:, 0])
     factors = np.divide(critical, about_strong_axis, out=np.full(len(e), np.inf), where=about_strong_axis > 0)
@@ -140,5 +147,5 @@ def report_tipping(
         warn(
             f'In the case "{case}", the members {quoted(dict.fromkeys(members[worst_first]))} may fail first by '
             "lateral-torsional buckling, which is not sought: a rough estimate of its factor is "
-            f"{factors[tipping].min():.2g}. Check them for it, unless a floor or a roof holds them sideways."
+            f"{factors[tipping].min():.2g}. Seek it with torsion=True, unless a floor or a roof holds them sideways."
         )

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import lsmr
 
 from structx.arrays import RealArray, SparseArray
+from structx.linalg.stack import block_diagonal
 from structx.mechanics.frame import Frame, Links
 from structx.mechanics.statics import StaticSolution
 
@@ -23,6 +24,11 @@ class RigidArms:
         self._rotations = sp.kron(sp.eye_array(len(frame.nodes), format="csr")[e.ends[self._offsets]], on_six)
         if frame.links is not None:
             self._rotations = sp.vstack([self._rotations, frame.links.arm_rotations])
+        self.is_link = np.arange(self._rotations.shape[0] // 3) >= len(self._offsets[0])
+
+    def rotations(self, motion: RealArray) -> RealArray:
+        """(arm,): the angle by which each turns."""
+        return np.asarray(np.linalg.norm((self._rotations @ motion).reshape(-1, 3), axis=-1))
 
     def rates(self, static: StaticSolution) -> RealArray:
         """(variant, load case, arm, 3, 3): the moment per radian that each arm's forces add."""
@@ -38,9 +44,7 @@ class RigidArms:
 
     def stiffness(self, rates: RealArray) -> SparseArray:
         """Over all dofs, from one case's `rates`."""
-        count = len(rates)
-        each = sp.bsr_array((rates, np.arange(count), np.arange(count + 1)), shape=(3 * count, 3 * count))
-        return (self._rotations.T @ each.tocsr() @ self._rotations).tocsr()
+        return (self._rotations.T @ block_diagonal(rates) @ self._rotations).tocsr()
 
 
 def _link_virials(links: Links, link_force: RealArray) -> RealArray:
