@@ -22,9 +22,12 @@ HEADINGS = {
     "code_aster": "More of Code_Aster's beam and discrete tests",
     "links": "Groups, links, equations and turned supports",
     "members": "Offsets, joints, tapers, beds, area loads, mass from loads and stresses",
+    "stability": "Second order, slack members, preload and lateral-torsional buckling",
 }
 # The runs that keep too few modes on purpose. In the tests, a warning from any other is a failure.
 TRUNCATED = {("sdll23_two_masses_spectrum", 3), ("static_correction_chain", 2)}
+# Its beams have no dimensions, so that `diagrams` rightly warns of their unknown stresses.
+WITHOUT_STRESSES = {("portal_with_leaning_column", "diagrams")}
 INTRODUCTION = """# Validation
 
 `python -m tests.validation` writes this page from the cases in `tests/cases`, which the tests also run. The figures
@@ -45,8 +48,8 @@ def solve(path, run):
     if "substructure" in run:
         model = sx.substructure(model, **run["substructure"])
     match run:
-        case {"analysis": "diagrams"}:
-            given = [sx.static(model)]
+        case {"analysis": "diagrams" | "envelope"}:
+            given = [sx.static(model, **run.get("static", {}))]
         case {"analysis": "project"}:
             given = [sx.rigid_body_modes(model)]
         case {"analysis": "energy"}:
@@ -66,7 +69,8 @@ def solve(path, run):
 
 def comparisons(path, run):
     """For each value: its entry, the error, the tolerance and the size of the reference."""
-    with collected_warnings() if (path.stem, run.get("options", {}).get("modes")) in TRUNCATED else nullcontext():
+    is_truncated = (path.stem, run.get("options", {}).get("modes")) in TRUNCATED
+    with collected_warnings() if is_truncated or (path.stem, run["analysis"]) in WITHOUT_STRESSES else nullcontext():
         result = solve(path, run)
     for entry in run["values"]:
         at = entry.get("at", {})
@@ -92,6 +96,10 @@ def page():
             for run in case["runs"]:
                 entry, error, allowed, size = max(comparisons(path, run), key=lambda c: c[1] / (c[2] or 1))
                 name = run["analysis"] + " (in parts)" * ("substructure" in run)
+                asked = run.get("options", {}) | run.get("static", {})
+                name += "".join(
+                    f" ({key.replace('_', ' ')})" for key in ("second_order", "preload", "torsion") if key in asked
+                )
                 where = ", ".join(str(label) for label in [entry["variable"], *entry.get("at", {}).values()])
                 unit, size = ("", size) if size else (" abs.", 1)
                 shown = f"{error / size:.1e}" if error / size >= 1e-12 else "< 1e-12"

@@ -10,7 +10,7 @@ import structx as sx
 from structx.linalg.factorization import band, choice, multifrontal, pardiso, superlu
 from structx.linalg.factorization.dissection import dissect
 from structx.mechanics import system
-from tests.helpers import building, close, divided, random_tables, same
+from tests.helpers import IZ, E, beam, building, close, divided, random_tables, same
 from tests.mechanics import test_mechanisms as mechanisms
 
 BACK_ENDS = {
@@ -76,3 +76,13 @@ def test_a_wheels_rim_is_no_separator_in_any_order(hubs, seed):
     graph = sp.csr_array((np.ones(len(starts)), (order[starts], order[ends])), shape=(len(order),) * 2)
     sets, _ = dissect(graph + graph.T, np.full(len(order), 6), 150)
     assert np.bincount(sets).max() <= 40
+
+
+def test_each_tells_a_stable_frame_from_one_past_its_critical_load(use_back_end):
+    column = {"element": {"divisions": 12}, "fix": ("all", None), "length": 4.0}
+    euler = np.pi**2 * E * IZ / 8**2
+    use_back_end()
+    below = sx.static(beam(**column, loads=[{"node": "B", "fx": -0.99 * euler}]), second_order=True)
+    close(below.critical_ratio, [0.99], 1e-7)
+    with pytest.raises(sx.InstabilityError, match=r"factor of 0.9901"):
+        sx.static(beam(**column, loads=[{"node": "B", "fx": -1.01 * euler}]), second_order=True)

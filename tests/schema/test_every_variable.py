@@ -18,7 +18,7 @@ from structx.schema.declaration import Join
 from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES
 from structx.schema.results import RESULTS
 from structx.tables.tabulate import tabulate
-from tests.helpers import close, same
+from tests.helpers import close, frame, member, same
 from tests.real_frames import real_tables
 
 # They only name things, for people and for other tables.
@@ -27,6 +27,9 @@ NAMES |= {"node_groups", "element_groups", "material_catalog", "section_catalog"
 NAMES |= {"link_name", "section_name_end", "section_catalog_end"}
 # No result depends on them, or only that of a record which states its unit.
 NAMES |= {"yield_strength", "ground_unit"}
+# They make a model nonlinear, or serve torsional buckling alone. So they have a sample of their own.
+OF_STABILITY = {"element_acts", "spring_acts", "warping_fixed", "line_height", "point_height"}
+OF_STABILITY |= {"warping_constant", "warping_constant_end"}
 # They keep their global direction when a part is turned.
 GLOBAL = ("gravity_acceleration", "ground_acceleration")
 ALL_MODES = 1000
@@ -48,7 +51,29 @@ def sample(plane=False):
     return sx.build_model(**tables)
 
 
-MODEL = sample()
+def stability_sample():
+    walls = {"shape": "I", "height": 0.3, "width": 0.15, "web": 0.007, "flange": 0.011}
+    return frame(
+        {"A": (0, 0, 0), "B": (6, 0, 0), "C": (6, 0, 3), "D": (9, 0, 0)},
+        [
+            member("A", "B", section_end="shallow", divisions=8),
+            member("B", "C", kind="bar", section="rod", acts="compression"),
+            member("B", "D", kind="bar", section="rod", acts="tension"),
+        ],
+        plane=False,
+        sections=[
+            {"name": "s", "Iw": 2e-7} | walls,
+            {"name": "shallow"} | walls | {"height": 0.2},
+            {"name": "rod", "shape": "tube", "diameter": 0.1, "thickness": 0.005},
+        ],
+        supports=[{"node": "A", "fix": "all warp"}, {"node": "C, D", "fix": "pin"}],
+        springs=[{"name": "stop", "start": "B", "dof": "uz", "stiffness": 1e5, "acts": "tension"}],
+        line_loads=[{"element": "AB", "qz": -400, "height": 0.15}],
+        point_loads=[{"element": "AB", "at": 5, "fz": -900, "height": -0.1}],
+    )
+
+
+MODEL, STABILITY = sample(), stability_sample()
 EACH = pytest.mark.parametrize("name", TABLE_VARIABLES)
 
 
@@ -112,10 +137,31 @@ def telling_edit(name, expected):
 
 @EACH
 def test_the_sample_holds_it(name):
-    assert name in MODEL.variables and (MODEL[name] != TABLE_VARIABLES[name].default).any()
+    model = STABILITY if name in OF_STABILITY else MODEL
+    assert name in model.variables and (model[name] != TABLE_VARIABLES[name].default).any()
 
 
-@pytest.mark.parametrize("name", [name for name in TABLE_VARIABLES if name not in NAMES])
+@pytest.mark.parametrize("name", sorted(OF_STABILITY))
+def test_torsional_buckling_depends_on_it(name):
+    plain = STABILITY.assign({name: xr.full_like(STABILITY[name].variable, TABLE_VARIABLES[name].default)})
+    with collected_warnings():
+        with_it, without = (sx.buckling(model, 1, torsion=True).load_factor.item() for model in (STABILITY, plain))
+    assert abs(without / with_it - 1) > 1e-3
+
+
+def test_all_of_stability_is_converted_saved_and_written_back(tmp_path):
+    sx.save(STABILITY, tmp_path / "model.nc")
+    assert sx.load(tmp_path / "model.nc").identical(STABILITY)
+    expected = sx.buckling(STABILITY, 2, torsion=True).load_factor
+    for suffix in ("toml", "xlsx"):
+        sx.write_model(STABILITY, tmp_path / f"model.{suffix}")
+        close(sx.buckling(sx.read_model(tmp_path / f"model.{suffix}"), 2, torsion=True).load_factor, expected)
+    converted = sx.convert(STABILITY, "in", "kN")
+    close(sx.buckling(converted, 2, torsion=True).load_factor, expected, 1e-7)
+    same(sx.static(converted, second_order=True), sx.convert(sx.static(STABILITY, second_order=True), "in", "kN"), 1e-7)
+
+
+@pytest.mark.parametrize("name", [name for name in TABLE_VARIABLES if name not in NAMES | OF_STABILITY])
 def test_an_edited_part_is_refused_or_answers_as_the_edited_model(name, expected):
     model, found = telling_edit(name, expected)
     part = as_one_part(MODEL).assign({name: model[name].variable})
@@ -151,7 +197,9 @@ def test_everything_joins_an_assembly(expected):
 def test_the_order_of_parts_does_not_matter():
     """One of two copies has no supports, point masses, loads or combinations."""
     summed = [variable for table in TABLES.values() if table.keys for variable in table.variables]
-    bare = MODEL.assign({v.name: xr.full_like(MODEL[v.name], v.default) for v in summed}).drop_dims("combination")
+    bare = MODEL.assign({v.name: xr.full_like(MODEL[v.name], v.default) for v in summed if v.name in MODEL}).drop_dims(
+        "combination"
+    )
     full, bare = (
         sx.craig_bampton(m, MODEL.node.values, ALL_MODES) for m in (MODEL, bare.sel(case=MODEL.load_case.values))
     )
