@@ -15,6 +15,8 @@ OPENSEES = ["OpenSees BandSPD", "OpenSees BandSPDPlain", "OpenSees Mumps"]
 PLAN = {
     "statics": (["structx", *OPENSEES, "PyNite"], 1e-8),
     "large": (["structx", "structx fast", "structx PARDISO", "OpenSees Mumps"], 1e-8),
+    # The number is that of the elements in each column. With one, OpenSees has no P-delta, and differs by that.
+    "second_order": (["structx", "OpenSees 4 Mumps", "OpenSees 1 BandSPD"], 1e-2),
     "modes": (["structx", "OpenSees MumpsGeneral"], 1e-8),
     "harmonic": (["structx", "SuperLU"], 1e-6),
     "cranes": (["structx", "OpenSees"], 1e-8),

@@ -51,6 +51,20 @@ def statics(program, tables):
     return work
 
 
+def second_order(program):
+    tables = models.with_combinations(models.building(5, 5, 10))
+    if program.startswith("OpenSees"):
+        return _opensees(peers.opensees_second_order, program, tables, int(program.split()[1]))
+    sx = _structx(program)
+
+    def work():
+        model = sx.build_model(**tables).sel(case=[row["name"] for row in tables["combinations"]])
+        result, feet = sx.static(model, second_order=True), [row["node"] for row in tables["supports"]]
+        return [result.displacement.values, result.reaction.sel(node=feet).values]
+
+    return work
+
+
 def modes(program):
     tables = models.building(10, 10, 20)
     if program.startswith("OpenSees"):
@@ -156,6 +170,7 @@ def ground_motion(program):
 
 
 JOBS = {
+    "second_order": second_order,
     "statics": lambda program: statics(program, models.building(10, 10, 20)),
     "large": lambda program: statics(program, models.building(20, 20, 30)),
     **{job.__name__: job for job in (modes, harmonic, cranes, crane, importing, length, tower, floors, ground_motion)},

@@ -75,3 +75,17 @@ def ground_motion(steps=2000, step=0.01):
     rng, time = np.random.default_rng(0), np.arange(steps + 1) * step
     waves = np.sin(2 * np.pi * (np.outer(time, np.linspace(0.2, 3, 60)) + rng.uniform(size=60))).sum(axis=1)
     return time, 0.3 * waves * np.sin(np.pi * time / time[-1]) ** 2
+
+
+def with_combinations(tables):
+    """A `building` under gravity and wind from four sides, in 12 combinations. The worst has a critical factor of 9."""
+    nodes = [row["node"] for row in tables["loads"]]
+    loads = {"dead": {"fz": -5e4}, "live": {"fz": -2e4}, "wind x": {"fx": 2e3}, "wind y": {"fy": 2e3}}
+    combinations = [
+        {"name": f"ULS {dead} {live} {sign * wind} {side}", "factors": {"dead": dead, "live": live, side: sign * wind}}
+        for dead, live, wind in ((1.35, 1.5, 0.9), (1.35, 1.05, 1.5), (1.0, 0.0, 1.5))
+        for side in ("wind x", "wind y")
+        for sign in (1, -1)
+    ]
+    rows = [{"case": case, "node": node} | load for case, load in loads.items() for node in nodes]
+    return tables | {"loads": rows, "combinations": combinations}

@@ -1,5 +1,7 @@
 """The same jobs in OpenSeesPy and PyNite."""
 
+import itertools
+
 import numpy as np
 
 from benchmarks.models import AREA, IY, IZ, RAYLEIGH, RHO, E, G, J
@@ -48,6 +50,51 @@ def opensees_static(ops, tables, system):
     ends = np.array([ops.eleResponse(tag, "localForce") for tag in ops.getEleTags()])
     reactions = [ops.nodeReaction(int(row["node"])) for row in tables["supports"]]
     return [[ops.nodeDisp(int(row["name"])) for row in tables["nodes"]], reactions, ends[:, 0]]
+
+
+def opensees_second_order(ops, tables, system, pieces):
+    """By Newton's method. PDelta has no P-delta within an element, so the columns are cut into `pieces`."""
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    at = {int(row["name"]): np.array([row[axis] for axis in "xyz"]) for row in tables["nodes"]}
+    for tag, place in at.items():
+        ops.node(tag, *place)
+    for row in tables["supports"]:
+        ops.fix(int(row["node"]), 1, 1, 1, 1, 1, 1)
+    ops.geomTransf("PDelta", 1, 0, 0, 1)
+    ops.geomTransf("PDelta", 2, 1, 0, 0)
+    tags = itertools.count(len(at) + 1)
+    for row in tables["elements"]:
+        start, end = int(row["start"]), int(row["end"])
+        is_column = at[start][2] != at[end][2]
+        inner = {
+            next(tags): at[start] + (at[end] - at[start]) * i / pieces for i in range(1, pieces if is_column else 1)
+        }
+        for tag, place in inner.items():
+            ops.node(tag, *place)
+        for ends in itertools.pairwise([start, *inner, end]):
+            ops.element("elasticBeamColumn", next(tags), *ends, AREA, E, G, J, IZ, IY, 2 if is_column else 1)
+    ops.timeSeries("Constant", 1)
+    _opensees_solver(ops, system)
+    ops.test("NormDispIncr", 1e-8, 20)
+    ops.integrator("LoadControl", 1.0)
+    ops.algorithm("Newton")
+    ops.analysis("Static")
+    motions, reactions = [], []
+    for combination in tables["combinations"]:
+        ops.pattern("Plain", 1, 1)
+        for row in tables["loads"]:
+            if factor := combination["factors"].get(row["case"]):
+                ops.load(int(row["node"]), *(factor * row.get(name, 0) for name in ("fx", "fy", "fz")), 0, 0, 0)
+        assert ops.analyze(1) == 0
+        ops.reactions()
+        motions.append([ops.nodeDisp(tag) for tag in at])
+        reactions.append([ops.nodeReaction(int(row["node"])) for row in tables["supports"]])
+        for tag in ops.getEleTags():
+            ops.eleResponse(tag, "localForce")
+        ops.remove("loadPattern", 1)
+        ops.reset()
+    return [motions, reactions]
 
 
 def opensees_modes(ops, tables, system, count):
