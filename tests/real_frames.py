@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.helpers import FORCES, member, node, random_tables
+from tests.helpers import FORCES, STEEL, member, node, random_tables
 
 
 def real_tables(seed, plane=False):
@@ -91,3 +91,26 @@ def real_tables(seed, plane=False):
     tables["damping"] = [{"ratio": 0.02, "f1": 2, "f2": 9}]
     tables["combinations"] += [{"name": "all", "case": case, "factor": 0.8} for case in ("area", "tight", "stored")]
     return tables
+
+
+def stability_tables():
+    """A tapered cantilever under raised loads, whose tip has a strut, a tie and a stop that act one way only."""
+    walls = {"shape": "I", "height": 0.3, "width": 0.15, "web": 0.007, "flange": 0.011}
+    return {
+        "materials": [STEEL],
+        "sections": [
+            {"name": "s", "Iw": 2e-7} | walls,
+            {"name": "shallow"} | walls | {"height": 0.2},
+            {"name": "rod", "shape": "tube", "diameter": 0.1, "thickness": 0.005},
+        ],
+        "nodes": [node("A"), node("B", 6), node("C", 6, 0, 3), node("D", 9)],
+        "elements": [
+            member("A", "B", section_end="shallow", divisions=8),
+            member("B", "C", kind="bar", section="rod", acts="compression"),
+            member("B", "D", kind="bar", section="rod", acts="tension"),
+        ],
+        "supports": [{"node": "A", "fix": "all warp"}, {"node": "C, D", "fix": "pin"}],
+        "springs": [{"name": "stop", "start": "B", "dof": "uz", "stiffness": 1e5, "acts": "tension"}],
+        "line_loads": [{"element": "AB", "qz": -400, "height": 0.15}],
+        "point_loads": [{"element": "AB", "at": 5, "fz": -900, "height": -0.1}],
+    }

@@ -113,7 +113,7 @@ def analysis_of(result: xr.Dataset, name: str = "analysis") -> str | None:
     return str(values.pop())
 
 
-def options_of(result: xr.Dataset) -> list[str]:
+def options_of(result: xr.Dataset | xr.DataArray) -> list[str]:
     """The `RESULT_OPTIONS` that a result has. They are words, which a swept parameter of the same name is not."""
     return [name for name in RESULT_OPTIONS if name in result.coords and result[name].dtype.kind in "OUST"]
 

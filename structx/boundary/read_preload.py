@@ -8,6 +8,8 @@ from structx.boundary.read_masses import rayleigh
 from structx.boundary.reader import Reader
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, suggest
+from structx.mechanics.frame import Frame
+from structx.mechanics.loading import Loading
 from structx.mechanics.stability.preload import PreloadedSystem
 from structx.mechanics.system import System
 
@@ -27,9 +29,12 @@ def preload_name(model: Reader, given: object) -> str:
     return name
 
 
-def preloaded(model: Reader, block: Block, system: System, case: str) -> PreloadedSystem:
-    """For a block of one variant."""
+def loading_of_case(model: Reader, block: Block, frame: Frame, case: str) -> Loading:
+    """As the one load case, for a block of one variant."""
     weights = case_weights(model.combinations(block), model.labels["load_case"], label_array([case]))
-    loading = read_loading(model, block, system.frame).as_one_case(0, weights[0, 0], case)
+    return read_loading(model, block, frame).as_one_case(0, weights[0, 0], case)
+
+
+def preloaded(model: Reader, block: Block, system: System, case: str) -> PreloadedSystem:
     damping = rayleigh(model, block)[1].item() if model.size("damping_row") else 0.0
-    return PreloadedSystem(system, loading, damping)
+    return PreloadedSystem(system, loading_of_case(model, block, system.frame, case), damping)

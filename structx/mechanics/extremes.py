@@ -55,7 +55,10 @@ class Segments:
                 values[:, peaks] = np.where(np.isinf(values[:, peaks]), -np.inf, closer)
             at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
             values, at = (own.reshape(*values.shape[:3], -1) for own in (values, at))
-            best = values.argmax(axis=-1)[..., None]
+            highest = values.max(axis=-1, keepdims=True)
+            best = (~(values < highest - 1e-11 * abs(highest))).argmax(axis=-1)[
+                ..., None
+            ]  # of those that tie, the first
             found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
         return found
 

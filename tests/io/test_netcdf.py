@@ -9,7 +9,7 @@ import xarray as xr
 
 import structx as sx
 from tests.helpers import beam, close, oscillator, ramp, random_tables, same
-from tests.real_frames import real_tables
+from tests.real_frames import real_tables, stability_tables
 
 STORED = Path(__file__).parent / "stored"
 
@@ -146,9 +146,19 @@ def test_the_stored_files_of_format_2_still_open():
     close(sx.static(sx.couple({"a": part})).displacement.values, expected.displacement.values, 1e-7)
 
 
+def test_the_stored_files_of_format_3_still_open():
+    """They were written when the format was new, and must never be written again."""
+    model, result = (sx.load(STORED / f"{kind}_3.nc") for kind in ("model", "result"))
+    built = sx.build_model(**stability_tables())
+    same(result, sx.static(built, second_order=True), 1e-6)
+    same(sx.diagrams(model, result), sx.diagrams(built, sx.static(built, second_order=True)), 1e-5)
+    close(*(sx.buckling(own, 1, torsion=True).load_factor for own in (model, built)))
+
+
 def test_a_file_has_the_lowest_format_that_holds_it(tmp_path):
     taper = {"section": "IPE 200", "section_end": "IPE 100"}
-    for model, number in ((beam(), 1), (beam(element=taper), 2), (sx.example("office"), 2)):
+    one_way = beam(element={"kind": "bar", "acts": "tension"})
+    for model, number in ((beam(), 1), (beam(element=taper), 2), (sx.example("office"), 2), (one_way, 3)):
         sx.save(model, tmp_path / "a.nc")
         with xr.open_dataset(tmp_path / "a.nc") as plain:
             assert plain.attrs["structx_format"] == number

@@ -18,8 +18,8 @@ from structx.schema.declaration import Join
 from structx.schema.registry import TABLE_VARIABLES, TABLES, VARIABLES
 from structx.schema.results import RESULTS
 from structx.tables.tabulate import tabulate
-from tests.helpers import close, frame, member, same
-from tests.real_frames import real_tables
+from tests.helpers import close, same
+from tests.real_frames import real_tables, stability_tables
 
 # They only name things, for people and for other tables.
 NAMES = {"member", "material_name", "section_name", "part", "moment_row", "combination_name"}
@@ -51,29 +51,7 @@ def sample(plane=False):
     return sx.build_model(**tables)
 
 
-def stability_sample():
-    walls = {"shape": "I", "height": 0.3, "width": 0.15, "web": 0.007, "flange": 0.011}
-    return frame(
-        {"A": (0, 0, 0), "B": (6, 0, 0), "C": (6, 0, 3), "D": (9, 0, 0)},
-        [
-            member("A", "B", section_end="shallow", divisions=8),
-            member("B", "C", kind="bar", section="rod", acts="compression"),
-            member("B", "D", kind="bar", section="rod", acts="tension"),
-        ],
-        plane=False,
-        sections=[
-            {"name": "s", "Iw": 2e-7} | walls,
-            {"name": "shallow"} | walls | {"height": 0.2},
-            {"name": "rod", "shape": "tube", "diameter": 0.1, "thickness": 0.005},
-        ],
-        supports=[{"node": "A", "fix": "all warp"}, {"node": "C, D", "fix": "pin"}],
-        springs=[{"name": "stop", "start": "B", "dof": "uz", "stiffness": 1e5, "acts": "tension"}],
-        line_loads=[{"element": "AB", "qz": -400, "height": 0.15}],
-        point_loads=[{"element": "AB", "at": 5, "fz": -900, "height": -0.1}],
-    )
-
-
-MODEL, STABILITY = sample(), stability_sample()
+MODEL, STABILITY = sample(), sx.build_model(**stability_tables())
 EACH = pytest.mark.parametrize("name", TABLE_VARIABLES)
 
 

@@ -23,6 +23,7 @@ from structx.mechanics.stability.rigid_arms import RigidArms
 from structx.mechanics.stability.tangent import Structure, on_unknowns
 from structx.mechanics.stability.twisting_checks import report_coarse_twist, report_sideways_loads, report_unheld_twist
 from structx.mechanics.stability.warping import Torsion, TwistingSystem
+from structx.mechanics.stability.whole_case import WholeCase
 from structx.mechanics.statics import StaticSolution, solve_statics
 from structx.mechanics.system import System
 
@@ -91,11 +92,7 @@ def solve_buckling(
 def _loaded_cases(system: System, loading: Loading, names: Labels) -> Iterator[LoadedCase]:
     """Variant by variant."""
     if system.frame.has_one_way_members:
-        structure = Structure(system)
-        for whole in each_case(structure, loading, names):
-            active, state = whole.first_order()
-            left = System(system.frame.slackened(*structure.one_way.slack(active)), system.elements.lumped)
-            yield LoadedCase(left, whole.loading, whole.solution(active, state), NO_FORCE * whole.level)
+        yield from each_case(Structure(system), loading, names, _without_slack_members)
         return
     static = solve_statics(system, loading)
     level = _force_level(system, loading, static)
@@ -110,6 +107,13 @@ def _loaded_cases(system: System, loading: Loading, names: Labels) -> Iterator[L
         yield LoadedCase(
             system, loading.as_one_case(variant, weights, str(names[case])), replace(static, **summed), least
         )
+
+
+def _without_slack_members(whole: WholeCase) -> LoadedCase:
+    system, (active, state) = whole.system, whole.first_order()
+    if not active.all():
+        system = System(system.frame.slackened(*whole.structure.one_way.slack(active)), system.elements.lumped)
+    return LoadedCase(system, whole.loading, whole.solution(active, state), NO_FORCE * whole.level)
 
 
 def _force_level(system: System, loading: Loading, static: StaticSolution) -> RealArray:

@@ -147,5 +147,6 @@ def report_tipping(frame: Frame, members: Labels, moments: RealArray, factor: fl
         warn(
             f'In the case "{case}", the members {quoted(dict.fromkeys(members[worst_first]))} may fail first by '
             "lateral-torsional buckling, which is not sought: a rough estimate of its factor is "
-            f"{factors[tipping].min():.2g}. Seek it with torsion=True, unless a floor or a roof holds them sideways."
+            f"{factors[tipping].min():.2g}. Seek it with the option torsion, unless a floor or a roof "
+            "holds them sideways."
         )

@@ -1,12 +1,15 @@
 """Statics with slack members or to second order, for each case of some variants of the loads."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from structx.arrays import AnyArray, Labels, Mask
+from structx.errors import InstabilityError, MechanismError, StructxError, quoted
 from structx.linalg.stack import of_variant
 from structx.linalg.sturm import THREADS_FROM
 from structx.linalg.threads import one_thread
@@ -14,44 +17,66 @@ from structx.mechanics.element import ElementSet
 from structx.mechanics.global_matrices import spring_strains
 from structx.mechanics.loading import Loading
 from structx.mechanics.member_forces import MemberForces, Motion
+from structx.mechanics.stability.beam_columns import BeamColumns
 from structx.mechanics.stability.displaced_forces import SecondOrderForces
 from structx.mechanics.stability.second_order import SecondOrderCase
 from structx.mechanics.stability.second_order_checks import report_limits
 from structx.mechanics.stability.tangent import Structure
 from structx.mechanics.stability.whole_case import WholeCase
-from structx.mechanics.system import System
+from structx.mechanics.statics import StaticSolution
+from structx.mechanics.system import DENSE_UP_TO, System
+
+T = TypeVar("T")
 
 
-def each_case(structure: Structure, loading: Loading, names: Labels) -> Iterator[WholeCase]:
-    """Variant by variant."""
-    for variant, case in np.ndindex(loading.variants, len(names)):
-        factors = of_variant(loading.weights, variant)[case]
-        yield WholeCase(structure, loading.as_one_case(variant, factors, str(names[case])))
+def each_case(structure: Structure, loading: Loading, names: Labels, solve: Callable[[WholeCase], T]) -> Iterator[T]:
+    """Variant by variant. An error names all the cases that fail, so that the others can be solved at one go."""
+    for variant in range(loading.variants):
+        errors: dict[str, StructxError] = {}
+        for name, factors in zip(map(str, names), of_variant(loading.weights, variant), strict=True):
+            case = WholeCase(structure, loading.as_one_case(variant, factors, name))
+            try:
+                yield solve(case)
+            except (InstabilityError, MechanismError) as error:
+                errors[name] = error
+        for first in errors.values():
+            first.args = (f"{first} {_way_on(list(errors), len(names))}".strip(),)
+            raise first
+
+
+def _way_on(failed: list[str], count: int) -> str:
+    more = f"{quoted(failed[1:])} cannot be solved either. " * (len(failed) > 1)
+    if len(failed) == count:
+        return more
+    labels = json.dumps(failed if len(failed) > 1 else failed[0], ensure_ascii=False)
+    return f"{more}To solve the other cases, use model.drop_sel(case={labels}), or choose them with --case."
 
 
 def solve_whole_cases(system: System, loading: Loading, names: Labels, second_order: bool) -> dict[str, AnyArray]:
     """(variant, case, ...) arrays by result variable: a `StaticSolution`'s, which members act, and `critical_ratio`."""
-    with one_thread() if system.frame.size < THREADS_FROM else nullcontext():
-        return _solve_each(Structure(system), loading, names, second_order)
+    columns: BeamColumns | None = None
 
+    def to_first_order(case: WholeCase) -> dict[str, AnyArray]:
+        active, state = case.first_order()
+        return _arrays(case, active, case.solution(active, state))
 
-def _solve_each(structure: Structure, loading: Loading, names: Labels, second_order: bool) -> dict[str, AnyArray]:
-    columns, each = None, []
-    for case in each_case(structure, loading, names):
-        more: dict[str, AnyArray] = {}
-        if second_order:
-            solved = SecondOrderCase(case, columns)
-            found, ratio = solved.solve()
-            report_limits(solved, found)
-            active, solution, columns = found.active, found.solution, solved.columns
-            more["critical_ratio"] = np.array(ratio)
-        else:
-            active, state = case.first_order()
-            solution = case.solution(active, state)
-        more["active"], more["spring_active"] = (~slack for slack in structure.one_way.slack(active))
-        each.append({name: values[0, 0] for name, values in vars(solution).items() if values is not None} | more)
+    def to_second_order(case: WholeCase) -> dict[str, AnyArray]:
+        nonlocal columns
+        solved = SecondOrderCase(case, columns)
+        (found, ratio), columns = solved.solve(), solved.columns
+        report_limits(solved, found)
+        return _arrays(case, found.active, found.solution) | {"critical_ratio": np.array(ratio)}
+
+    with one_thread() if DENSE_UP_TO < system.frame.size < THREADS_FROM else nullcontext():
+        each = list(each_case(Structure(system), loading, names, to_second_order if second_order else to_first_order))
     stacked = {name: np.stack([own[name] for own in each]) for name in each[0]}
     return {name: values.reshape(loading.variants, len(names), *values.shape[1:]) for name, values in stacked.items()}
+
+
+def _arrays(case: WholeCase, active: Mask, solution: StaticSolution) -> dict[str, AnyArray]:
+    elements, springs = case.structure.one_way.slack(active)
+    found = {name: values[0, 0] for name, values in vars(solution).items() if values is not None}
+    return found | {"active": ~elements, "spring_active": ~springs}
 
 
 def forces_of_whole_cases(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from structx.arrays import RealArray, SparseArray
+from structx.arrays import Mask, RealArray, SparseArray
 from structx.errors import InstabilityError, MechanismError, quoted, warn
 from structx.linalg.pencil import Pencil, Term
 from structx.linalg.singular import restraining_rows
@@ -156,6 +156,13 @@ class PreloadedSystem(System):
         first_order, (grid, tension, shapes) = MemberForces(self.elements, loading, motion), self._along
         slopes = slopes_of(self.elements, grid, shapes, first_order.damped_motion[0])
         return DisplacedForces(first_order, motion, grid, tension, shapes, slopes)
+
+
+def slack_under(system: System, loading: Loading) -> tuple[Mask, Mask]:
+    """The elements and the springs that a preload leaves slack."""
+    case = WholeCase(Structure(_with_mechanisms_held(system)), loading)
+    elements, springs = case.structure.one_way.slack(case.first_order(may_rest_unheld=True)[0])
+    return elements, springs[: len(system.frame.springs.ends)]
 
 
 def _with_mechanisms_held(system: System) -> System:

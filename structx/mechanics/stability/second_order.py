@@ -10,7 +10,7 @@ from structx.mechanics.stability.beam_columns import BeamColumns, BuckledBetween
 from structx.mechanics.stability.critical_load import critical_ratio
 from structx.mechanics.stability.prestress import GeometricStiffness, Prestress
 from structx.mechanics.stability.slack import named
-from structx.mechanics.stability.whole_case import LinearState, SecondOrderTerms, WholeCase, others
+from structx.mechanics.stability.whole_case import LinearState, SecondOrderTerms, WholeCase
 from structx.mechanics.statics import StaticSolution
 from structx.mechanics.system import report_rounding
 
@@ -163,7 +163,7 @@ class SecondOrderCase:
         if active is not None and not active.all():
             cause += f" Slack leaves out {named(frame, *case.structure.one_way.slack(active))}."
         advice = "Stiffen or brace it, or lower the loads; buckling shows the shape."
-        return instability_error(f'The case "{case.name}"', case.name, factor, f"{cause} {advice} {others(case.name)}")
+        return instability_error(f'The case "{case.name}"', case.name, factor, f"{cause} {advice}")
 
 
 def _moved(change: RealArray, motion: RealArray, lengths: RealArray) -> float:

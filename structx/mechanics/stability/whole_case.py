@@ -105,9 +105,7 @@ class WholeCase:
     def _mechanism_error(self, active: Mask, is_driven: bool) -> MechanismError:
         frame, motions = self.system.frame, self.structure.elastic(active * 1.0).mechanisms
         if not motions.shape[1]:
-            return MechanismError(
-                f'In the case "{self.name}", rounding hides which members are slack. {others(self.name)}'
-            )
+            return MechanismError(f'In the case "{self.name}", rounding hides which members are slack.')
         # Only those that would have held it.
         one_way = self.structure.one_way
         stretch = abs((self.system.unconstrained.strain @ motions[None])[0, one_way.rows] * one_way.gauge[:, None])
@@ -116,7 +114,7 @@ class WholeCase:
         error = mechanism_error(frame, motions)
         error.args = (
             f'In the case "{self.name}", the structure is a mechanism once slack leaves out {members}: '
-            f"{describe(frame, motions)} with no resistance. {advice}. {others(self.name)}",
+            f"{describe(frame, motions)} with no resistance. {advice}.",
         )
         return error
 
@@ -153,9 +151,3 @@ class WholeCase:
             of_links = each_variant(terms.stiffness.of_links, solution.displacement.mT).mT
             solution = replace(solution, link_force=solution.link_force + of_links)
         return Prestress.of(self.system.frame, self.structure.arms, solution)
-
-
-def others(case: str) -> str:
-    return (
-        f'To solve the other cases, leave this one out: model.drop_sel(case="{case}"), or --case on the command line.'
-    )
