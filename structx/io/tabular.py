@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from structx.arrays import AnyArray, RealArray
+from structx.boundary.datasets import options_of
 from structx.schema.registry import holds
 from structx.schema.results import RESULT_SETTINGS
 
@@ -34,8 +35,9 @@ def titled(name: object, unit: str) -> str:
 
 def keys(array: xr.DataArray) -> pd.DataFrame:
     """What each value belongs to: its labels, those of earlier selections, and swept parameters."""
+    skipped = {*array.dims, *_NOT_KEYS, *(name for name in options_of(array) if not array[name].ndim)}
     names = [
-        *(name for name in array.coords if name not in (*array.dims, *_NOT_KEYS) and not holds(array, name)),
+        *(name for name in array.coords if name not in skipped and not holds(array, name)),
         *array.dims,
     ]
     columns = {

@@ -7,11 +7,13 @@ import holoviews as hv
 import xarray as xr
 
 from structx.arrays import AnyArray
+from structx.boundary.datasets import options_of
 from structx.io.tabular import number
 from structx.schema.results import RESULT_SETTINGS
 
 Choice = dict[str, int]
 """A position along each spare dimension."""
+_OPTIONS = {"second_order": "second order", "preload_case": "preload {}"}
 
 
 def browsable(labels: Mapping[str, AnyArray], draw: Callable[[Choice], Any]) -> Any:
@@ -37,11 +39,16 @@ def spare_dims(array: xr.DataArray, *own: str) -> dict[str, AnyArray]:
 
 def state_title(state: xr.Dataset | xr.DataArray) -> str:
     """Which case, mode, frequency or variant a selection is."""
-    skipped = (*RESULT_SETTINGS, "motion_units", "force_units", "spring_dof", "x", "y", "z")
+    skipped = (*RESULT_SETTINGS, "motion_units", "force_units", "spring_dof", "x", "y", "z", *options_of(state))
     words = [
         f"{name} {number(coord.values[()], 5)} {coord.attrs.get('units', '')}".strip()
         for name, coord in state.coords.items()
         if not coord.ndim and name not in skipped
+    ]
+    words += [
+        _OPTIONS[name].format(state[name].item())
+        for name in options_of(state)
+        if name in _OPTIONS and not state[name].ndim
     ]
     for name, form in (("natural_frequency", "{:.5g} Hz"), ("load_factor", "load factor {:.5g}")):
         if isinstance(state, xr.Dataset) and name in state and not state[name].ndim:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from structx.arrays import NumberArray, RealArray
-from structx.boundary.datasets import analysis_of
+from structx.arrays import Mask, NumberArray, RealArray
+from structx.boundary.datasets import analysis_of, option_of
 from structx.boundary.matching import match_result
 from structx.boundary.results import ResultReader
 from structx.errors import ModelError, suggest
@@ -17,6 +17,8 @@ from structx.plot.colouring import PALETTE, as_utilization
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import SWAY, ModelDrawing
 from structx.plot.scene import Film, Members, Scene, short, swinging
+from structx.plot.slack import draw_slack, slack_in
+from structx.plot.twisting import MOST_TURN, Twisting
 from structx.recovery.diagrams import along_elements, force_names
 from structx.recovery.envelope import member_envelope
 from structx.schema.results import RESULTS
@@ -40,7 +42,8 @@ class DeformedShape:
         states = ResultReader(drawing.problem, self.result, ["displacement"])
         self.timed = "time" in states.dims
         values = np.nan_to_num(states.spread(self.result.variables["displacement"], ("node", "dof"))[1])
-        self.nodes = drawing.frame.on_six_dofs(values.reshape(states.count, len(drawing.xyz), -1))[..., :3]
+        on_six_dofs = drawing.frame.on_six_dofs(values.reshape(states.count, len(drawing.xyz), -1))
+        self.nodes, self._rotations = on_six_dofs[..., :3], on_six_dofs[..., 3:]
         """(state, node, 3)."""
         self._whole: DeformedShape | None = None
 
@@ -50,7 +53,7 @@ class DeformedShape:
             return self
         part = copy(self)
         part.drawing, part._whole = drawing, self
-        for cached in ("diagrams", "moves", "largest"):
+        for cached in ("diagrams", "moves", "largest", "_twisting"):
             vars(part).pop(cached, None)
         return part
 
@@ -80,8 +83,21 @@ class DeformedShape:
             float(np.linalg.norm(a, axis=-1).max(initial=0.0)) for a in (self.moves, self.nodes[:, self.drawing.nodes])
         )
 
+    @cached_property
+    def slack(self) -> tuple[Mask, Mask]:
+        """Of all the model's elements and springs."""
+        return slack_in(self.drawing, self.result) if self._whole is None else self._whole.slack
+
+    @cached_property
+    def _twisting(self) -> Twisting | None:
+        if option_of(self.result, "buckling_kind") is None:
+            return None
+        return Twisting(self.drawing, self._rotations[0], self.moves[0])
+
     def fitting_scale(self) -> float:
-        return round_scale(SWAY * self.drawing.extent / self.largest) if self.largest > 0 else 1.0
+        twist = 0.0 if self._twisting is None else float(abs(self._twisting.twist).max(initial=0.0))
+        share = max(self.largest / (SWAY * self.drawing.extent), twist / MOST_TURN)
+        return round_scale(1 / share) if share > 0 else 1.0
 
     def lines(self, scale: float) -> RealArray:
         return np.asarray(self.drawing.points_along(self.moves.shape[2]) + scale * self.moves[0].real)
@@ -95,6 +111,10 @@ class DeformedShape:
             stress = stress.reshape(self.moves.shape[:-1]).max(axis=0)
             return self._shown(stress, RESULTS[name].long_name, self.diagrams[name].attrs["units"])
         sizes = np.linalg.norm(self.moves, axis=-1).max(axis=0)
+        if (twisting := self._twisting) is not None:
+            share = np.linspace(0, 1, sizes.shape[1])
+            sizes = sizes + abs(twisting.twist @ [1 - share, share]) * twisting.half_depth[:, None]
+            return sizes / (sizes.max(initial=0.0) or 1), "share of the largest motion, with twist"
         if self.analysis in ("modal", "buckling"):
             return sizes / (self.largest or 1), "share of the largest displacement"
         name = "peak displacement" if self.timed or self.moves.dtype.kind == "c" else "displacement"
@@ -129,7 +149,12 @@ class DeformedShape:
         drawing.fittings(scene, nodes, terms, notes)
         scene.include(points)
         scene.include(nodes[drawing.nodes])
-        return as_utilization(scene) if colour == "utilization" else scene
+        if self._twisting is not None:
+            rest, moves = self._twisting.lines()
+            scene.draw("sections", rest if animate else rest + scale * moves)
+            scene.include(rest + scale * moves)
+            scene.motion |= {"sections": scale * moves[None]} if animate and len(rest) else {}
+        return draw_slack(as_utilization(scene) if colour == "utilization" else scene, drawing, self.slack)
 
     def _film(self, scale: float) -> tuple[Film, RealArray, RealArray]:
         """The film, and the terms of the members' and the nodes' motion."""
@@ -169,4 +194,5 @@ class DeformedShape:
         return ForceDiagram(self.drawing, name, unit, values[None], self.exact if is_exact else None)
 
     def diagram(self, title: str, name: str, scale: float) -> Scene:
-        return self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), self.analysis == "harmonic")
+        scene = self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), self.analysis == "harmonic")
+        return draw_slack(scene, self.drawing, self.slack)

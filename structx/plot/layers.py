@@ -27,6 +27,9 @@ LINES_BELOW: Styles = {
     "ties": {"line_color": TEAL, "line_width": 2, "line_dash": [6, 4]},
     "supports": {"line_color": GREEN, "line_width": 1.6},
     "springs": {"line_color": PURPLE, "line_width": 1.6},
+    "slack": {"line_color": SLATE, "line_width": 1.5, "line_dash": [3, 5]},
+    "slack springs": {"line_color": GREY, "line_width": 1.3, "line_dash": [2, 2]},
+    "sections": {"line_color": SLATE, "line_width": 1.2},
 }
 """Below the members."""
 LINES_ABOVE: Styles = {
@@ -41,6 +44,7 @@ MARKS: Styles = {
     "added masses": {"size": 9, "marker": "square", "fill_color": SLATE, "line_color": "white"},
     "leaders": {"size": 13, "marker": "diamond", "fill_color": TEAL, "line_color": "white"},
     "joints": {"size": 10, "marker": "circle_dot", "fill_color": "white", "line_color": PURPLE, "line_width": 1.6},
+    "one way": {"size": 10, "marker": "triangle", "fill_color": "white", "line_color": SLATE, "line_width": 1.4},
     "hinges": {"size": 8, "fill_color": "white", "line_color": INK, "line_width": 1.3},
     "chosen": {"size": 18, "fill_color": None, "line_color": RED, "line_width": 2},
 }

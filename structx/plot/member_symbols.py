@@ -8,7 +8,7 @@ from structx.mechanics.distribution import Distribution
 from structx.mechanics.frame import Frame
 from structx.mechanics.taper import section_at
 from structx.plot.scene import Scene
-from structx.plot.symbols import COIL, stamp, symbol_size
+from structx.plot.symbols import COIL, spring_lines, stamp, symbol_size
 from structx.schema.units import Units
 
 
@@ -34,6 +34,16 @@ def mark_ends(scene: Scene, frame: Frame, units: Units, formatter: Formatter) ->
 
     element, side = np.nonzero(e.joint_compliance[0].any(axis=-1))
     scene.marks["joints"] = _just_inside(frame, element, side), [*map(described, e.joint_compliance[0, element, side])]
+
+
+def mark_one_way(scene: Scene, frame: Frame) -> None:
+    """A third of the way along each bar, where crossing braces leave room, and on each spring."""
+    e, springs = frame.elements, frame.springs
+    bars, own = np.flatnonzero(e.acts * e.outer_ends[:, 0]), np.flatnonzero(springs.acts)
+    on_bars = frame.end_points[0, bars, 0] + e.span[0, bars, None] / 3 * e.axes[0, bars, 0]
+    on_springs = np.nanmean(spring_lines(frame, frame.xyz[0])[own], axis=1)
+    texts = [f"{'tension' if sign > 0 else 'compression'} only" for sign in (*e.acts[bars], *springs.acts[own])]
+    scene.marks["one way"] = np.concatenate([on_bars, on_springs]), texts
 
 
 def draw_tapers(scene: Scene, frame: Frame) -> None:

@@ -159,7 +159,7 @@ class ModelDrawing:
     def add_solids(self, scene: Scene) -> None:
         """On the scene's members; or on those at rest, where the main lines are a diagram or move."""
         members = scene.members
-        if members is None or scene.targets is not None or scene.film is not None:
+        if members is None or "frame" in scene.lines or scene.film is not None:
             members = Members(self.points_along(2), self.members, np.zeros((len(self.elements), 2)))
         draw_solids(scene, self.frame.elements, members)
 
@@ -174,6 +174,7 @@ class ModelDrawing:
         for draw in (member_symbols.mark_ends, member_symbols.draw_line_masses):
             draw(scene, self.frame, self.problem.units, self.formatter)
         member_symbols.draw_tapers(scene, self.frame)
+        member_symbols.mark_one_way(scene, self.frame)
         for outline in floors(self.frame):
             scene.draw("floors", self.xyz[outline])
         return scene

@@ -63,7 +63,7 @@ def draw_solids(scene: Scene, e: Elements, members: Members) -> None:
     values = members.values[:, np.rint((stations[1:] + stations[:-1]) / 2).astype(int)]
     faces, colours = [], []
     for kind in sorted(set(kinds) - {""}):
-        own = np.flatnonzero(kinds == kind)
+        own = np.flatnonzero((kinds == kind) & np.isfinite(centres[:, 0, 0]))  # a slack one stays a dashed line
         walls = _walls(e, kind, own, stations / (count - 1))
         edges = centres[own, :, None, None] + np.einsum("eswpk,ekx->eswpx", walls, e.axes[0, own, 1:])
         corners = np.concatenate([edges[:, :-1], edges[:, 1:, :, ::-1]], axis=3)

@@ -85,6 +85,7 @@ def frame_of(frame: Frame, elements: IndexArray, nodes: Mask) -> Frame:
     kept = nodes[frame.springs.ends].all(axis=1)
     arrays = {own.name: getattr(frame.springs, own.name) for own in fields(Springs)}
     springs = Springs(**{name: a[:, kept] if a.dtype.kind == "f" else a[kept] for name, a in arrays.items()})
+    names = frame.spring_names[kept]
     masses = replace(
         frame.masses, total=frame.masses.total * nodes, inertia=frame.masses.inertia * nodes[:, None, None]
     )
@@ -94,7 +95,13 @@ def frame_of(frame: Frame, elements: IndexArray, nodes: Mask) -> Frame:
         links = replace(links, ends=links.ends[kept], kinds=links.kinds[kept])
     held = frame.held * nodes[:, None, None, None]
     return replace(
-        frame, elements=frame.elements.take(elements), held=held, masses=masses, springs=springs, links=links
+        frame,
+        elements=frame.elements.take(elements),
+        held=held,
+        masses=masses,
+        springs=springs,
+        spring_names=names,
+        links=links,
     )
 
 
