@@ -14,7 +14,7 @@ from structx.catalogs.sections import section_families
 from structx.cli.job import UNITS, Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
-from structx.cli.statics import chosen_cases, print_cases, print_envelope
+from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_stability
 from structx.errors import ModelError, StructxError, collected_warnings, suggest
 from structx.io.excitations import HISTORY_SHAPES, band, elastic, shaped_history
 from structx.io.files import replacing
@@ -44,6 +44,12 @@ _COLUMN = click.option(
 )
 _CORRECTION = click.option(
     "--static-correction", is_flag=True, help="Add the static response of the modes that are left out."
+)
+_PRELOAD = click.option(
+    "--preload", metavar="CASE", help="Vibrate about this case: with its axial forces, and without its slack members."
+)
+_CASES = click.option(
+    "--case", "cases", multiple=True, metavar="NAME", help="Only these cases, or patterns such as 'ULS*'."
 )
 
 
@@ -76,7 +82,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(sx.__version__, prog_name="structx")
 def main() -> None:
-    """Linear statics and dynamics of trusses and frames.
+    """Statics, stability and dynamics of elastic trusses and frames.
 
     MODEL is a .toml, .xlsx or .nc file, or the name of an example.
     """
@@ -92,10 +98,12 @@ def main() -> None:
     help="Only these cases, with every node and element. It takes patterns, such as 'ULS*'.",
 )
 @click.option("--envelope", is_flag=True, help="Each member's extremes over the cases, which -o then writes too.")
-def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
+@click.option("--second-order", is_flag=True, help="Add P-Delta and P-delta, and compare with first order.")
+def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool) -> xr.Dataset:
     """Reactions, and the extremes of motions, forces and stresses, for each case."""
     chosen = chosen_cases(job.solved, cases)
-    result = sx.static(job.solved, job.mass).sel(case=chosen)
+    result = sx.static(job.with_cases(chosen), job.mass, second_order=second_order).sel(case=chosen)
+    print_stability(job.report, job.solved, result)
     if not envelope:
         print_cases(job.report, job.solved, result, in_full=bool(cases) or job.report.most_rows is None)
         return result
@@ -109,9 +117,10 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool) -> xr.Dataset:
 @main.command()
 @job_command()
 @click.option("--modes", default=10, show_default=True)
-def modal(job: Job, modes: int) -> xr.Dataset:
+@_PRELOAD
+def modal(job: Job, modes: int, preload: str | None) -> xr.Dataset:
     """Natural frequencies and effective masses."""
-    result = sx.modal(job.solved, modes, job.mass)
+    result = sx.modal(job.solved, modes, job.mass, preload=preload)
     frequency = result["natural_frequency"]
     period = (1 / frequency.where(frequency > 0)).assign_attrs(units="s")
     columns = {"frequency": frequency, "damping ratio": result["damping_ratio"]}
@@ -121,9 +130,9 @@ def modal(job: Job, modes: int) -> xr.Dataset:
     return result
 
 
-def _natural(job: Job, count: int) -> Any:
+def _natural(job: Job, count: int, preload: str | None) -> Any:
     with collected_warnings():
-        return sx.modal(job.solved, count, job.mass)["natural_frequency"].values
+        return sx.modal(job.solved, count, job.mass, preload=preload)["natural_frequency"].values
 
 
 @main.command()
@@ -140,11 +149,16 @@ def _natural(job: Job, count: int) -> Any:
 @_MODES
 @_DAMPING
 @_CORRECTION
+@_PRELOAD
+@_CASES
 @_NODES
-def harmonic(job: Job, frequencies: tuple[str, ...], nodes: tuple[str, ...], **options: Any) -> xr.Dataset:
+def harmonic(
+    job: Job, frequencies: tuple[str, ...], cases: tuple[str, ...], nodes: tuple[str, ...], **options: Any
+) -> xr.Dataset:
     """The steady response to loads that vary as a sine."""
     given = [value for text in frequencies for value in frequencies_in(text, "--frequencies")]
-    result = sx.harmonic(job.solved, given or band(_natural(job, 8)), nodes=nodes or None, mass=job.mass, **options)
+    points, chosen = given or band(_natural(job, 8, options["preload"])), chosen_cases(job.solved, cases)
+    result = sx.harmonic(job.with_cases(chosen), points, nodes=nodes or None, mass=job.mass, **options).sel(case=chosen)
     if nodes or result.sizes["frequency"] <= 3:
         for name in ("displacement", "velocity", "acceleration", "reaction"):
             array = supported(denoised(result[name])) if name == "reaction" else denoised(result[name])
@@ -191,6 +205,8 @@ def harmonic(job: Job, frequencies: tuple[str, ...], nodes: tuple[str, ...], **o
 @_MODES
 @_DAMPING
 @_CORRECTION
+@_PRELOAD
+@_CASES
 @_NODES
 def transient(
     job: Job,
@@ -200,6 +216,7 @@ def transient(
     record_step: float | None,
     frequency: float | None,
     duration: float | None,
+    cases: tuple[str, ...],
     nodes: tuple[str, ...],
     **options: Any,
 ) -> xr.Dataset:
@@ -209,7 +226,7 @@ def transient(
         for flag, given in (of_files | {"--frequency": history == "step" and frequency}).items():
             if given:
                 raise ModelError(f"{flag} does not apply to a {history}.")
-        frequency = frequency or float(elastic(_natural(job, 8))[0])
+        frequency = frequency or float(elastic(_natural(job, 8, options["preload"]))[0])
         duration = duration or 10 / frequency
         if not duration * frequency <= 1e5:
             raise ModelError(f"--duration: {duration:g} s is more than 100,000 periods.")
@@ -223,7 +240,9 @@ def transient(
         factors = sx.read_record(path, job.model, record_step, column, in_g)
         require_ground(job.model, factors, path.name)
         job.report.series(factors)
-    result = sx.transient(job.solved, factors, nodes=nodes or None, mass=job.mass, **options)
+    chosen = chosen_cases(job.solved, cases)
+    result = sx.transient(job.with_cases(chosen), factors, nodes=nodes or None, mass=job.mass, **options)
+    result = result.sel(case=chosen)
     for name in ("displacement", "absolute_acceleration", "reaction"):
         job.report.peaks(f"Peak {name.replace('_', ' ')}s", result[name], "time")
     if "spring_force" in result:
@@ -246,6 +265,7 @@ def transient(
 @click.option("--damping-ratio", default=0.05, show_default=True)
 @click.option("--rule", type=click.Choice(["cqc", "srss"], case_sensitive=False), default="cqc", show_default=True)
 @_CORRECTION
+@_PRELOAD
 def spectrum(job: Job, path: Path, in_g: bool, column: str | None, **options: Any) -> xr.Dataset:
     """Peak responses to a spectrum of ground motion."""
     job.protect(path)
@@ -263,10 +283,13 @@ def spectrum(job: Job, path: Path, in_g: bool, column: str | None, **options: An
 @main.command()
 @job_command(parts=False)
 @click.option("--modes", default=4, show_default=True)
-def buckling(job: Job, modes: int) -> xr.Dataset:
-    """The load factors at which the model buckles in flexure."""
-    result = sx.buckling(job.solved, modes, job.mass)
-    job.report.columns("Flexural buckling (- where there is none)", {"load factor": result["load_factor"]})
+@click.option("--torsion", is_flag=True, help="Find torsional and lateral-torsional buckling too.")
+@_CASES
+def buckling(job: Job, modes: int, torsion: bool, cases: tuple[str, ...]) -> xr.Dataset:
+    """The load factors at which the model buckles."""
+    result = sx.buckling(job.with_cases(chosen_cases(job.solved, cases)), modes, job.mass, torsion=torsion)
+    kind = "Flexural, torsional and lateral-torsional" if torsion else "Flexural"
+    job.report.columns(f"{kind} buckling (- where there is none)", {"load factor": result["load_factor"]})
     return result
 
 

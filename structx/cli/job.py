@@ -111,6 +111,10 @@ class Job:
     output: Path | None
     report: Report
 
+    def with_cases(self, cases: list[str]) -> ModelOrAssembly:
+        """So that one which cannot be solved does not stop the others. An assembly keeps all of its own."""
+        return self.solved.sel(case=cases) if isinstance(self.solved, xr.Dataset) else self.solved
+
     def protect(self, path: Path) -> None:
         if self.output is not None:
             refuse_overwriting(self.output, [path])

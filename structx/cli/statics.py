@@ -1,14 +1,18 @@
 """What `structx static` prints."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from structx.analysis.static import static
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
 from structx.boundary.selection import Selection, chosen_labels
 from structx.cli.report import Report
-from structx.io.formatter import at_member_ends, of_links, of_springs
+from structx.errors import collected_warnings, listing
+from structx.io.formatter import as_text, at_member_ends, of_links, of_springs
+from structx.io.stability_summary import critical_factor, largest_growth, slack_names
 from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, stress_table, variants_table
 from structx.io.tabular import NOISE, denoised, keys, supported
 from structx.schema.results import RESULTS
@@ -17,6 +21,27 @@ from structx.schema.results import RESULTS
 def chosen_cases(model: ModelOrAssembly, given: tuple[str, ...]) -> list[str]:
     """By names, lists and patterns; all if none is given."""
     return chosen_labels(Selection("case", Problem(model).labels["case"]), given or "*", "--case")
+
+
+def print_stability(report: Report, model: ModelOrAssembly, result: xr.Dataset) -> None:
+    """To second order, how near each case is to buckling and how much it has grown; and which members are slack."""
+    cases, is_swept = result["case"].values, bool(Problem(model).sweep.sizes)
+    if "critical_ratio" in result:
+        columns = {"critical load factor": critical_factor(result)}
+        if not is_swept:
+            with collected_warnings():  # second order has given them
+                first = static(model.sel(case=cases), result["mass_model"].item())
+            each = pd.DataFrame([largest_growth(model, first.sel(case=case), result.sel(case=case)) for case in cases])
+            columns |= {
+                f"{name} grows by": result["critical_ratio"].copy(data=own.round(3)) for name, own in each.items()
+            }
+        report.columns("Second order: flexural buckling, and the largest values over those of first order", columns)
+    if "active" in result or "spring_active" in result:
+        places = keys(one := result["displacement"].isel(node=0, dof=0, drop=True))
+        states = (result.isel(dict(zip(one.dims, index, strict=True))) for index in np.ndindex(one.shape))
+        most = 12 if report.most_rows else np.iinfo(int).max
+        slack = [listing(slack_names(state), most) or "none" for state in states]
+        report.table("Slack members", as_text(places).assign(slack=slack))
 
 
 def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_full: bool) -> None:

@@ -1,0 +1,71 @@
+"""What second order and slack members change in a static result, as tables for people."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.arrays import RealArray
+from structx.boundary.datasets import ModelOrAssembly
+from structx.io.formatter import Formatter
+from structx.io.tabular import titled
+from structx.recovery.diagrams import along_elements
+from structx.recovery.envelope import member_envelope
+
+SMALL = 1e-6  # of the largest: a first-order value below this has no ratio worth giving
+
+
+def critical_factor(result: xr.Dataset) -> xr.DataArray:
+    """NaN where nothing can buckle."""
+    ratio = result["critical_ratio"]
+    return (1 / ratio.where(ratio > 0)).assign_attrs(units="1")
+
+
+def slack_names(state: xr.Dataset) -> list[str]:
+    """The members and the springs that are slack in one case."""
+    members = state["member"].values[~state["active"].values] if "active" in state else []
+    springs = state["spring"].values[~state["spring_active"].values] if "spring_active" in state else []
+    return [*pd.unique(np.array(members, object)), *(f"spring {name}" for name in springs)]
+
+
+def largest_moments(model: ModelOrAssembly, state: xr.Dataset) -> xr.DataArray:
+    """Along `member_name`: each one's largest bending moment in size, about either axis."""
+    exact = member_envelope(model, state)
+    sizes = [
+        abs(exact[name]) for name in ("moment_y_max", "moment_y_min", "moment_z_max", "moment_z_min") if name in exact
+    ]
+    return xr.concat(sizes, "kind").max("kind").assign_attrs(exact["moment_z_max"].attrs)
+
+
+def growth(first: RealArray, second: RealArray) -> RealArray:
+    """NaN where the first is next to nothing."""
+    counts = first > SMALL * max(first.max(initial=0.0), second.max(initial=0.0))
+    return np.asarray(np.divide(second, first, out=np.full(np.shape(first), np.nan), where=counts))
+
+
+def largest_growth(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset) -> dict[str, float]:
+    """For one case: by how much second order multiplies the largest translation along each axis, and moment."""
+    translations = [dof for dof in first["dof"].values if dof.startswith("u")]
+    sizes = []
+    for state in (first, second):
+        moves = abs(state["displacement"].sel(dof=translations)).max("node").values
+        if "element" in state.dims and state.sizes["element"]:
+            inside = abs(along_elements(model, state, 11)["deflection"]).max(["element", "station"]).values
+            moves = np.append(np.maximum(moves, inside[: len(moves)]), largest_moments(model, state).max())
+        sizes.append(moves)
+    count = len(translations)
+    ratios = [*growth(*(own[:count] for own in sizes)), *growth(*(own[count:] for own in sizes))]
+    return dict(zip([*translations, "M"], ratios, strict=False))
+
+
+def moments_table(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset, formatter: Formatter) -> pd.DataFrame:
+    """A row for each member that bends in one case, with the largest moment first."""
+    before, after = (largest_moments(model, state) for state in (first, second))
+    scale = formatter.scale(after.attrs["units"], after.values)
+    columns = {
+        titled(name, scale.unit): own.values * scale.factor for name, own in (("first", before), ("second", after))
+    }
+    rows = pd.DataFrame(
+        {"member": after["member_name"].values} | columns | {"ratio": growth(before.values, after.values)}
+    )
+    order = np.argsort(-after.values, kind="stable")
+    return rows.iloc[order[after.values[order] > SMALL * after.values.max()]]
