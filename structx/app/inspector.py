@@ -58,6 +58,8 @@ def _member_results(live: LiveModel, case: str, own: IndexArray, facts: Facts) -
         facts["from its chord"] = f"{formatter.amount(results.from_chord, length_unit)}, {share}"
     headline = {name: facts.pop(name) for name in ("section", "length")}
     plots = member_plots(results, formatter, length_unit) if results.curves else markup.note("It carries nothing.")
+    if shape.slack[0][own].any():
+        plots = markup.note("It is slack in this case, and carries nothing.")
     return markup.facts(headline) + plots + markup.facts(facts)
 
 
@@ -94,6 +96,7 @@ def _member_facts(drawing: ModelDrawing, own: IndexArray) -> Facts:
             f"{name} {_vector(axis[:count])}" for name, axis in zip("xyz"[:count], e.axes[0, first], strict=False)
         ),
         "releases": ", ".join(f"{own} at its {side}" for side, own in released.items() if own) or "none",
+        "acts": {1: "in tension only", -1: "in compression only"}.get(int(e.acts[first]), ""),
         "joints": ", ".join(joints),
         "offsets": ", ".join(
             f"{_vector(e.offset[0][at][:count])} {drawing.problem.units.length} at its {side}"

@@ -1,8 +1,9 @@
 """The model at some values of its sliders, with what has been computed from it."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import xarray as xr
 
@@ -23,18 +24,35 @@ T = TypeVar("T")
 REMEMBERED = 12  # results
 
 
+class Theory(NamedTuple):
+    """The options of the analyses that a view has chosen."""
+
+    second_order: bool = False
+    preload: str | None = None
+
+
 class LiveModel:
     def __init__(self, source: ModelSource, values: Values, system: UnitSystem | None = None) -> None:
-        self.source, self.values, self.system = source, values, system
+        self.source, self.values, self.system, self.theory = source, values, system, Theory()
         self._known: dict[Any, tuple[Any, list[str]]] = {}
+
+    def using(self, **options: Any) -> "LiveModel":
+        """The same under another `Theory`. The two share their drawing and their memory."""
+        if (theory := self.theory._replace(**options)) == self.theory:
+            return self
+        other = copy(self)
+        other.theory, other.drawing = theory, self.drawing
+        return other
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
         """Compute once. Its warnings are given each time."""
+        key = key if key == "model" else (self.theory, key)
         if key not in self._known:
             with collected_warnings() as warnings, self.source.guarded():
                 self._known[key] = compute(), warnings
-        value, warnings = self._known.pop(key)
-        self._known = dict(list(self._known.items())[-REMEMBERED:]) | {key: (value, warnings)}  # the latest used, last
+        value, warnings = self._known[key] = self._known.pop(key)  # the latest used, last
+        for old in list(self._known)[: -REMEMBERED - 1]:
+            del self._known[old]
         for message in warnings:
             warn(message)
         return cast(T, value)
@@ -68,19 +86,36 @@ class LiveModel:
     def labels(self, dim: str) -> list[str]:
         return list(self.drawing.problem.labels[dim])
 
-    def only(self, case: str) -> ModelOrAssembly:
-        """The model with one case."""
-        return self.model.sel(case=[case]) if isinstance(self.model, xr.Dataset) else self.model
+    @property
+    def usual_cases(self) -> list[str]:
+        """With one-way members the combinations, since a load case by itself may leave too few taut. Else all."""
+        cases, load_cases = self.labels("case"), self.labels("load_case")
+        combinations = [case for case in cases if case not in load_cases]
+        return combinations if combinations and self.drawing.problem.has_one_way_members else cases
 
-    def static(self) -> xr.Dataset:
-        return self.remember("static", lambda: sx.static(self.model))
+    def only(self, *cases: str) -> ModelOrAssembly:
+        """The model with these cases."""
+        return self.model.sel(case=list(cases)) if isinstance(self.model, xr.Dataset) else self.model
+
+    def static(self, cases: str | list[str] | None = None) -> xr.Dataset:
+        """Of one case, some or all. Where each is solved whole, only those are: another may be unstable."""
+        second_order = self.theory.second_order
+        if cases is None or not (second_order or self.drawing.problem.has_one_way_members):
+            result = self.remember("static", lambda: sx.static(self.model, second_order=second_order))
+        else:
+            chosen = [cases] if isinstance(cases, str) else cases
+            result = self.remember(
+                ("static", *chosen), lambda: sx.static(self.only(*chosen), second_order=second_order)
+            )
+        return result if cases is None else result.sel(case=cases)
 
     def shape(self, case: str) -> DeformedShape:
         """Under a static case."""
-        return self.remember(("shape", case), lambda: DeformedShape(self.drawing, self.static().sel(case=case)))
+        return self.remember(("shape", case), lambda: DeformedShape(self.drawing, self.static(case)))
 
     def modes(self, count: int, mass: MassModel | None = None) -> xr.Dataset:
-        return self.remember(("modes", count, mass), lambda: sx.modal(self.model, count, mass))
+        preload = self.theory.preload
+        return self.remember(("modes", count, mass), lambda: sx.modal(self.model, count, mass, preload=preload))
 
     def natural(self, count: int = 8) -> RealArray:
         with collected_warnings():

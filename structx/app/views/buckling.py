@@ -19,6 +19,8 @@ from structx.io.formatter import Formatter
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 
+KINDS = ("flexural", "with torsion")
+
 
 class BucklingView(View):
     title = "Buckling"
@@ -28,23 +30,30 @@ class BucklingView(View):
             "case": select("Case"),
             "mode": select("Mode", width=70),
             "count": select("Modes to find", [4, 10, 20], 100),
+            "kind": select("Kind", KINDS, 120),
         }
         return self.structure()
 
     def compute(self, request: Request) -> ViewContent:
         live = request.live
-        case = request.choose("case", live.labels("case"))
+        case = request.choose("case", live.labels("case"), live.usual_cases[0])
+
+        request.active = {"kind": not live.drawing.frame.plane}
+        torsion = request.active["kind"] and request["kind"] == KINDS[1]
 
         def solved(own: LiveModel) -> xr.Dataset:
-            return own.remember(
-                ("buckling", case, request["count"]), lambda: sx.buckling(own.only(case), request["count"])
-            )
+            key = "buckling", case, request["count"], torsion
+            return own.remember(key, lambda: sx.buckling(own.only(case), request["count"], torsion=torsion))
 
         result, before = solved(live), request.before(lambda own: solved(own)["load_factor"].values[0])
         factors = result["load_factor"].values[0]
         count = int(np.isfinite(factors).sum())
         mode = request.choose("mode", list(range(1, max(count, 1) + 1)))
         scope = markup.note("Flexural buckling only: torsional, lateral-torsional and local buckling are not found.")
+        if torsion:
+            scope = markup.note(
+                "Sections are drawn as an I, and not to scale, to show the twist. Local buckling is not found."
+            )
         if not count:
             scene = request.drawing.annotate(request.drawing.structure(f"Case {case}: no buckling"), case)
             card = markup.card("Lowest load factor", "none", "nothing is compressed that can move sideways")

@@ -87,7 +87,7 @@ class EditorView(View):
         tool = request["tool"] if drawing.frame.plane else "select"
         status = markup.note(HINTS[tool])
         try:
-            live.static()
+            live.static(live.usual_cases)
         except MechanismError as error:  # which only statics minds. Here, it does not push the picture down.
             status += markup.message(str(error), "warning")
         if tool != "select":

@@ -54,16 +54,18 @@ class Envelope:
         over = request.choose("over", list(choices))
         return cls(request.live, over, choices[over])
 
+    @property
+    def _title(self) -> str:
+        return f"Envelope of {self.over}" + ", second order" * self.live.theory.second_order
+
     @cached_property
     def exact(self) -> xr.Dataset:
         live = self.live
-        return live.remember(
-            ("envelope", *self.cases), lambda: sx.envelope(live.model, live.static().sel(case=self.cases))
-        )
+        return live.remember(("envelope", *self.cases), lambda: sx.envelope(live.model, live.static(self.cases)))
 
     def _diagrams(self, drawing: ModelDrawing) -> xr.Dataset:
         def along() -> xr.Dataset:
-            return along_elements(self.live.model, self.live.static().sel(case=self.cases), drawing.stations)
+            return along_elements(self.live.model, self.live.static(self.cases), drawing.stations)
 
         return self.live.remember(("diagrams", *self.cases), along).isel(element=drawing.elements)
 
@@ -75,13 +77,13 @@ class Envelope:
         values = self._diagrams(drawing)[name].transpose("case", ...)
         bounds = np.stack([values.values.max(axis=0), values.values.min(axis=0)])
         diagram = ForceDiagram(drawing, name, values.attrs["units"], bounds, self.exact)
-        return diagram.scene(f"Envelope of {self.over}", scale, is_blank=not scale)
+        return diagram.scene(self._title, scale, is_blank=not scale)
 
     def colours(self, drawing: ModelDrawing, name: str, long_name: str) -> Scene:
         """Each member in the colour of its largest stress or utilization."""
         largest = self.exact[name]
         values = np.repeat(largest.values[drawing.frame.elements.member, None], 2, axis=1)
-        return by_value(drawing, f"Envelope of {self.over}", long_name, largest.attrs["units"], values)
+        return by_value(drawing, self._title, long_name, largest.attrs["units"], values)
 
     @property
     def note(self) -> str:

@@ -38,11 +38,14 @@ class _Run:
     highest: float
     damping_ratio: float | None
     """None for the model's own damping."""
+    preload: str | None
 
     def _solve(self, model: ModelOrAssembly, frequencies: ArrayLike, node: str | None = None) -> xr.Dataset:
         if self.damping_ratio is None:
-            return sx.harmonic(model, frequencies, nodes=node)
-        return sx.harmonic(model, frequencies, "modal", damping_ratio=self.damping_ratio, nodes=node)
+            return sx.harmonic(model, frequencies, nodes=node, preload=self.preload)
+        return sx.harmonic(
+            model, frequencies, "modal", damping_ratio=self.damping_ratio, nodes=node, preload=self.preload
+        )
 
     def _band(self, live: LiveModel) -> RealArray:
         if self.damping_ratio is None:
@@ -82,6 +85,7 @@ class HarmonicView(View):
             "frequency": entry("Show (Hz)", width=76),
             "highest_frequency": entry("Up to (Hz)", width=76),
             "damping_ratio": entry("Damping ratio", "model's", 86),
+            "preload": select("Preload", width=100),
             "kept": select("Modes per part", _KEPT, 96),
             "constraint_frequency": entry("Constraint (Hz)", "0", 92),
         }
@@ -98,7 +102,7 @@ class HarmonicView(View):
             self.controls["node"].value = click.node
 
     def compute(self, request: Request) -> ViewContent:
-        live, run = request.live, self._run(request)
+        live, run = request.use_preload(), self._run(request)
         near_first_mode = run.at(live, 0.95 * elastic(live.natural())[0])
         probe = Probe.chosen(request, near_first_mode, abs(near_first_mode["displacement"]))
         curves = _curves(request, run, probe)
@@ -125,8 +129,8 @@ class HarmonicView(View):
         case = request.choose("case", request.live.labels("case"))
         lowest = elastic(request.live.natural())[:5]
         fitting_top = float(f"{max(1.3 * lowest[-1], 4 * lowest[0]):.2g}")
-        highest = request.number("highest_frequency", self.hold("top", fitting_top))
-        return _Run(case, highest, request.given_number("damping_ratio", zero=True))
+        highest = request.number("highest_frequency", self.hold(("top", request.live.theory.preload), fitting_top))
+        return _Run(case, highest, request.given_number("damping_ratio", zero=True), request.live.theory.preload)
 
 
 def _damping(live: LiveModel) -> RealArray:
@@ -148,6 +152,7 @@ def _curves(request: Request, run: _Run, probe: Probe) -> dict[str, xr.DataArray
 
     model = request.live.model
     has_parts = isinstance(model, xr.Dataset) and "part" in model.coords and bool((model["part"] != "").any())
+    has_parts &= run.preload is None  # which parts cannot carry
     in_parts = has_parts and request["kept"] != "off"
     request.active |= {"kept": has_parts, "constraint_frequency": in_parts}
     curves = {"model": curve(request.live), "baseline": request.before(curve), "substructured": None}

@@ -9,8 +9,9 @@ import structx as sx
 from structx._progress import progress
 from structx.app.controls import Values
 from structx.app.live_model import LiveModel
+from structx.app.views.buckling import KINDS
 from structx.app.views.envelopes import case_sets
-from structx.app.views.request import Request
+from structx.app.views.request import NO_PRELOAD, Request
 from structx.arrays import RealArray
 from structx.errors import ModelError, StructxError, collected_warnings, warn
 from structx.io.formatter import name_of_force
@@ -23,16 +24,13 @@ _FORCES = {f"largest {name_of_force(name)}": name for name in SECTION_FORCES}
 _STRESSES = {"largest von Mises stress": "von_mises_max", "largest utilization": "utilization"}
 # The controls that each quantity needs.
 _NEEDS = {
-    "displacement": "case node dof",
-    "reaction": "case node dof",
-    **dict.fromkeys(_FORCES, "case"),
-    "largest normal stress": "case",
-    **dict.fromkeys(_STRESSES, "case"),
-    "strain energy": "case",
-    "natural frequency": "mode",
+    "displacement": "case node dof order",
+    "reaction": "case node dof order",
+    **dict.fromkeys([*_FORCES, "largest normal stress", *_STRESSES, "strain energy"], "case order"),
+    "natural frequency": "mode preload",
     "total mass": "",
-    "harmonic amplitude": "case node dof frequency",
-    "buckling factor": "case mode",
+    "harmonic amplitude": "case node dof frequency preload",
+    "buckling factor": "case mode kind",
 }
 # Their names in the download.
 _VARIABLES = {
@@ -51,24 +49,28 @@ class Measure:
     dof: str
     mode: int
     frequency: float
+    order: str
+    preload: str
+    kind: str
 
     def of(self, live: LiveModel) -> xr.DataArray:
         cases = _cases(live).get(self.case)
-        model = live.only(self.case) if cases is None else live.model
+        model, second_order = live.only(*cases or [self.case]), self.order == "second"
+        preload = None if self.preload == NO_PRELOAD else self.preload
         at = {"case": self.case, "node": self.node, "dof": self.dof}
         match self.name:
             case "natural frequency":
-                return sx.modal(model, self.mode)["natural_frequency"].reindex(mode=[self.mode])
+                return sx.modal(model, self.mode, preload=preload)["natural_frequency"].reindex(mode=[self.mode])
             case "total mass":
                 return sx.modal(model, 1)["total_mass"]
             case "harmonic amplitude":
-                amplitudes = sx.harmonic(model, self.frequency)["displacement"]
+                amplitudes = sx.harmonic(model, self.frequency, preload=preload)["displacement"]
                 return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
             case "buckling factor":
-                return sx.buckling(model, self.mode)["load_factor"].sel(mode=self.mode)
+                return sx.buckling(model, self.mode, torsion=self.kind == KINDS[1])["load_factor"].sel(mode=self.mode)
             case "displacement" | "reaction":
-                return denoised(sx.static(model)[self.name]).sel(at)
-        result = sx.static(model).sel(case=cases or self.case)
+                return denoised(sx.static(model, second_order=second_order)[self.name]).sel(at)
+        result = sx.static(model, second_order=second_order).sel(case=cases or self.case)
         if self.name == "strain energy":
             return sx.energy(model, result)["strain_energy"]
         if self.name in _STRESSES:
@@ -83,7 +85,12 @@ class Measure:
     @property
     def settings(self) -> str:
         """Such as "case G, mode 2"."""
-        return ", ".join(f"{control} {getattr(self, control)}" for control in _NEEDS[self.name].split())
+        usual = {"order": "first", "preload": NO_PRELOAD, "kind": KINDS[0]}
+        chosen = {control: getattr(self, control) for control in _NEEDS[self.name].split()}
+        forms = {"order": "{1} {0}", "kind": "{1}"}
+        return ", ".join(
+            forms.get(key, "{} {}").format(key, own) for key, own in chosen.items() if own != usual.get(key)
+        )
 
     @property
     def variable(self) -> str:
@@ -125,12 +132,21 @@ def chosen_measure(request: Request) -> Measure:
         absent.append("largest normal stress")
     name = request.choose("quantity", [name for name in _NEEDS if name not in absent])
     sets = _cases(live) if name.startswith("largest") and len(live.labels("case")) > 1 else {}
-    case = request.choose("case", [*live.labels("case"), *sets])
-    request.active = {
-        control: control in _NEEDS[name].split() for control in ("case", "node", "dof", "mode", "frequency")
+    case = request.choose("case", [*live.labels("case"), *sets], live.usual_cases[0])
+    is_model, controls = isinstance(live.model, xr.Dataset), ("case", "node", "dof", "mode", "frequency")
+    applies = dict.fromkeys(controls, True) | {
+        "order": is_model,
+        "preload": is_model,
+        "kind": not live.drawing.frame.plane,
     }
+    request.active = {control: own and control in _NEEDS[name].split() for control, own in applies.items()}
+    order = request.choose("order", ["first", *["second"] * is_model])
+    preload = request.choose("preload", [NO_PRELOAD, *live.labels("case") * is_model])
+    kind = request["kind"] if applies["kind"] else KINDS[0]
     sizes = None
     if request["node"] is None and request.active["node"]:
-        sizes = abs(live.static()["displacement"].sel(case=case))
+        sizes = abs(live.static(case)["displacement"])
     node, dof = request.place(sizes)
-    return Measure(name, case, node, dof, request["mode"], request.number("frequency", 1.0, zero=True))
+    return Measure(
+        name, case, node, dof, request["mode"], request.number("frequency", 1.0, zero=True), order, preload, kind
+    )

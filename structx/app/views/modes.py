@@ -28,6 +28,7 @@ class ModesView(View):
             "mode": select("Mode", width=70),
             "count": select("Modes to find", [10, 20, 50, 100], 100),
             "mass": select("Mass", ["consistent", "lumped"], 110),
+            "preload": select("Preload"),
             "animate": compact(pn.widgets.Toggle, "animate", value=True, align="end"),
         }
         return self.structure()
@@ -35,6 +36,7 @@ class ModesView(View):
     def compute(self, request: Request) -> ViewContent:
         plain = isinstance(request.live.model, xr.Dataset)
         request.active = {"mass": plain}
+        request.use_preload()
         options = request["count"], request["mass"] if plain else None
         found, before = request.live.modes(*options), request.before(lambda live: live.modes(*options))
         mode = request.choose("mode", found["mode"].values.tolist())

@@ -16,6 +16,7 @@ from structx.plot.model_drawing import ModelDrawing
 
 T = TypeVar("T")
 MOST_OPTIONS = 3_000
+NO_PRELOAD = "(none)"
 
 
 class Request:
@@ -46,6 +47,19 @@ class Request:
         shown = list(options[:MOST_OPTIONS])
         self.menus[name] = shown if value in shown else [*shown, value], value
         return value
+
+    def use(self, **options: Any) -> LiveModel:
+        """Options of the `Theory`, for the model and the baseline alike."""
+        self.live = self.live.using(**options)
+        self.baseline = self.baseline and self.baseline.using(**options)
+        return self.live
+
+    def use_preload(self) -> LiveModel:
+        """As the menu "preload" says. An assembly can have none."""
+        is_model = isinstance(self.live.model, xr.Dataset)
+        self.active["preload"] = is_model
+        case = self.choose("preload", [NO_PRELOAD, *self.live.labels("case") * is_model])
+        return self.use(preload=None if case == NO_PRELOAD else case)
 
     def given_number(self, name: str, zero: bool = False) -> float | None:
         """What has been typed in a box, which must be positive or, with `zero`, 0. None while it is empty."""

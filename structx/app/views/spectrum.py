@@ -29,12 +29,12 @@ def _shaken(live: LiveModel) -> xr.Dataset | xr.DataTree:
         return model
     cases = [f"ground {axis}" for axis in "XYZ"[: 2 if live.drawing.frame.plane else 3]]
     cases = [case + "'" * (case in model["load_case"].values) for case in cases]
-    # The load cases stay, since a mass source may weigh them.
+    # The load cases and combinations stay, since a mass source or a preload may name them.
     loads = model[[name for name in model.data_vars if "load_case" in model[name].dims]]
     wider = loads.reindex(load_case=[*model["load_case"].values, *cases], fill_value=0)
     ground = xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})
     wider["ground_acceleration"] = ground.reindex(load_case=wider["load_case"], fill_value=0)
-    others = model.drop_dims(["load_case", "case", "combination"], errors="ignore")
+    others = model.drop_dims(["load_case", "case"], errors="ignore")
     return others.assign(wider.data_vars).assign_coords(case=cases)
 
 
@@ -52,14 +52,16 @@ class SpectrumView(View):
             "damping_ratio": entry("Damping ratio", "0.05", 86),
             "rule": select("Rule", ["cqc", "srss"], 70),
             "missing_mass": select("Static correction", ["off", "on"], 104),
+            "preload": select("Preload", width=100),
             "table": select("Table", ["reactions", "displacements"], 112),
         }
         self.controls["count"].value = 20
         return box("fill", self.structure(), box("strip", self.display("spectrum")))
 
     def compute(self, request: Request) -> ViewContent:
-        live, is_sample = request.live, request["spectrum"] == "sample shape"
+        is_sample = request["spectrum"] == "sample shape"
         request.active = {"file": not is_sample, "column": not is_sample, "ground_acceleration": is_sample}
+        live = request.use_preload()
         if is_sample:
             ground_peak = request.number("ground_acceleration", 0.2)
             units = live.drawing.problem.units
@@ -106,7 +108,7 @@ def _solved(live: LiveModel, spectrum: xr.DataArray, options: dict[str, Any], ca
     def solve(only: str | None) -> xr.Dataset:
         model = _shaken(live)
         model = model.sel(case=[only]) if only is not None and isinstance(model, xr.Dataset) else model
-        return sx.response_spectrum(model, spectrum, **options)
+        return sx.response_spectrum(model, spectrum, preload=live.theory.preload, **options)
 
     key = "spectrum", *spectrum.attrs, spectrum["period"].values.tobytes(), spectrum.values.tobytes(), *options.values()
     with collected_warnings() as warnings:

@@ -7,8 +7,9 @@ import xarray as xr
 import structx as sx
 from structx.app.data_table import ResultTable
 from structx.app.views.summaries import nodal_table, rows
+from structx.boundary.datasets import option_of
 from structx.io.formatter import at_member_ends, of_links, of_springs
-from structx.io.tabular import NOISE, supported
+from structx.io.tabular import NOISE, denoised, supported
 from structx.plot.deformed_shape import DeformedShape
 
 
@@ -40,12 +41,18 @@ def _reactions(shape: DeformedShape) -> ResultTable:
     """With their resultant about the origin, against that of the loads."""
     result = shape.result
     rigid = sx.rigid_body_modes(shape.drawing.model)["displacement"].values
-    sums = [np.tensordot(rigid, result[name].values, 2) for name in ("reaction", "applied_load")]
+    sums = {
+        label: np.tensordot(rigid, result[name].values, 2)
+        for label, name in (("Σ reactions", "reaction"), ("Σ loads", "applied_load"))
+    }
     largest = max(np.tensordot(abs(rigid), abs(result[name].values), 2).max() for name in ("reaction", "applied_load"))
-    totals = np.array([*sums, sums[0] + sums[1]])
+    if option_of(result, "second_order"):  # the moments that the forces gain as they move
+        sums["Σ P-Δ"] = np.tensordot(rigid, (result.get("link_force", 0) - result["internal_force"]).values, 2)
+        sums["Σ P-Δ"] *= [dof.startswith("r") for dof in result["dof"].values]
+    totals = np.array([*sums.values(), sum(sums.values())])
     totals = np.where(abs(totals) < 10 * NOISE * largest, 0, totals)
-    held, formatter = supported(result["reaction"]), shape.drawing.formatter
-    labels = {"node": ["Σ reactions", "Σ loads", "balance"], "dof": held["dof"].values}
+    held, formatter = supported(denoised(result["reaction"])), shape.drawing.formatter
+    labels = {"node": [*sums, "balance"], "dof": held["dof"].values}
     sum_rows = formatter.table(xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), like=held)
     table = pd.concat([rows(formatter, held), sum_rows])
-    return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=3)
+    return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=len(totals))

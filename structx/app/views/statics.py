@@ -1,10 +1,12 @@
 """Shapes, colours and diagrams under one case or over several, with their tables."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
+import xarray as xr
 
 from structx.app import markup
 from structx.app.focus import Selected
@@ -12,6 +14,7 @@ from structx.app.inspector import inspect
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
 from structx.app.views.envelopes import Envelope
+from structx.app.views.orders import COMPARISON, ORDERS, comparison, stability_cards
 from structx.app.views.request import Request
 from structx.app.views.static_tables import of_case
 from structx.app.views.summaries import annotated, categories_of, coloured, figure, largest_displacement, overlay
@@ -20,9 +23,10 @@ from structx.io.formatter import name_of_force
 from structx.plot.colouring import by_value
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.scene import Scene
+from structx.plot.slack import draw_slack
 from structx.recovery.diagrams import force_names
 
-_TABLES = ("reactions", "displacements", "end forces", "springs", "links", "envelope", "stresses")
+_TABLES = ("reactions", "displacements", "end forces", "springs", "links", "envelope", "stresses", COMPARISON)
 _OF_STRENGTH = {"von_mises_max": "von Mises stress", "utilization": "utilization"}
 
 
@@ -58,6 +62,7 @@ class StaticsView(View):
         extras = ["loads", "labels", "local axes", "solid"]
         self.controls = {
             "case": select("Case", width=112),
+            "order": select("Order", width=78),
             "picture": select("Picture", width=222),
             "scale": entry("Scale", width=56),
             "extras": compact(pn.widgets.CheckButtonGroup, options=extras, value=["loads"], align="end"),
@@ -84,43 +89,53 @@ class StaticsView(View):
         super().show(shown, selected)
 
     def compute(self, request: Request) -> ViewContent:
-        live, envelope, pictures = request.live, Envelope.chosen(request), _pictures(request.live)
+        is_model = isinstance(request.live.model, xr.Dataset)
+        order = request.choose("order", ORDERS if is_model else ORDERS[:1])
+        live = request.use(second_order=order != "first")
+        if order == "both":
+            request.baseline = None  # first order takes its place
+        envelope, pictures = Envelope.chosen(request), _pictures(request.live)
         if request["worst"]:
             _turn_to_worst(request, envelope, pictures)
         picture = pictures[request.choose("picture", list(pictures))]
-        table = request.choose("table", [name for name in _TABLES if _has_table(name, live)])
+        table = request.choose("table", [name for name in _TABLES if _has_table(name, live, order)])
         is_enveloped = table in ("envelope", "stresses")
         request.active = {"scale": picture.kind == "deformed", "over": is_enveloped or picture.kind == "envelope"}
+        request.active["order"] = is_model
         selected = request.focus.selected
         if picture.kind == "envelope" and selected and selected.kind == "member" and selected != request["inspected"]:
             request.values["case"] = envelope.governing_case(selected.name, picture.name) or request["case"]
-        case = request.choose("case", live.labels("case"))
+        case = request.choose("case", live.labels("case"), live.usual_cases[0])
         shape, before = live.shape(case), request.before(lambda baseline: baseline.shape(case))
+        compared = live.using(second_order=False).shape(case) if order == "both" else before
 
         hints: dict[str, float] = {}
         if picture.kind == "envelope":
             scene = self._envelope(request, envelope, picture.name)
         else:
-            scene = self._of_case(request, picture, shape, before, hints)
+            scene = self._of_case(request, picture, shape, compared, hints)
         # Loads would hide a diagram, and an envelope has those of no one case.
         annotated(scene, request, None if picture.kind in ("diagram", "envelope") else case)
 
         if request.active["over"]:
             side = markup.cards([envelope.worst(request.drawing).card])
         else:
-            side = markup.cards([largest_displacement(shape, before), *_strongest(shape, before)])
-        rows = (
-            envelope.forces(picture.name)
-            if table == "envelope"
-            else envelope.stresses()
-            if is_enveloped
-            else of_case(table, shape)
-        )
+            side = markup.cards(
+                [
+                    largest_displacement(shape, before),
+                    *_strongest(shape, before),
+                    *stability_cards(live, case, order == "both"),
+                ]
+            )
+        if is_enveloped:
+            rows = envelope.forces(picture.name) if table == "envelope" else envelope.stresses()
+        else:
+            rows = comparison(live, case) if table == COMPARISON else of_case(table, shape)
         detail = inspect(live, request.focus.selected, case, solved=True) or markup.note(
             "Click a member or a node to inspect it."
         )
         detail += envelope.note if request.active["over"] else ""
-        return ViewContent(live.static(), side, {"structure": scene}, hints, rows, detail)
+        return ViewContent(partial(_all_cases, live, case), side, {"structure": scene}, hints, rows, detail)
 
     def _of_case(
         self,
@@ -132,7 +147,8 @@ class StaticsView(View):
     ) -> Scene:
         """Scales are those of the whole structure, whichever part of it is shown."""
         case, name = shape.result["case"].item(), picture.name
-        title, part, earlier = f"Case {case}", request.shown(shape), before and request.shown(before)
+        title = f"Case {case}" + ", second order" * request.live.theory.second_order
+        part, earlier = request.shown(shape), before and request.shown(before)
         if picture.kind == "deformed":
             hints["scale"] = self.hold(case, shape.fitting_scale() * (shape.largest > 0))
             scale = request.number("scale", hints["scale"])
@@ -142,7 +158,8 @@ class StaticsView(View):
         if picture.kind == "colour":
             values = part.forces(name) * (name in _OF_STRENGTH or bool(shape.diagram_scale(name)))
             words = _OF_STRENGTH.get(name) or name_of_force(name)
-            return by_value(request.drawing, title, words, shape.diagrams[name].attrs["units"], values)
+            scene = by_value(request.drawing, title, words, shape.diagrams[name].attrs["units"], values)
+            return draw_slack(scene, request.drawing, shape.slack)
         fit = shape.diagram_scale(name)
         scale = self.hold((case, name), fit) if fit else 0.0
         scene = part.diagram(title, name, scale)
@@ -160,6 +177,10 @@ class StaticsView(View):
         )
 
 
+def _all_cases(live: LiveModel, case: str) -> xr.Dataset:
+    return live.static([own for own in live.labels("case") if own == case or own in live.usual_cases])
+
+
 def _turn_to_worst(request: Request, envelope: Envelope, pictures: dict[str, Picture]) -> None:
     """Select that member in its case, with the picture and the table that rank all."""
     worst, measure = envelope.worst(request.drawing), envelope.measure[0]
@@ -173,10 +194,12 @@ def _turn_to_worst(request: Request, envelope: Envelope, pictures: dict[str, Pic
     request.values["picture"] = next((words for words, own in pictures.items() if own == ranking), request["picture"])
 
 
-def _has_table(name: str, live: LiveModel) -> bool:
-    needed = {"springs": "spring_force", "links": "link_force"}
+def _has_table(name: str, live: LiveModel, order: str) -> bool:
+    frame = live.drawing.frame
+    needed = {"springs": len(frame.springs.ends) > 0, "links": frame.links is not None}
+    needed[COMPARISON] = order == "both" and not frame.elements.bar.all()
     if name in needed:
-        return needed[name] in live.static()
+        return needed[name]
     return name in ("reactions", "displacements") or len(live.drawing.frame.elements) > 0
 
 

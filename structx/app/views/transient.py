@@ -61,6 +61,7 @@ class TransientView(View):
             "method": select("Method", ["newmark", "modal"], 90),
             "step": entry("Step (s)", width=86),
             "damping_ratio": entry("Damping ratio", "model's", 86),
+            "preload": select("Preload", width=100),
             **probe_controls(),
         }
         curves = box("fill half", self.display("response"), box("strip", self.display("history")))
@@ -71,8 +72,8 @@ class TransientView(View):
             self.controls["node"].value = click.node
 
     def compute(self, request: Request) -> ViewContent:
-        live, kind = request.live, request["history"]
-        request.active = _active_controls(kind, request["method"])
+        request.active = _active_controls(request["history"], request["method"])
+        live, kind = request.use_preload(), request["history"]
         cases, hints = live.labels("case"), dict[str, float]()
         if kind in HISTORY_SHAPES:
             history = self._shaped(request, hints)
@@ -105,7 +106,7 @@ class TransientView(View):
 
     def _shaped(self, request: Request, hints: dict[str, float]) -> xr.DataArray:
         """A step, a pulse or a sine. Empty boxes follow the first mode, and their values go to `hints`."""
-        frequency = self.hold("frequency", float(f"{elastic(request.live.natural())[0]:.3g}"))
+        frequency = self.hold(request.live.theory, float(f"{elastic(request.live.natural())[0]:.3g}"))
         if request.active["frequency"]:
             frequency = request.number("frequency", frequency)
         duration = request.number("duration", float(f"{8 / frequency:.2g}"))
@@ -159,7 +160,7 @@ def _solved(live: LiveModel, case: str, history: xr.DataArray, options: dict[str
         history.values.tobytes(),
         *options.values(),
     )
-    return live.remember(key, lambda: sx.transient(live.only(case), history, **options))
+    return live.remember(key, lambda: sx.transient(live.only(case), history, preload=live.theory.preload, **options))
 
 
 def _curve(result: xr.Dataset, case: str, probe: Probe) -> xr.DataArray:
