@@ -1,4 +1,4 @@
-"""Linear statics and dynamics of trusses and frames, as functions from Dataset to Dataset."""
+"""Statics, stability and dynamics of elastic trusses and frames, as functions from Dataset to Dataset."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING

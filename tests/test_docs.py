@@ -26,7 +26,8 @@ def test_examples_run(path, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, path.name, "exec"), names)
         elif language == "toml":
-            Path("crane.toml").write_text(code, encoding="utf-8")
+            named = re.match(r"# (\w+\.toml)\n", code)
+            Path(named[1] if named else "crane.toml").write_text(code, encoding="utf-8")
         else:
             for line in code.splitlines():
                 done = CliRunner().invoke(main, shlex.split(line.removeprefix("$ structx")))
