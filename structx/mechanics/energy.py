@@ -3,6 +3,7 @@
 import numpy as np
 
 from structx.arrays import NumberArray, RealArray
+from structx.linalg.stack import each_variant
 from structx.mechanics.beds import Beds
 from structx.mechanics.element import ElementSet, joint_compliances, per_element
 from structx.mechanics.frame import Elements
@@ -11,24 +12,29 @@ from structx.mechanics.loads_along import taper_quadrature
 from structx.mechanics.member_forces import MemberForces
 from structx.mechanics.quadrature import between, side_by_side
 from structx.mechanics.stability.displaced_forces import DisplacedForces, SecondOrderForces
+from structx.mechanics.system import Preload
 from structx.mechanics.taper import compliance_at
 
 
-def strain_energy(forces: MemberForces, static: bool) -> tuple[RealArray, RealArray]:
-    """The (variant, state) total, with the springs and the beds, and that of each (variant, state, element)."""
+def strain_energy(forces: MemberForces, static: bool, preload: Preload | None) -> tuple[RealArray, RealArray]:
+    """The (variant, state) total, with the springs and the beds, and that of each (variant, state, element).
+
+    About a `preload`, the work of its forces counts too.
+    """
     frame, u = forces.frame, forces.motion.displacement
     if static and u.dtype.kind != "c":
         in_elements = _of_section_forces(forces)
     else:
         in_elements = _half(u) * (forces.elements.rates[:, None] * abs(forces.strains) ** 2).sum(axis=-1)
-        if isinstance(forces, DisplacedForces):  # about a preloaded state
-            in_elements = in_elements + _half(u) * forces.geometric_energy()
     stretch = (spring_strains(frame)[:, None] * u[:, :, frame.dof_numbers(frame.springs.ends)]).sum(axis=-1)
     in_springs = _half(u) * (frame.springs.stiffness[:, None] * abs(stretch) ** 2).sum(axis=-1)
     total = in_elements.sum(axis=-1) + in_springs
     if len(frame.elements.bedded):
         on_beds = Beds(forces.elements).end_forces(forces.end_motion)
         total = total + _half(u) * (forces.end_motion.conj() * on_beds).real.sum(axis=(2, 3))
+    if preload is not None and isinstance(forces, DisplacedForces):
+        total = total + _half(u) * (u.conj() * each_variant(preload.stiffness, u.mT).mT).real.sum(axis=-1)
+        in_elements = in_elements + _half(u) * forces.geometric_energy()
     return total, in_elements
 
 

@@ -56,9 +56,8 @@ class Segments:
             at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
             values, at = (own.reshape(*values.shape[:3], -1) for own in (values, at))
             highest = values.max(axis=-1, keepdims=True)
-            best = (~(values < highest - 1e-11 * abs(highest))).argmax(axis=-1)[
-                ..., None
-            ]  # of those that tie, the first
+            is_best = np.isnan(values) | (values >= highest - 1e-11 * abs(highest))
+            best = is_best.argmax(axis=-1)[..., None]  # of those that tie but for rounding, the first
             found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
         return found
 

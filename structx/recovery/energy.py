@@ -56,7 +56,7 @@ def energy(model: ModelOrAssembly, state: xr.Dataset, mass: MassModel | None = N
         if "displacement" in names:
             runs = []
             for forces in recovery.member_forces(variants, recovery.motion(variants, with_inertia=False), 100):
-                total, each = strain_energy(forces, static=recovery.analysis == "static")
+                total, each = strain_energy(forces, recovery.analysis == "static", variants.system.preload)
                 runs.append({"strain_energy": total, "element_strain_energy": each})
             arrays |= joined(runs)
         if "velocity" in names:

@@ -35,6 +35,7 @@ SWING = np.sqrt(GRAVITY / 1.5)
 def test_a_pendulum_swings_and_an_inverted_one_topples(kind, plane):
     modes = sx.modal(pendulum(kind, plane=plane), 1 if plane else 2, preload="dead")
     close(2 * np.pi * modes.natural_frequency, [SWING] * modes.sizes["mode"], 1e-6)
+    close(sx.energy(pendulum(kind, plane=plane), modes).strain_energy, modes.modal_stiffness / 2, 1e-6)
     assert modes.preload_case.item() == "dead"
     with pytest.raises(sx.InstabilityError, match=r'preload: the case "dead" .*factor of 0 .*topples'):
         sx.modal(pendulum(kind, 1, plane), 1, preload="dead")
@@ -101,10 +102,10 @@ def test_a_guyed_mast_gains_from_its_taut_guys_and_loses_its_slack_one():
 
 
 def test_a_long_string_in_space_of_tension_only_bars():
-    element = {"kind": "bar", "divisions": 120, "acts": "tension"}
+    element = {"kind": "bar", "divisions": 600, "acts": "tension"}
     model = beam(L, ("pin", "pin"), element, plane=False, pretensions=[{"element": "AB", "force": 9e3}])
     modes = sx.modal(model, 4, preload="load")
-    close(modes.natural_frequency, np.array([1, 1, 2, 2]) / (2 * L) * np.sqrt(9e3 / (RHO * A)), 2e-4)
+    close(modes.natural_frequency, np.array([1, 1, 2, 2]) / (2 * L) * np.sqrt(9e3 / (RHO * A)), 1e-5)
     close(sx.energy(model, modes).strain_energy, modes.modal_stiffness / 2)
 
 

@@ -128,7 +128,7 @@ def test_a_mechanism_of_slack_members_is_named_with_its_case_and_a_way_on():
     with pytest.raises(sx.MechanismError, match=words + r'.*pretension.*drop_sel\(case="dead"\)') as error:
         sx.static(panel(loads))
     with pytest.raises(sx.MechanismError, match=r'"snow" cannot be solved either.*case=\["dead", "snow"\]'):
-        sx.buckling(panel([*loads, {"case": "snow", "node": "B, C", "fy": -1}]))
+        sx.static(panel([*loads, {"case": "snow", "node": "B, C", "fy": -1}]))
     assert error.value.motion.shape == (4, 3)
     assert sx.static(panel(loads).drop_sel(case="dead")).active.values.tolist() == [[True] * 4 + [False]]
     with pytest.raises(sx.MechanismError, match=r'"wind".* the member "BD".*acts the other way'):

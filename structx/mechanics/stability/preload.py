@@ -11,7 +11,6 @@ from structx.errors import InstabilityError, MechanismError, quoted, warn
 from structx.linalg.pencil import Pencil, Term
 from structx.linalg.singular import restraining_rows
 from structx.linalg.solver import Solver
-from structx.mechanics.frame import Springs
 from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.global_matrices import global_pencil
 from structx.mechanics.loading import Loading
@@ -22,6 +21,7 @@ from structx.mechanics.stability.buckling_checks import too_coarse
 from structx.mechanics.stability.displaced_forces import DisplacedForces
 from structx.mechanics.stability.geometric import axial_moments, axial_products, consistent_blocks
 from structx.mechanics.stability.grid import Grid, cuts_for
+from structx.mechanics.stability.holding import with_mechanisms_held
 from structx.mechanics.stability.prestress import GeometricStiffness
 from structx.mechanics.stability.second_order import instability_error
 from structx.mechanics.stability.slopes import cubic_slopes, slopes_of
@@ -44,11 +44,10 @@ class PreloadedSystem(System):
     def __init__(self, plain: System, loading: Loading, damping: float) -> None:
         plain.frame.require_single()
         self._loading, self._name, springs = loading, str(loading.names[0]), len(plain.frame.springs.ends)
-        case = WholeCase(Structure(_with_mechanisms_held(plain)), loading)
+        case = WholeCase(Structure(with_mechanisms_held(plain)), loading)
         active, state = case.first_order(may_rest_unheld=True)
         self._static = static = case.solution(active, state)
-        if abs(state.strain_forces[0, case.system.frame.spring_rows][springs:]).max(initial=0.0) > DRIVEN * case.level:
-            raise self._driven_error(plain, state.strain_forces[0, case.system.frame.spring_rows, 0][springs:])
+        self._refuse_driven(case, state.strain_forces[0, case.system.frame.spring_rows, 0], springs)
 
         slack, slack_springs = case.structure.one_way.slack(active)
         frame = plain.frame.slackened(slack, slack_springs[:springs])
@@ -64,12 +63,18 @@ class PreloadedSystem(System):
         self._require_below_critical()
         self._report_coarse_mesh(-axial[:, 0])
 
-    def _driven_error(self, plain: System, holding: RealArray) -> MechanismError:
-        motions = plain.expand(all_mechanisms(plain))[0]
-        rows = restraining_rows(motions * plain.frame.dof_lengths[0, :, None])
-        driven = motions @ np.linalg.solve(motions[rows], holding)[:, None]
-        return MechanismError(
-            f'preload: the case "{self._name}" drives a mechanism: {describe(plain.frame, driven)} with no resistance. '
+    def _refuse_driven(self, case: WholeCase, spring_forces: RealArray, own: int) -> None:
+        """The springs after the structure's `own` hold its mechanisms."""
+        frame, springs = case.system.frame, case.system.frame.springs
+        sizes = abs(spring_forces) / np.where(springs.rotational, frame.extent[0], 1.0)
+        driven = own + np.flatnonzero(sizes[own:] > DRIVEN * case.level)
+        if not len(driven):
+            return
+        motion = np.zeros((len(frame.nodes), 6))
+        np.add.at(motion, springs.ends[driven, 0], abs(springs.direction[0, driven]))
+        words = describe(frame, motion[:, frame.dofs].reshape(-1, 1))
+        raise MechanismError(
+            f'preload: the case "{self._name}" drives a mechanism: {words} with no resistance. '
             "A string or a guy of several bars cannot sag under its weight here. Leave that load out of the case, or "
             "give each guy one element."
         )
@@ -160,32 +165,9 @@ class PreloadedSystem(System):
 
 def slack_under(system: System, loading: Loading) -> tuple[Mask, Mask]:
     """The elements and the springs that a preload leaves slack."""
-    case = WholeCase(Structure(_with_mechanisms_held(system)), loading)
+    case = WholeCase(Structure(with_mechanisms_held(system)), loading)
     elements, springs = case.structure.one_way.slack(case.first_order(may_rest_unheld=True)[0])
     return elements, springs[: len(system.frame.springs.ends)]
-
-
-def _with_mechanisms_held(system: System) -> System:
-    """With a spring to the ground for each mechanism. Those carry nothing, unless a load drives their mechanisms."""
-    if system.stable:
-        return system
-    frame, own = system.frame, system.frame.springs
-    rows = restraining_rows(system.expand(all_mechanisms(system))[0] * frame.dof_lengths[0, :, None])
-    node, dof = np.divmod(rows, frame.dofs_per_node)
-    rates = system.unconstrained.rate("stiffness")
-    typical = np.median(rates[rates > 0]) if rates.any() else 1.0
-    stiffness, no = typical * frame.dof_lengths[:, rows] ** 2, np.zeros(len(rows), bool)
-    direction = np.eye(6)[None, frame.dofs[dof]]
-    added = Springs(
-        np.stack([node, node], axis=-1), ~no, no, direction, stiffness, 0 * stiffness, 0 * stiffness, no, 0 * node
-    )
-    joined = {
-        name: np.concatenate([a, getattr(added, name)], axis=int(a.dtype.kind == "f")) for name, a in vars(own).items()
-    }
-    names = np.append(frame.spring_names, frame.nodes[node])
-    return System(
-        replace(frame, springs=Springs(**joined), spring_names=names), system.elements.lumped, system.dashpots
-    )
 
 
 def _bisected(is_stable: Callable[[float], bool]) -> float:
