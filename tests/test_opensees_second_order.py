@@ -127,3 +127,13 @@ def test_at_six_tenths_of_the_critical_load(seed):
         for kind in np.split(np.arange(own.shape[1]), 2):
             close(own[:, kind], expected[:, kind], 1e-4)
     assert abs(found[0] - sx.static(model).displacement.values[0]).max() > 0.2 * abs(found[0]).max()
+
+
+def test_it_follows_a_frame_whose_axial_forces_change_greatly():
+    """At nine tenths of its critical load."""
+    given = random_frame(1)
+    with collected_warnings():
+        factor = 0.09 / sx.static(in_structx(*given, 0.1), second_order=True).critical_ratio.item()
+        found = sx.static(in_structx(*given, factor), second_order=True).displacement.values[0]
+    coarse, fine = (in_opensees(*given, factor, pieces)[0] for pieces in (16, 32))
+    close(found, (4 * fine - coarse) / 3, 1e-3)

@@ -28,17 +28,16 @@ class Prestress:
         in_springs = np.zeros(0) if state.spring_force is None else state.spring_force[0, 0] * frame.springs.axial
         return cls(-state.end_force[0, 0, :, 0], in_springs, arms.rates(state)[0, 0])
 
-    def __add__(self, other: "Prestress") -> "Prestress":
-        return Prestress(self.axial + other.axial, self.springs + other.springs, self.arms + other.arms)
-
-    def __sub__(self, other: "Prestress") -> "Prestress":
-        return self + other * -1.0
-
     def __mul__(self, factor: float) -> "Prestress":
         return Prestress(factor * self.axial, factor * self.springs, factor * self.arms)
 
     def as_forces(self, frame: Frame) -> RealArray:
         return np.concatenate([self.axial, self.springs, self.arms.ravel() / frame.extent[0]])
+
+    def with_forces(self, frame: Frame, forces: RealArray) -> "Prestress":
+        """The inverse of `as_forces`."""
+        axial, springs, arms = np.split(forces, np.cumsum([len(self.axial), len(self.springs)]))
+        return Prestress(axial, springs, arms.reshape(-1, 3, 3) * frame.extent[0])
 
 
 class GeometricStiffness:

@@ -6,16 +6,17 @@ import numpy as np
 
 from structx.arrays import Mask, RealArray
 from structx.errors import InstabilityError, quoted
+from structx.linalg.fixed_point import Accelerator
 from structx.mechanics.stability.beam_columns import BeamColumns, BuckledBetweenNodes, Stressed
 from structx.mechanics.stability.critical_load import critical_ratio
+from structx.mechanics.stability.play import describe_slack
 from structx.mechanics.stability.prestress import GeometricStiffness, Prestress
-from structx.mechanics.stability.slack import named
 from structx.mechanics.stability.whole_case import LinearState, SecondOrderTerms, WholeCase
 from structx.mechanics.statics import StaticSolution
 from structx.mechanics.system import report_rounding
 
 TOLERANCE = 1e-9  # of the largest axial force
-ROUNDING = 1e-5  # below this, an error that has stopped falling is rounding
+ROUNDING = 1e-6  # below this, an error that has stopped falling is rounding
 MOST_ITERATIONS = 60
 CRITICAL = 1 - 1e-6  # the ratio from which a case counts as at its critical load
 FINEST_STEP = 1e-4  # of the load that has been reached
@@ -46,22 +47,25 @@ class SecondOrderCase:
     def solve(self) -> tuple[Displaced, float]:
         """The equilibrium, and the load over the critical load."""
         first = self._displaced(self._first_prestress, self._active, self._linear)
-        if len(self._active):
-            # The critical load is that of the first-order forces, unless those belong to other slack members.
-            found = self._iterate(first, TOLERANCE) or self._in_steps()
-            is_same = (
-                first is not None and (first.active == self._active).all() and (found.active == first.active).all()
-            )
-            ratio = self._ratio(first if first is not None and is_same else found)
-        elif first is None:
-            raise self._error(self._linear_factor())
-        else:
-            ratio = self._ratio(first)
-            # An error in the axial forces moves the structure by ratio / (1 - ratio) of itself.
-            tolerance = min(100 * TOLERANCE * (1 - ratio) / max(ratio, 0.1), 1e-6)
-            found = self._iterate(first, max(tolerance, TOLERANCE)) or self._in_steps()
+        found, ratio = self._with_one_way_members(first) if len(self._active) else self._without_them(first)
         report_rounding(found.state.solver.error)
         return found, ratio
+
+    def _without_them(self, first: Displaced | None) -> tuple[Displaced, float]:
+        """The critical load is that of the first-order forces, and is known before the iteration."""
+        if first is None:
+            raise self._error(self._linear_factor())
+        ratio = self._ratio(first)
+        # An error in the axial forces moves the structure by ratio / (1 - ratio) of itself.
+        tolerance = float(np.clip(1e-7 * (1 - ratio) / max(ratio, 0.1), TOLERANCE, 1e-6))
+        return self._iterate(first, tolerance) or self._in_steps(), ratio
+
+    def _with_one_way_members(self, first: Displaced | None) -> tuple[Displaced, float]:
+        """A member that is slack to first order may catch the structure, and the final forces must then serve."""
+        found = self._iterate(first, TOLERANCE) or self._in_steps()
+        if first is not None and all((own.active == self._active).all() for own in (first, found)):
+            return found, self._ratio(first)
+        return found, self._ratio(found)
 
     def _ratio(self, found: Displaced) -> float:
         ratio = critical_ratio(self.case.structure, found.prestress, found.stressed, found.state.solver)
@@ -96,28 +100,25 @@ class SecondOrderCase:
         return Displaced(prestress, stressed, terms, found.active, found.state, solution)
 
     def _iterate(self, found: Displaced | None, tolerance: float) -> Displaced | None:
-        """Fixed-point iteration from a first solution, with Aitken's relaxation. None if it finds no stable state.
-
-        The relaxation stays positive, so an equilibrium past a limit point repels the iteration, and is never found.
-        """
-        frame, relaxation, error = self._elements.frame, 1.0, np.inf
-        active, state, before = self._active, self._linear, None
+        """From a first solution. None if it finds no stable equilibrium."""
+        frame, accelerator, error = self._elements.frame, Accelerator(), np.inf
+        active, state = self._active, self._linear
         for _ in range(MOST_ITERATIONS):
             if found is None:
                 return None
-            change = self.case.prestress(found.solution, found.terms) - found.prestress
-            residual = change.as_forces(frame)
-            size = max(abs(found.prestress.as_forces(frame)).max(initial=0.0), 1e-3 * self.case.level)
-            earlier, error = error, float(abs(residual).max(initial=0.0)) / size if size else 0.0
+            assumed = found.prestress.as_forces(frame)
+            residual = self.case.prestress(found.solution, found.terms).as_forces(frame) - assumed
+            size = max(abs(assumed).max(initial=0.0), 1e-3 * self.case.level)
+            guess = accelerator.step(assumed, residual, is_near=error < 1e-2)
+            # Near a limit point, the step that is left is far longer than the residual.
+            left = float(np.maximum(abs(residual), abs(guess - assumed)).max(initial=0.0))
+            earlier, error = error, left / size if size else 0.0
             if len(frame.elements.bedded):  # whose pressure lags behind too
                 error = max(error, _moved(found.state.motion - state.motion, found.state.motion, frame.dof_lengths))
             if (found.active == active).all() and (error <= tolerance or earlier <= error <= ROUNDING):
                 return found
-            if before is not None and (difference := residual - before).any():
-                relaxation *= -float(before @ difference) / float(difference @ difference)
-                relaxation = float(np.clip(relaxation, 0.02, 20)) if relaxation > 0 else 1.0
-            active, state, before = found.active, found.state, residual
-            found = self._displaced(found.prestress + change * relaxation, active, state)
+            active, state = found.active, found.state
+            found = self._displaced(found.prestress.with_forces(frame, guess), active, state)
         return None
 
     def _linear_factor(self) -> float:
@@ -149,7 +150,7 @@ class SecondOrderCase:
             if further is not None and factor == 1:
                 return further
             found, reached = (found, reached) if further is None else (further, factor)
-            step = (factor - reached) / 2 if further is None else step
+            step = (factor - reached) / 2 if further is None else 1.25 * step
         raise self._error(
             reached, self._active if found is None else found.active, as_it_deflects=not len(self._active)
         )
@@ -160,10 +161,10 @@ class SecondOrderCase:
         if self._buckled.any():
             members = quoted(frame.members[np.unique(frame.elements.member[self._buckled])])
             cause += f" Under the whole case, the members {members} would buckle even between held nodes."
-        if active is not None and not active.all():
-            cause += f" Slack leaves out {named(frame, *case.structure.one_way.slack(active))}."
-        advice = "Stiffen or brace it, or lower the loads; buckling shows the shape."
-        return instability_error(f'The case "{case.name}"', case.name, factor, f"{cause} {advice}")
+        of_slack, has_play = ("", False) if active is None else describe_slack(case.structure, active)
+        advice = " Stiffen or brace it, or lower the loads." * (not has_play)
+        advice += " The buckling analysis shows the shape." * (not of_slack)
+        return instability_error(f'The case "{case.name}"', case.name, factor, cause + of_slack + advice)
 
 
 def _moved(change: RealArray, motion: RealArray, lengths: RealArray) -> float:
