@@ -12,6 +12,7 @@ from structx.boundary.arguments import node_positions
 from structx.boundary.problem import Problem, Variants
 from structx.mechanics.loading import on_translations
 from structx.mechanics.response_run import ResponseRun
+from structx.mechanics.stability.preload import PreloadedSystem
 
 NAMES = ("displacement", "velocity", "acceleration", "absolute_acceleration", "reaction")
 
@@ -44,6 +45,8 @@ class DynamicOutput:
             by_case = self._by_case(values[:, rows], run.weights)
             return by_case.reshape(*by_case.shape[:3], *self.shape[2:])
 
+        switches = variants.system.switches if isinstance(variants.system, PreloadedSystem) else None
+        approach: RealArray = np.zeros(())
         with progress("times" if self.dim == "time" else "frequencies", len(self.points)) as advance:
             for run in runs:
                 for name, values in (
@@ -59,7 +62,13 @@ class DynamicOutput:
                 of_ground = on_translations(run.ground, frame.dofs)[:, :, :, None]
                 arrays["acceleration"][:, :, run.points] = relative
                 arrays["absolute_acceleration"][:, :, run.points] = relative + of_ground
+                if switches is not None:
+                    own = self._by_case(switches.approach(run.displacement[0])[None], run.weights)[0]
+                    approach = np.maximum(approach, (abs(own) if self.dim == "frequency" else own).max(axis=1))
                 advance(run.displacement.shape[2])
+        if switches is not None and approach.ndim:
+            vibrating = ~self.problem.shares_with_preload(variants)
+            switches.report(approach[vibrating], self.problem.labels["case"][vibrating])
         return arrays
 
     def _by_case(self, values: NumberArray, weights: RealArray) -> NumberArray:

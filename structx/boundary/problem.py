@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from structx._limits import require_memory
-from structx.arrays import AnyArray, IndexArray, RealArray, label_array
+from structx.arrays import AnyArray, IndexArray, Mask, RealArray, label_array
 from structx.boundary.assembly_reader import AssemblyReader
 from structx.boundary.datasets import ModelOrAssembly, dataset
 from structx.boundary.each_part import readers_of
@@ -17,7 +17,7 @@ from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_parts import read_coupled
-from structx.boundary.read_preload import preload_name, preloaded
+from structx.boundary.read_preload import factors_of_case, preload_name, preloaded
 from structx.boundary.sweep import Block, Sweep
 from structx.errors import ModelError, suggest, warn
 from structx.mechanics.frame import Frame
@@ -52,6 +52,12 @@ class Problem:
         if case is not None:
             self._preload = preload_name(self.reader, case)
             self.one_variant_at_a_time()
+
+    def shares_with_preload(self, variants: "Variants") -> Mask:
+        """(case,): those with a load case of the preload's. They are static loads, whose vibration nobody means."""
+        assert self._preload is not None
+        in_preload = factors_of_case(self.reader, variants.block, self._preload) != 0
+        return np.asarray(variants.loading.weights[0][:, in_preload].any(axis=-1))
 
     @cached_property
     def has_one_way_members(self) -> bool:

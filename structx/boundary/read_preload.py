@@ -1,6 +1,8 @@
 """The case about which a dynamic analysis vibrates."""
 
-from structx.arrays import label_array
+import numpy as np
+
+from structx.arrays import RealArray, label_array
 from structx.boundary.labels import as_label
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_loading import case_weights, read_loading
@@ -29,10 +31,14 @@ def preload_name(model: Reader, given: object) -> str:
     return name
 
 
+def factors_of_case(model: Reader, block: Block, case: str) -> RealArray:
+    """(load case,), for a block of one variant."""
+    return np.asarray(case_weights(model.combinations(block), model.labels["load_case"], label_array([case]))[0, 0])
+
+
 def loading_of_case(model: Reader, block: Block, frame: Frame, case: str) -> Loading:
-    """As the one load case, for a block of one variant."""
-    weights = case_weights(model.combinations(block), model.labels["load_case"], label_array([case]))
-    return read_loading(model, block, frame).as_one_case(0, weights[0, 0], case)
+    """With that case as its one load case."""
+    return read_loading(model, block, frame).as_one_case(0, factors_of_case(model, block, case), case)
 
 
 def preloaded(model: Reader, block: Block, system: System, case: str) -> PreloadedSystem:

@@ -12,6 +12,7 @@ from structx.recovery.diagrams import along_elements
 from structx.recovery.envelope import member_envelope
 
 SMALL = 1e-6  # of the largest: a first-order value below this has no ratio worth giving
+STRAY = 0.3  # of the sway along one horizontal axis: less along the other is across the load, and has none either
 
 
 def critical_factor(result: xr.Dataset) -> xr.DataArray:
@@ -54,7 +55,10 @@ def largest_growth(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset
         sizes.append(moves)
     count = len(translations)
     ratios = [*growth(*(own[:count] for own in sizes)), *growth(*(own[count:] for own in sizes))]
-    return dict(zip([*translations, "M"], ratios, strict=False))
+    found = dict(zip([*translations, "M"], ratios, strict=False))
+    if count == 3 and sizes[1][:2].min() < STRAY * sizes[1][:2].max():
+        found[translations[int(sizes[1][:2].argmin())]] = np.nan
+    return found
 
 
 def moments_table(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset, formatter: Formatter) -> pd.DataFrame:

@@ -127,6 +127,12 @@ def mechanism_error(frame: Frame, motions: RealArray, subject: str = "The struct
     advice = "Add a support or a brace."
     if size[:, frame.dofs < 3].max() < 1e-6 * size.max():
         advice = "Hold one of these rotations, or release rx at one end of a hinged member that spins with its joints."
+    e, moves = frame.elements, size[:, frame.dofs < 3].max(axis=(1, 2)) > 1e-4 * size.max()
+    if (chains := e.bar & ~e.outer_ends[:, 0] & moves[e.ends[:, 0]]).any():
+        members = quoted(frame.members[np.unique(e.member[chains])])
+        advice += (
+            f" A divided bar is a chain: unless {members} are held along their lengths, take their divisions away."
+        )
     error = MechanismError(f"{subject} is a mechanism: {describe(frame, motions)} with no resistance. {advice}")
     error.motion = motions[:, 0].reshape(-1, frame.dofs_per_node)[frame.joint]
     return error

@@ -57,5 +57,5 @@ def draw_slack(scene: Scene, drawing: ModelDrawing, slack: tuple[Mask, Mask]) ->
         scene.lines["springs"], scene.lines["slack springs"] = [coils[~springs]], [coils[springs]]
         if (terms := scene.motion.get("springs")) is not None:
             scene.motion |= {"springs": terms[:, ~springs], "slack springs": terms[:, springs]}
-    scene.title += "; dashed is slack"
+    scene.title += "; grey dashes are slack"
     return scene

@@ -8,6 +8,12 @@ from structx.schema.unit_names import read_unit
 
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _NO_UNIT = ("", "-", "–", "—", "1")
+_ELSEWHERE = {
+    ("sections", "cw"): ' The warping constant is "Iw".',
+    ("sections", "it"): ' The torsion constant is "J".',
+    ("supports", "acts"): " A support that can lift off is a stiff row of springs, which has that column.",
+    ("loads", "height"): " A load with a height is a row of point_loads.",
+}
 
 
 def split_header(header: object) -> tuple[str, str]:
@@ -24,9 +30,8 @@ def column_of(table: str, header: object, source: str = "") -> tuple[str, str]:
     columns, (name, unit) = TABLES[table].accepted, split_header(header)
     known = {column.lower(): column for column in columns}
     if name.lower() not in known:
-        raise ModelError(
-            f'{source}{table}: there is no column "{str(header).strip()}".{_nearest_columns(name, list(columns))}'
-        )
+        hint = _ELSEWHERE.get((table, name.lower())) or _nearest_columns(name, list(columns))
+        raise ModelError(f'{source}{table}: there is no column "{str(header).strip()}".{hint}')
     column = known[name.lower()]
     if unit:
         try:

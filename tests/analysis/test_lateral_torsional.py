@@ -209,3 +209,7 @@ def test_what_it_leaves_out_is_warned_of():
         factor(on_forks(line_loads=[{"element": "AB", "qz": -1e3, "qy": 300, "height": 0.1}]))
     with pytest.warns(sx.StructxWarning, match=r'nothing keeps the bent members "AB" from rolling over'):
         factor(on_forks(12, {"release_end": "rx"}, ("pin", "uy uz"), loads=UNIFORM))
+    with pytest.warns(sx.StructxWarning, match=r"column Iw.*Check its unit"):
+        factor(on_forks(loads=UNIFORM, sections=[I_BEAM | {"Iw": 0.49}]))
+    with pytest.warns(sx.StructxWarning, match=r"column height.*Check its unit"):
+        factor(on_forks(line_loads=[{"element": "AB", "qz": -1e3, "height": 200}]))

@@ -131,7 +131,7 @@ def test_a_mechanism_of_slack_members_is_named_with_its_case_and_a_way_on():
         sx.static(panel([*loads, {"case": "snow", "node": "B, C", "fy": -1}]))
     assert error.value.motion.shape == (4, 3)
     assert sx.static(panel(loads).drop_sel(case="dead")).active.values.tolist() == [[True] * 4 + [False]]
-    with pytest.raises(sx.MechanismError, match=r'"wind".* the member "BD".*acts the other way'):
+    with pytest.raises(sx.MechanismError, match=r'"wind".* the member "BD".*lift, overturn or sway'):
         sx.static(panel(loads, ["BD"]), second_order=True)
 
 
@@ -212,7 +212,42 @@ def test_a_grounded_spring_is_in_tension_when_its_node_moves_forward():
 def test_buckling_leaves_out_what_each_case_makes_slack():
     column = {"kind": "beam", "divisions": 8}
     model = panel([{"node": "B, C", "fy": -1e3}], column=column)
-    close(sx.buckling(model, 1).load_factor, [[np.pi**2 * E * IZ / 36 / 1e3]], 1e-5)
+    with pytest.warns(sx.StructxWarning, match=r'far too low. Slack leaves out the members "AC" and "BD", though'):
+        close(sx.buckling(model, 1).load_factor, [[np.pi**2 * E * IZ / 36 / 1e3]], 1e-5)
+
+
+def test_a_preload_that_leaves_a_bay_with_play_says_so():
+    loads = [
+        {"case": case, "node": "B, C", "fy": fy, "fx": fx}
+        for case, fy, fx in (("dead", -1e4, 0), ("leaning", -1e4, 50), ("heavy", -5e5, 0))
+    ]
+    column = {"kind": "beam", "divisions": 4}
+    model = panel(loads, column=column, material={"rho": 0}, masses=[{"node": "B", "mass": 900}])
+    bare = model.drop_sel(element=["AC", "BD"])
+    with pytest.warns(sx.StructxWarning, match=r"far too soft.*notional loads"):
+        same(sx.modal(model, 1, preload="dead"), sx.modal(bare, 1, preload="dead"), 1e-8)
+    assert sx.modal(model, 1, preload="leaning").natural_frequency > 3 * sx.modal(bare, 1).natural_frequency
+    with pytest.raises(sx.InstabilityError, match=r'Slack leaves out the members "AC" and "BD".*notional loads'):
+        sx.modal(model, 1, preload="heavy")
+
+
+def test_a_vibration_that_would_lift_a_machine_off_its_pad_is_warned_of():
+    loads = [{"case": case, "node": "P", "fy": fy} for case, fy in (("dead", -100), ("calm", 60), ("wild", 90))]
+    pad = [{"name": "pad", "start": "P", "dof": "uy", "stiffness": 800, "acts": "compression"}]
+    model = frame(
+        {"P": (0,)},
+        [],
+        supports=[{"node": "P", "fix": "ux"}],
+        springs=pad,
+        masses=[{"node": "P", "mass": 2}],
+        loads=loads,
+    )
+    with pytest.warns(sx.StructxWarning, match='In the cases "wild", the motion is large enough for the spring "pad"'):
+        sx.harmonic(model, 10 / (2 * np.pi), preload="dead")  # which amplifies by 4 / 3
+    time = np.linspace(0, 0.5, 201)
+    sx.transient(model, xr.DataArray(-np.ones(201), {"time": time}), "modal", preload="dead")  # it only presses harder
+    with pytest.warns(sx.StructxWarning, match='In the cases "calm" and "wild"'):
+        sx.transient(model, xr.DataArray(np.ones(201), {"time": time}), "modal", preload="dead")
 
 
 def test_what_is_linear_warns_or_refuses():
@@ -231,6 +266,10 @@ def test_what_is_linear_warns_or_refuses():
 
 
 def test_bad_input_names_its_place():
+    with pytest.raises(sx.MechanismError, match='A divided bar is a chain: unless "AB"'):
+        sx.static(beam(fix=("pin", "pin"), element={"kind": "bar", "acts": "tension", "divisions": 2}))
+    with pytest.raises(sx.ModelError, match="can lift off is a stiff row of springs"):
+        beam(supports=[{"node": "A", "fix": "all", "acts": "compression"}])
     with pytest.raises(sx.ModelError, match=r'elements row 1 \("AB"\), column acts: only a bar can go slack'):
         beam(element={"acts": "tension"})
     with pytest.raises(sx.ModelError, match=r'column acts: there is no acts "tension only". Did you mean "tension"'):

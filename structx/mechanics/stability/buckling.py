@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from structx.arrays import Labels, RealArray, SparseArray
+from structx.errors import warn
 from structx.linalg.stability import critical_factors
 from structx.linalg.stack import block_diagonal, of_variant, safe_divide
 from structx.mechanics.loading import SNAP, Loading, superpose
@@ -18,6 +19,7 @@ from structx.mechanics.stability.case_by_case import each_case
 from structx.mechanics.stability.geometric import axial_moments, axial_products, consistent_blocks
 from structx.mechanics.stability.grid import Grid, cuts_for
 from structx.mechanics.stability.lateral_torsional import twisting_blocks
+from structx.mechanics.stability.play import describe_slack
 from structx.mechanics.stability.prestress import GeometricStiffness, Prestress
 from structx.mechanics.stability.rigid_arms import RigidArms
 from structx.mechanics.stability.tangent import Structure, on_unknowns
@@ -111,6 +113,9 @@ def _loaded_cases(system: System, loading: Loading, names: Labels) -> Iterator[L
 
 def _without_slack_members(whole: WholeCase) -> LoadedCase:
     system, (active, state) = whole.system, whole.first_order()
+    of_slack, has_play = describe_slack(whole.structure, active)
+    if has_play:
+        warn(f'In the case "{whole.name}", the factor may be far too low.{of_slack}')
     if not active.all():
         system = System(system.frame.slackened(*whole.structure.one_way.slack(active)), system.elements.lumped)
     return LoadedCase(system, whole.loading, whole.solution(active, state), NO_FORCE * whole.level)

@@ -55,7 +55,7 @@ def too_coarse(frame: Frame, compression: RealArray) -> Mask:
 
 def report_buckling_bars(frame: Frame, compression: RealArray, case: str) -> None:
     e = frame.elements
-    if (bars := e.bar & (_mesh_error(frame, compression * e.bar)[1] > 1)).any():
+    if (bars := e.bar & (_mesh_error(frame, compression)[1] > 1)).any():
         warn(
             f'In the case "{case}", the compressed bars {quoted(frame.members[np.unique(e.member[bars])])} may buckle '
             "between their ends first, which a bar cannot show. Check their Euler loads, or make them hinged beams "
@@ -147,6 +147,6 @@ def report_tipping(frame: Frame, members: Labels, moments: RealArray, factor: fl
         warn(
             f'In the case "{case}", the members {quoted(dict.fromkeys(members[worst_first]))} may fail first by '
             "lateral-torsional buckling, which is not sought: a rough estimate of its factor is "
-            f"{factors[tipping].min():.2g}. Seek it with the option torsion, unless a floor or a roof "
+            f"{factors[tipping].min():.2g}. Find it by buckling with torsion, unless a floor or a roof "
             "holds them sideways."
         )

@@ -22,6 +22,7 @@ from structx.mechanics.stability.displaced_forces import DisplacedForces
 from structx.mechanics.stability.geometric import axial_moments, axial_products, consistent_blocks
 from structx.mechanics.stability.grid import Grid, cuts_for
 from structx.mechanics.stability.holding import with_mechanisms_held
+from structx.mechanics.stability.play import SwitchCheck, describe_slack
 from structx.mechanics.stability.prestress import GeometricStiffness
 from structx.mechanics.stability.second_order import instability_error
 from structx.mechanics.stability.slopes import cubic_slopes, slopes_of
@@ -60,7 +61,11 @@ class PreloadedSystem(System):
         geometric = GeometricStiffness(self.elements, case.structure.arms, prestress, blocks)
         self.preload = Preload(geometric.matrix, geometric.of_links, damping)
         self._added = on_unknowns(self, geometric.matrix)
+        self._of_slack, self._has_play = describe_slack(case.structure, active)
         self._require_below_critical()
+        if self._has_play:
+            warn(f'preload: in the case "{self._name}", the structure may be far too soft.{self._of_slack}')
+        self.switches = SwitchCheck(case.structure, state.stretch) if len(active) else None
         self._report_coarse_mesh(-axial[:, 0])
 
     def _refuse_driven(self, case: WholeCase, spring_forces: RealArray, own: int) -> None:
@@ -136,7 +141,7 @@ class PreloadedSystem(System):
             raise self._error(_bisected(is_stable))
 
     def _error(self, factor: float, cause: str = "") -> InstabilityError:
-        advice = " It has no vibration about that state. Stiffen or brace it, or lower the preload."
+        advice = self._of_slack + " Stiffen or brace it, or lower the preload." * (not self._has_play)
         return instability_error(f'preload: the case "{self._name}"', self._name, factor, cause + advice)
 
     def _report_coarse_mesh(self, compression: RealArray) -> None:

@@ -110,7 +110,9 @@ class WholeCase:
         one_way = self.structure.one_way
         stretch = abs((self.system.unconstrained.strain @ motions[None])[0, one_way.rows] * one_way.gauge[:, None])
         members = named(frame, *one_way.slack(active | (stretch <= 1e-4 * stretch.max(axis=0)).all(axis=1)))
-        advice = "Add a member that acts the other way" if is_driven else "Add a pretension, or a small sideways load"
+        advice = "Give the case small sideways loads in every braced direction, such as notional loads, or a pretension"
+        if is_driven:
+            advice = "The loads lift, overturn or sway it. Check them, each acts, and each spring's direction"
         error = mechanism_error(frame, motions)
         error.args = (
             f'In the case "{self.name}", the structure is a mechanism once slack leaves out {members}: '
