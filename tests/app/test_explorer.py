@@ -137,7 +137,9 @@ def test_the_spectrum_view_adds_the_mass_on_supports():
 
 def test_only_the_open_view_is_computed(monkeypatch):
     calls = []
-    monkeypatch.setattr(sx, "modal", lambda *args, modal=sx.modal: calls.append(1) or modal(*args))
+    monkeypatch.setattr(
+        sx, "modal", lambda *args, modal=sx.modal, **options: calls.append(1) or modal(*args, **options)
+    )
     page = sx.explore("jib_crane")
     slider(page, "L").value = 3
     assert not calls
@@ -169,6 +171,7 @@ def test_a_stale_result_is_abandoned_and_never_shown():
 
 
 @pytest.mark.parametrize("plane", [True, False])
+@pytest.mark.slow
 def test_every_view_and_table_works_with_links_and_floors(plane):
     page = sx.explore(sx.build_model(**real_tables(0, plane)))
     for name, heading in (("springs", "Spring forces"), ("links", "Forces of links"), ("stresses", "utilization")):

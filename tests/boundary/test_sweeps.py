@@ -136,6 +136,7 @@ def test_a_chunked_model_gives_the_same_result_lazily(name):
         same(lazy.compute(scheduler="synchronous"), FUNCTIONS[name](model), 1e-8)
 
 
+@pytest.mark.slow
 def test_a_lazy_result_streams_to_disk_from_a_cluster(tmp_path):
     sample = xr.DataArray(np.linspace(1, 3, 50), dims="sample")
     model = sx.example("jib_crane", {"L": sample, "M": [100.0, 200.0]})

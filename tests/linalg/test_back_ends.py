@@ -47,6 +47,7 @@ def test_the_same_answers(use_back_end):
         same(sx.harmonic(model, np.arange(8.0)), harmonic, 1e-8)
 
 
+@pytest.mark.slow
 def test_the_same_verdicts(use_back_end):
     use_back_end()
     for divisions in (1, 300):

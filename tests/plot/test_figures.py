@@ -78,6 +78,7 @@ MODELS = {name: lambda name=name: sx.example(name) for name in example_names()} 
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=pytest.mark.slow) if name in example_names() else name for name in MODELS]
 )
+@pytest.mark.slow
 def test_every_plot_renders(name):
     model = MODELS[name]()
     static, harmonic = sx.static(model), sx.harmonic(model, [1.0, 2.0])

@@ -140,6 +140,7 @@ def test_all_of_stability_is_converted_saved_and_written_back(tmp_path):
 
 
 @pytest.mark.parametrize("name", [name for name in TABLE_VARIABLES if name not in NAMES | OF_STABILITY])
+@pytest.mark.slow
 def test_an_edited_part_is_refused_or_answers_as_the_edited_model(name, expected):
     model, found = telling_edit(name, expected)
     part = as_one_part(MODEL).assign({name: model[name].variable})
