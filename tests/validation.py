@@ -36,8 +36,8 @@ Each row is one run, and shows the value that comes nearest to its tolerance. To
 absolute (abs.) where the reference is 0. Errors below 1e-12, which are rounding, are shown as that bound.
 
 The tests also compare seeded random space frames with OpenSeesPy, to 1e-8 in displacements, end forces and frequencies.
-To second order they agree to 1e-4 with its P-Delta models in 16 and 32 elements a member, extrapolated. Slack members are
-compared with a search over every set of them.
+To second order they agree to 1e-4 with its P-Delta models in 16 and 32 elements a member, extrapolated.
+Slack members are compared with a search over every set of them.
 """
 
 

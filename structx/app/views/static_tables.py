@@ -53,6 +53,10 @@ def _reactions(shape: DeformedShape) -> ResultTable:
     totals = np.where(abs(totals) < 10 * NOISE * largest, 0, totals)
     held, formatter = supported(denoised(result["reaction"])), shape.drawing.formatter
     labels = {"node": [*sums, "balance"], "dof": held["dof"].values}
-    sum_rows = formatter.table(xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), like=held)
-    table = pd.concat([rows(formatter, held), sum_rows])
+    summed, nodal = xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), held.reset_coords(drop=True)
+    # Where the supports take next to no moment, the sums choose its unit.
+    turns = [dof for dof in held["dof"].values if dof.startswith("r")]
+    is_pinned = abs(nodal.sel(dof=turns).values).max(initial=0.0) < 1e-3 * abs(summed.sel(dof=turns)).max()
+    like = summed if is_pinned else nodal
+    table = pd.concat([formatter.table(own, like=like) for own in (nodal, summed)])
     return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=len(totals))
