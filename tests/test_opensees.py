@@ -16,6 +16,16 @@ pytestmark = pytest.mark.skipif(ops is None, reason="needs OpenSeesPy, from the 
 HINGES = {"": (0, 0), "ry": (1, 0), "rz": (0, 1), "ry rz": (1, 1)}
 
 
+def start_space_frame(xyz):
+    """A new OpenSees model with these nodes, ready for loads."""
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    for i, at in enumerate(xyz):
+        ops.node(i, *at)
+
+
 def twins(seed, kinds, hinges, mass):
     """The same frame in both programs, and structx's copy."""
     rng = np.random.default_rng(seed)
@@ -24,12 +34,8 @@ def twins(seed, kinds, hinges, mass):
     tables = {
         name: [] for name in ("materials", "sections", "elements", "loads", "masses", "line_loads", "point_loads")
     }
-    ops.wipe()
-    ops.model("basic", "-ndm", 3, "-ndf", 6)
-    ops.timeSeries("Constant", 1)
-    ops.pattern("Plain", 1, 1)
-    for i, at in enumerate(xyz):
-        ops.node(i, *at)
+    start_space_frame(xyz)
+    for i in range(len(xyz)):
         force, weight = rng.normal(0, 1e3, 6), rng.uniform(1, 50)
         ops.load(i, *force)
         ops.mass(i, weight, weight, weight, 0, 0, 0)

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 import structx as sx
 from structx.errors import collected_warnings
 from tests.helpers import FORCES, E, G, close, frame, member
-from tests.test_opensees import HINGES, ops
+from tests.test_opensees import HINGES, ops, start_space_frame
 
 pytestmark = pytest.mark.skipif(ops is None, reason="needs OpenSeesPy, from the bench extra, and its system libraries")
 
@@ -62,13 +62,9 @@ def in_structx(xyz, members, loads, factor):
 
 def in_opensees(xyz, members, loads, factor, pieces):
     """The nodes' motions, the reactions, and each member's moments at its middle."""
-    ops.wipe()
-    ops.model("basic", "-ndm", 3, "-ndf", 6)
-    ops.timeSeries("Constant", 1)
-    ops.pattern("Plain", 1, 1)
-    for i, at in enumerate(xyz):
-        ops.node(i, *at)
-        ops.load(i, *factor * loads[i])
+    start_space_frame(xyz)
+    for i, load in enumerate(loads):
+        ops.load(i, *factor * load)
     for i in range(4):
         ops.fix(i, 1, 1, 1, *[int(i < 3)] * 3)
     tags, middles = itertools.count(100), []

@@ -50,7 +50,8 @@ class LiveModel:
         if key not in self._known:
             with collected_warnings() as warnings, self.source.guarded():
                 self._known[key] = compute(), warnings
-        value, warnings = self._known[key] = self._known.pop(key)  # the latest used, last
+        value, warnings = self._known.pop(key)
+        self._known[key] = value, warnings  # the latest used, last
         for old in list(self._known)[: -REMEMBERED - 1]:
             del self._known[old]
         for message in warnings:

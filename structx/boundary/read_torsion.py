@@ -24,7 +24,7 @@ def read_torsion(model: Reader, block: Block, frame: Frame, loading: Loading) ->
         sections = dict.fromkeys(model.common("section_name", block)[refused])
         raise ModelError(
             f"torsion: it takes doubly symmetric sections only, but the members "
-            f"{quoted(frame.members[np.unique(e.member[refused])])} are of {quoted(sections)}, a channel or an angle. "
+            f"{quoted(frame.members_of(refused))} are of {quoted(sections)}, a channel or an angle. "
             "Make them bars, or check them by other means."
         )
     at_start, at_end = (_warping_constant(model, block, end) for end in ("", "_end"))

@@ -46,19 +46,23 @@ def growth(first: RealArray, second: RealArray) -> RealArray:
 def largest_growth(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset) -> dict[str, float]:
     """For one case: by how much second order multiplies the largest translation along each axis, and moment."""
     translations = [dof for dof in first["dof"].values if dof.startswith("u")]
-    sizes = []
-    for state in (first, second):
-        moves = abs(state["displacement"].sel(dof=translations)).max("node").values
-        if "element" in state.dims and state.sizes["element"]:
-            inside = abs(along_elements(model, state, 11)["deflection"]).max(["element", "station"]).values
-            moves = np.append(np.maximum(moves, inside[: len(moves)]), largest_moments(model, state).max())
-        sizes.append(moves)
-    count = len(translations)
-    ratios = [*growth(*(own[:count] for own in sizes)), *growth(*(own[count:] for own in sizes))]
-    found = dict(zip([*translations, "M"], ratios, strict=False))
-    if count == 3 and sizes[1][:2].min() < STRAY * sizes[1][:2].max():
-        found[translations[int(sizes[1][:2].argmin())]] = np.nan
+    before, after = (_largest_translations(model, state, translations) for state in (first, second))
+    found = dict(zip(translations, growth(before, after), strict=True))
+    if len(translations) == 3 and after[:2].min() < STRAY * after[:2].max():
+        found[translations[int(after[:2].argmin())]] = np.nan
+    if first.sizes.get("element"):
+        moments = (largest_moments(model, state).max().values for state in (first, second))
+        found["M"] = growth(*moments)[()]
     return found
+
+
+def _largest_translations(model: ModelOrAssembly, state: xr.Dataset, translations: list[str]) -> RealArray:
+    """Along each axis, at the nodes or between them."""
+    at_nodes = abs(state["displacement"].sel(dof=translations)).max("node").values
+    if not state.sizes.get("element"):
+        return at_nodes
+    between = abs(along_elements(model, state, 11)["deflection"]).max(["element", "station"]).values
+    return np.asarray(np.maximum(at_nodes, between[: len(translations)]))
 
 
 def moments_table(model: ModelOrAssembly, first: xr.Dataset, second: xr.Dataset, formatter: Formatter) -> pd.DataFrame:

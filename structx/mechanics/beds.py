@@ -69,6 +69,6 @@ def report_coarse_beds(frame: Frame) -> None:
     if (coarse := lengths > LONGEST).any():
         enough = int(np.ceil((lengths * e.span[0] / e.length[0])[coarse].max() / LONGEST))
         warn(
-            f"The members {quoted(frame.members[np.unique(e.member[coarse])])} have too few elements to follow their "
+            f"The members {quoted(frame.members_of(coarse))} have too few elements to follow their "
             f"elastic beds, so their forces may be far off. Give them divisions = {enough} or more."
         )

@@ -94,6 +94,11 @@ class ElementSet:
         product = matrix.reshape(count, elements, 2 * rows, columns // 2) @ self.frame.to_local
         return product.reshape(len(product), elements, rows, columns)
 
+    def transformation(self) -> RealArray:
+        """(variant, element, local dof, dof of its nodes): P itself."""
+        identity = np.eye(2 * self.frame.dofs_per_node)
+        return self.turned(np.tile(identity, (1, len(self.frame.elements), 1, 1)))
+
     def in_global_axes(self, matrix: RealArray) -> RealArray:
         return self.turned(self.turned(matrix).mT)
 

@@ -277,6 +277,10 @@ class Frame:
     def on_six_dofs(self, values: AnyArray) -> AnyArray:
         return on_six_dofs(self.plane, values)
 
+    def members_of(self, elements: Mask) -> Labels:
+        """The names of the members that these elements belong to, each once."""
+        return np.asarray(self.members[np.unique(self.elements.member[elements])])
+
     def with_elements(self, index: IndexArray) -> "Frame":
         return replace(self, elements=self.elements.take(index))
 

@@ -119,7 +119,7 @@ def _spinning_members(frame: Frame, motions: RealArray) -> Labels:
     twist = (at_ends[..., 3] * ~e.released[..., 3]).max(axis=-1) * frame.extent[0]
     largest = abs(motions * frame.dof_lengths[0, :, None]).max(axis=0)[:, None]
     spins = (twist > 1e-4 * largest) & (at_ends[..., :3].max(axis=(2, 3)) < 1e-6 * twist) & ~e.bar
-    return np.asarray(frame.members[np.unique(e.member[spins.any(axis=0)])])
+    return frame.members_of(spins.any(axis=0))
 
 
 def mechanism_error(frame: Frame, motions: RealArray, subject: str = "The structure") -> MechanismError:
@@ -129,7 +129,7 @@ def mechanism_error(frame: Frame, motions: RealArray, subject: str = "The struct
         advice = "Hold one of these rotations, or release rx at one end of a hinged member that spins with its joints."
     e, moves = frame.elements, size[:, frame.dofs < 3].max(axis=(1, 2)) > 1e-4 * size.max()
     if (chains := e.bar & ~e.outer_ends[:, 0] & moves[e.ends[:, 0]]).any():
-        members = quoted(frame.members[np.unique(e.member[chains])])
+        members = quoted(frame.members_of(chains))
         advice += (
             f" A divided bar is a chain: unless {members} are held along their lengths, take their divisions away."
         )

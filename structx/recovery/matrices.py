@@ -62,7 +62,7 @@ def matrices(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Datase
         return arrays | {
             "free": system.independent_dofs()[None],
             "local_stiffness": local,
-            "transformation": elements.turned(np.tile(np.eye(2 * len(dofs)), (1, len(local[0]), 1, 1))) + 0.0,
+            "transformation": elements.transformation() + 0.0,
             "global_stiffness": elements.in_global_axes(local),
             "global_mass": elements.in_global_axes(elements.mass()),
         }

@@ -83,7 +83,7 @@ def craig_bampton(
         sums = checksum(own, variants.block, arrays["basis"][0], on_interface, response)
         return arrays | {"part_checksum": np.array([[sums[name] for name in CHECKED]])}
 
-    problem.structure_dims = set(problem.sweep.sizes)  # the basis follows the loads too
+    problem.one_variant_at_a_time()  # the basis follows the loads too
     constraint_modes = len(nodes) * problem.count("dof") * (2 if frequency else 1)
     columns = constraint_modes + min(count, problem.size) + problem.count("load_case") + 3
     way_out = "Keep fewer modes or interface nodes, or sweep fewer values."

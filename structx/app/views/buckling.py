@@ -19,7 +19,7 @@ from structx.io.formatter import Formatter
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 
-KINDS = ("flexural", "with torsion")
+FLEXURAL, WITH_TORSION = "flexural", "with torsion"
 
 
 class BucklingView(View):
@@ -30,7 +30,7 @@ class BucklingView(View):
             "case": select("Case"),
             "mode": select("Mode", width=70),
             "count": select("Modes to find", [4, 10, 20], 100),
-            "kind": select("Kind", KINDS, 120),
+            "kind": select("Kind", (FLEXURAL, WITH_TORSION), 120),
         }
         return self.structure()
 
@@ -39,7 +39,7 @@ class BucklingView(View):
         case = request.choose("case", live.labels("case"), live.usual_cases[0])
 
         request.active = {"kind": not live.drawing.frame.plane}
-        torsion = request.active["kind"] and request["kind"] == KINDS[1]
+        torsion = request.active["kind"] and request["kind"] == WITH_TORSION
 
         def solved(own: LiveModel) -> xr.Dataset:
             key = "buckling", case, request["count"], torsion

@@ -9,7 +9,7 @@ import structx as sx
 from structx._progress import progress
 from structx.app.controls import Values
 from structx.app.live_model import LiveModel
-from structx.app.views.buckling import KINDS
+from structx.app.views.buckling import FLEXURAL, WITH_TORSION
 from structx.app.views.envelopes import case_sets
 from structx.app.views.request import NO_PRELOAD, Request
 from structx.arrays import RealArray
@@ -67,7 +67,8 @@ class Measure:
                 amplitudes = sx.harmonic(model, self.frequency, preload=preload)["displacement"]
                 return abs(denoised(amplitudes)).assign_attrs(amplitudes.attrs).sel(at)
             case "buckling factor":
-                return sx.buckling(model, self.mode, torsion=self.kind == KINDS[1])["load_factor"].sel(mode=self.mode)
+                buckled = sx.buckling(model, self.mode, torsion=self.kind == WITH_TORSION)
+                return buckled["load_factor"].sel(mode=self.mode)
             case "displacement" | "reaction":
                 return denoised(sx.static(model, second_order=second_order)[self.name]).sel(at)
         result = sx.static(model, second_order=second_order).sel(case=cases or self.case)
@@ -85,7 +86,7 @@ class Measure:
     @property
     def settings(self) -> str:
         """Such as "case G, mode 2"."""
-        usual = {"order": "first", "preload": NO_PRELOAD, "kind": KINDS[0]}
+        usual = {"order": "first", "preload": NO_PRELOAD, "kind": FLEXURAL}
         chosen = {control: getattr(self, control) for control in _NEEDS[self.name].split()}
         forms = {"order": "{1} {0}", "kind": "{1}"}
         return ", ".join(
@@ -142,7 +143,7 @@ def chosen_measure(request: Request) -> Measure:
     request.active = {control: own and control in _NEEDS[name].split() for control, own in applies.items()}
     order = request.choose("order", ["first", *["second"] * is_model])
     preload = request.choose("preload", [NO_PRELOAD, *live.labels("case") * is_model])
-    kind = request["kind"] if applies["kind"] else KINDS[0]
+    kind = request["kind"] if applies["kind"] else FLEXURAL
     sizes = None
     if request["node"] is None and request.active["node"]:
         sizes = abs(live.static(case)["displacement"])

@@ -12,7 +12,7 @@ from structx.app.controls import Value, Values
 from structx.app.data_table import ResultTable
 from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
-from structx.app.views.buckling import KINDS
+from structx.app.views.buckling import FLEXURAL, WITH_TORSION
 from structx.app.views.measures import Measure, chosen_measure
 from structx.app.views.request import Request
 from structx.app.widgets import BokehDisplay, box, entry, select
@@ -82,7 +82,7 @@ class SweepView(View):
             "frequency": entry("Frequency (Hz)", "1", 90),
             "order": select("Order", width=80),
             "preload": select("Preload", width=100),
-            "kind": select("Kind", KINDS, 110),
+            "kind": select("Kind", (FLEXURAL, WITH_TORSION), 110),
         }
         self.displays["overview"] = BokehDisplay()
         return box("fill", self.display("curve"), self.displays["overview"].panel)

@@ -53,13 +53,13 @@ def _gauss_jordan(matrices: RealArray) -> RealArray:
     return np.ascontiguousarray(np.moveaxis(a, -1, 0))
 
 
-def _definite(matrix: SparseArray, nodes: IndexArray, prove: bool = False) -> Inverse:
+def _definite(matrix: SparseArray, nodes: IndexArray, prove: bool) -> Inverse:
     if not (matrix.diagonal() > 0).all():
         raise np.linalg.LinAlgError("a diagonal entry is not positive")
     return _sparse_cholesky(matrix, nodes, prove)
 
 
-def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray, prove: bool = False) -> Inverse:
+def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray, prove: bool) -> Inverse:
     size = matrix.shape[0]
     order, reach = narrow(matrix)
     width = int(reach.max()) + 1

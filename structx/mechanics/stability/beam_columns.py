@@ -16,7 +16,7 @@ from structx.mechanics.element import ElementSet
 from structx.mechanics.loading import Loading
 from structx.mechanics.loads_along import load_edges
 from structx.mechanics.member_forces import MemberForces, Motion
-from structx.mechanics.stability.grid import Grid, cuts_for
+from structx.mechanics.stability.grid import REACH, Grid, cuts_for
 from structx.mechanics.stability.slopes import Group, Slopes, bending_planes, on_local_dofs, slopes_of
 from structx.mechanics.taper import compliance_at
 
@@ -40,16 +40,14 @@ class BeamColumns:
         is_alike = like is not None and np.array_equal(like.grid.cuts, cuts)
         self.slopes: Slopes = like.slopes if like is not None and is_alike else Slopes(elements, Grid(cuts))
         self.grid: Grid = self.slopes.grid
-        forces = self._at_points(held)
-        self._added_tension = (forces[..., 0] - at_start[self.grid.element]) * ~e.bar[self.grid.element, None]
-        self._bar_shift = self.grid.total(forces[..., 0] - at_start[self.grid.element]) / e.length[0] * e.bar
+        forces = self.grid.section_forces(held)
+        since_start = forces[..., 0] - at_start[self.grid.element]
+        self._added_tension = since_start * ~e.bar[self.grid.element, None]
+        self._bar_shift = self.grid.total(since_start) / e.length[0] * e.bar
         self._of_loads = self.slopes.of_loads(held, forces)
 
     def _first_order(self, displacement: RealArray) -> MemberForces:
         return MemberForces(self.elements, self._loading, Motion(displacement, self._loading.weights))
-
-    def _at_points(self, forces: MemberForces) -> RealArray:
-        return self.grid.picked(forces.forces(self.grid.stations, np.zeros(1, bool))[0, 0])
 
     def _wave_numbers(self, axial: RealArray) -> RealArray:
         """(element,): the largest k of `k^2 = N / EI`."""
@@ -66,7 +64,7 @@ class BeamColumns:
     def suits(self, axial: RealArray) -> bool:
         """Whether the grid is fine enough for these axial forces too."""
         length = self.elements.frame.elements.length[0]
-        return bool((self._wave_numbers(axial) <= 1.5 * np.maximum(self._wave_number, 3 / length)).all())
+        return bool((self._wave_numbers(axial) <= 1.5 * np.maximum(self._wave_number, REACH / length)).all())
 
     def tension(self, axial: RealArray, slack: Mask) -> RealArray:
         """(segment, point), from that at the elements' starts. A bar stays straight, so only its mean counts."""
@@ -78,7 +76,7 @@ class BeamColumns:
         if not len(self.elements.frame.elements.bedded):
             return self._of_loads
         forces = self._first_order(displacement)
-        return self.slopes.of_loads(forces, self._at_points(forces))
+        return self.slopes.of_loads(forces, self.grid.section_forces(forces))
 
 
 class BuckledBetweenNodes(Exception):
@@ -92,12 +90,12 @@ class Stressed:
     def __init__(self, slopes: Slopes, tension: RealArray, of_loads: RealArray) -> None:
         self.first_order, self.tension, self._first_of_loads = slopes, tension, of_loads
         self._elements, self._grid = slopes.elements, slopes.grid
-        self._both = np.concatenate([slopes.of_ends, of_loads[..., None]], axis=-1)
+        self._amplified = np.concatenate([slopes.of_ends, of_loads[..., None]], axis=-1)
         """Per end motion, and then of the loads."""
         for group in slopes.groups:
             self._require_definite(group)
             amplifying = np.eye(group.inner.shape[2]) + group.flexibility * self.on_points(group)[:, :, None]
-            group.put(self._both, np.linalg.solve(amplifying, group.of(self._both)))
+            group.put(self._amplified, np.linalg.solve(amplifying, group.of(self._amplified)))
 
     def on_points(self, group: Group) -> RealArray:
         """D, as (1, element, point)."""
@@ -128,7 +126,7 @@ class Stressed:
     @cached_property
     def end_forces(self) -> tuple[RealArray, RealArray]:
         """What N adds to them: (element, local dof, local dof) per end motion, and (element, local dof) with none."""
-        work = self._work(self._both)
+        work = self._work(self._amplified)
         return self._blocks(work[:4]), work[4]
 
     def without_inner_shapes(self) -> RealArray:
@@ -137,7 +135,8 @@ class Stressed:
 
     def slopes(self, end_motion: RealArray) -> RealArray:
         """(plane, segment, point), for (element, local dof) motions."""
-        return np.asarray(slopes_of(self._elements, self._grid, self._both[..., :4], end_motion) + self._both[..., 4])
+        of_ends, of_loads = self._amplified[..., :4], self._amplified[..., 4]
+        return np.asarray(slopes_of(self._elements, self._grid, of_ends, end_motion) + of_loads)
 
     def first_order_slopes(self, end_motion: RealArray) -> RealArray:
         of_ends = slopes_of(self._elements, self._grid, self.first_order.of_ends, end_motion)

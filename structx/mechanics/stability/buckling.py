@@ -11,13 +11,12 @@ from structx.errors import warn
 from structx.linalg.stability import critical_factors
 from structx.linalg.stack import block_diagonal, of_variant, safe_divide
 from structx.mechanics.loading import SNAP, Loading, superpose
-from structx.mechanics.loads_along import load_edges
 from structx.mechanics.member_forces import MemberForces, Motion
 from structx.mechanics.modes import signs
 from structx.mechanics.stability.buckling_checks import report_coarse_mesh, report_tipping
 from structx.mechanics.stability.case_by_case import each_case
 from structx.mechanics.stability.geometric import axial_moments, axial_products, consistent_blocks
-from structx.mechanics.stability.grid import Grid, cuts_for
+from structx.mechanics.stability.grid import Grid
 from structx.mechanics.stability.lateral_torsional import twisting_blocks
 from structx.mechanics.stability.play import describe_slack
 from structx.mechanics.stability.prestress import GeometricStiffness, Prestress
@@ -158,8 +157,8 @@ def _flexural(loaded: LoadedCase, arms: RigidArms) -> tuple[SparseArray, SparseA
 def _torsional(loaded: LoadedCase, twisting: TwistingSystem, raised: Loading) -> tuple[SparseArray, SparseArray]:
     """The same two of what twisting adds."""
     e = loaded.system.frame.elements
-    grid = Grid(cuts_for(e, load_edges(e, loaded.loading)[0], np.zeros(len(e))))
-    forces = loaded.denoised(grid.picked(loaded.forces.forces(grid.stations, np.zeros(1, bool))[0, 0]))
+    grid = Grid.between_loads(e, loaded.loading)
+    forces = loaded.denoised(grid.section_forces(loaded.forces))
     end_force = loaded.denoised(loaded.static.end_force[0, 0].reshape(-1, 2, 6)).reshape(-1, 12)
     blocks = twisting_blocks(loaded.system.elements, grid, forces, end_force, raised)
     # With each own dof as a length, so that the negative part does not depend on the units.

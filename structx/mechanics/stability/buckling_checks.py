@@ -57,7 +57,7 @@ def report_buckling_bars(frame: Frame, compression: RealArray, case: str) -> Non
     e = frame.elements
     if (bars := e.bar & (_mesh_error(frame, compression)[1] > 1)).any():
         warn(
-            f'In the case "{case}", the compressed bars {quoted(frame.members[np.unique(e.member[bars])])} may buckle '
+            f'In the case "{case}", the compressed bars {quoted(frame.members_of(bars))} may buckle '
             "between their ends first, which a bar cannot show. Check their Euler loads, or make them hinged beams "
             "with divisions."
         )

@@ -64,9 +64,7 @@ def _on_inner_shapes(blocks: Sequence[RealArray]) -> SparseArray:
 def _coupling(slopes: Slopes, weighted: Sequence[RealArray]) -> SparseArray:
     """(inner shape, dof of the structure): S' D W."""
     elements = slopes.elements
-    to_local = elements.turned(np.tile(np.eye(2 * elements.frame.dofs_per_node), (1, len(elements.dof_numbers), 1, 1)))[
-        0
-    ]
+    to_local = elements.transformation()[0]
     to_slots = np.stack([to_local[:, plane.slots] for plane in bending_planes(elements)])
     entries, count = [], 0
     for group, own in zip(slopes.groups, weighted, strict=True):

@@ -8,7 +8,9 @@ from numpy.polynomial import legendre
 from structx.arrays import IndexArray, NumberArray, RealArray
 from structx.linalg.stack import safe_divide, sum_into
 from structx.mechanics.frame import Elements
-from structx.mechanics.loading import SNAP
+from structx.mechanics.loading import SNAP, Loading
+from structx.mechanics.loads_along import load_edges
+from structx.mechanics.member_forces import MemberForces
 from structx.mechanics.quadrature import GRADED, gauss, side_by_side
 
 POINTS = 8
@@ -75,6 +77,11 @@ class Grid:
         self.x = self._start[:, None] + self._length[:, None] * _SHARE
         self.dx = self._length[:, None] * _WEIGHT
 
+    @classmethod
+    def between_loads(cls, e: Elements, loading: Loading) -> "Grid":
+        """For first-order forces, which need no shorter segments under a tension."""
+        return cls(cuts_for(e, load_edges(e, loading)[0], wave_number=np.zeros(len(e))))
+
     @cached_property
     def groups(self) -> list[tuple[IndexArray, IndexArray]]:
         """The elements that have as many segments as each other, with their (element, segment) numbers."""
@@ -91,6 +98,10 @@ class Grid:
         """From (element, station, ...) at the `stations` to (segment, point, ...)."""
         by_segment = values.reshape(len(values), self.cuts.shape[1] - 1, POINTS, *values.shape[2:])
         return np.asarray(by_segment[self.element, self._rank])
+
+    def section_forces(self, forces: MemberForces) -> RealArray:
+        """(segment, point, 6), of one state."""
+        return self.picked(forces.forces(self.stations, np.zeros(1, bool))[0, 0])
 
     def total(self, values: NumberArray) -> NumberArray:
         """(..., element): the integral over each."""

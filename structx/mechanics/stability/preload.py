@@ -14,13 +14,12 @@ from structx.linalg.solver import Solver
 from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.global_matrices import global_pencil
 from structx.mechanics.loading import Loading
-from structx.mechanics.loads_along import load_edges
 from structx.mechanics.mechanisms import describe
 from structx.mechanics.member_forces import MemberForces, Motion
 from structx.mechanics.stability.buckling_checks import too_coarse
 from structx.mechanics.stability.displaced_forces import DisplacedForces
 from structx.mechanics.stability.geometric import axial_moments, axial_products, consistent_blocks
-from structx.mechanics.stability.grid import Grid, cuts_for
+from structx.mechanics.stability.grid import Grid
 from structx.mechanics.stability.holding import with_mechanisms_held
 from structx.mechanics.stability.play import SwitchCheck, describe_slack
 from structx.mechanics.stability.prestress import GeometricStiffness
@@ -146,7 +145,7 @@ class PreloadedSystem(System):
 
     def _report_coarse_mesh(self, compression: RealArray) -> None:
         if (beams := too_coarse(self.frame, compression)).any():
-            members = self.frame.members[np.unique(self.frame.elements.member[beams])]
+            members = self.frame.members_of(beams)
             warn(
                 f'preload: the case "{self._name}" compresses the members {quoted(members)}, which have too few '
                 "elements to show how that softens them, so the frequencies may be too high. Give them more divisions."
@@ -156,10 +155,10 @@ class PreloadedSystem(System):
     def _along(self) -> tuple[Grid, RealArray, RealArray]:
         """A grid, with the tension and the shape functions' slopes at its points."""
         e, loading, static = self.frame.elements, self._loading, self._static
-        grid = Grid(cuts_for(e, load_edges(e, loading)[0], np.zeros(len(e))))
+        grid = Grid.between_loads(e, loading)
         forces = MemberForces(self.elements, loading, Motion(static.displacement, loading.weights))
         forces.end_force = static.end_force
-        tension = grid.picked(forces.forces(grid.stations, np.zeros(1, bool))[0, 0])[..., 0]
+        tension = grid.section_forces(forces)[..., 0]
         return grid, tension, cubic_slopes(self.elements, grid)
 
     def member_forces(self, loading: Loading | None, motion: Motion) -> MemberForces:

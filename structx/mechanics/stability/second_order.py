@@ -159,7 +159,7 @@ class SecondOrderCase:
         frame, case = self._elements.frame, self.case
         cause = " Its axial forces grow as it deflects, so that is below its linear buckling load." * as_it_deflects
         if self._buckled.any():
-            members = quoted(frame.members[np.unique(frame.elements.member[self._buckled])])
+            members = quoted(frame.members_of(self._buckled))
             cause += f" Under the whole case, the members {members} would buckle even between held nodes."
         of_slack, has_play = ("", False) if active is None else describe_slack(case.structure, active)
         advice = " Stiffen or brace it, or lower the loads." * (not has_play)

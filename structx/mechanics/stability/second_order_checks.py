@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from structx.arrays import Labels, Mask, RealArray
+from structx.arrays import RealArray
 from structx.errors import quoted, warn
 from structx.linalg.stack import safe_divide
-from structx.mechanics.frame import Frame
 from structx.mechanics.stability.buckling_checks import report_buckling_bars
 from structx.mechanics.stability.prestress import Prestress
 from structx.mechanics.stability.second_order import Displaced, SecondOrderCase
@@ -25,7 +24,7 @@ def report_limits(solved: SecondOrderCase, found: Displaced) -> None:
     rotation = grid.largest(np.linalg.norm(slopes, axis=0))
     of_arms = case.structure.arms.rotations(found.state.motion[0, :, 0])
     if (largest := max(rotation.max(initial=0.0), of_arms.max(initial=0.0))) > LARGE_ROTATION:
-        members = _members(frame, rotation > LARGE_ROTATION)
+        members = frame.members_of(rotation > LARGE_ROTATION)
         what = f"the members {quoted(members)}" if len(members) else "rigid links or offsets"
         warn(
             f'In the case "{case.name}", {what} turn by up to {largest:.2g} rad. Second-order theory holds for small '
@@ -34,17 +33,13 @@ def report_limits(solved: SecondOrderCase, found: Displaced) -> None:
         return
     shortening = grid.total((slopes**2).sum(axis=0)) / 2
     if (change := _effect_of(shortening, solved, found, slopes)) > CHANGED:
-        members = _members(frame, shortening > 0.5 * shortening.max())
+        members = frame.members_of(shortening > 0.5 * shortening.max())
         amount = f"{change:.0%}" if change < 1 else "more than its size"
         warn(
             f'In the case "{case.name}", the members {quoted(members)} shorten as they tilt or bend. Second-order '
             f"theory leaves that out, but here it would change the deflection by {amount}, as it does in a cable, "
             "a shallow arch or a slender beam between held ends."
         )
-
-
-def _members(frame: Frame, elements: Mask) -> Labels:
-    return np.asarray(frame.members[np.unique(frame.elements.member[elements])])
 
 
 def _effect_of(shortening: RealArray, solved: SecondOrderCase, found: Displaced, slopes: RealArray) -> float:

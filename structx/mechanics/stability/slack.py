@@ -50,7 +50,7 @@ class OneWayMembers:
 
 def named(frame: Frame, elements: Mask, springs: Mask) -> str:
     """Words such as 'the members "a" and "b" and the spring "s"'."""
-    kinds = {"member": frame.members[np.unique(frame.elements.member[elements])], "spring": frame.spring_names[springs]}
+    kinds = {"member": frame.members_of(elements), "spring": frame.spring_names[springs]}
     return listing(f"the {kind}{'s' * (len(own) > 1)} {quoted(own)}" for kind, own in kinds.items() if len(own))
 
 

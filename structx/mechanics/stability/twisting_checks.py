@@ -14,7 +14,7 @@ from structx.mechanics.stability.warping import TwistingSystem
 
 
 def _named(frame: Frame, elements: Mask) -> str:
-    return quoted(frame.members[np.unique(frame.elements.member[elements])])
+    return quoted(frame.members_of(elements))
 
 
 def _root(a: RealArray, b: RealArray, c: RealArray) -> RealArray:

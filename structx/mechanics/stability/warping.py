@@ -81,12 +81,9 @@ class TwistingSystem:
         """(element, side)."""
 
         rows = np.arange(len(e) * OWN_DOFS).reshape(len(e), OWN_DOFS)
-        to_local, further = (
-            system.elements.turned(np.tile(np.eye(12), (1, len(e), 1, 1))),
-            np.hstack([warping, free_twist]),
-        )
+        further = np.hstack([warping, free_twist])
         entries = [
-            (to_local, rows[:, :12, None], system.elements.dof_numbers[:, None]),
+            (system.elements.transformation(), rows[:, :12, None], system.elements.dof_numbers[:, None]),
             ((further >= 0)[None] * 1.0, rows[:, 12:], frame.size + further),
         ]
         basis = sp.block_diag([as_scipy(system.basis), sp.eye_array(self._added)], format="csr")
