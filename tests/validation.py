@@ -23,6 +23,7 @@ HEADINGS = {
     "links": "Groups, links, equations and turned supports",
     "members": "Offsets, joints, tapers, beds, area loads, mass from loads and stresses",
     "stability": "Second order, slack members, preload and lateral-torsional buckling",
+    "vibration": "Moving supports and spectra of records",
 }
 # The runs that keep too few modes on purpose. In the tests, a warning from any other is a failure.
 TRUNCATED = {("sdll23_two_masses_spectrum", 3), ("static_correction_chain", 2)}
@@ -45,11 +46,19 @@ def expected(path):
     return tomllib.loads(path.with_suffix(".expected.toml").read_text(encoding="utf-8"))
 
 
+def history_of(given):
+    t = np.linspace(0, given["duration"], given["samples"])
+    shape = np.sin(given["sine"] * t) if "sine" in given else np.interp(t, given["time"], given["factor"])
+    return xr.DataArray(shape, {"time": t})
+
+
 def solve(path, run):
     model, options = sx.read_model(path, run.get("parameters")), run.get("options", {})
     if "substructure" in run:
         model = sx.substructure(model, **run["substructure"])
     match run:
+        case {"analysis": "record_spectrum"}:
+            return sx.record_spectrum(history_of(run["history"]), **options)
         case {"analysis": "diagrams" | "envelope"}:
             given = [sx.static(model, **run.get("static", {}))]
         case {"analysis": "project"}:
@@ -57,11 +66,7 @@ def solve(path, run):
         case {"analysis": "energy"}:
             given = [sx.rigid_body_modes(model).rename(displacement="velocity")]
         case {"history": history}:
-            t = np.linspace(0, history["duration"], history["samples"])
-            shape = (
-                np.sin(history["sine"] * t) if "sine" in history else np.interp(t, history["time"], history["factor"])
-            )
-            given = [xr.DataArray(shape, {"time": t})]
+            given = [history_of(history)]
         case {"spectrum": spectrum}:
             given = [xr.DataArray(spectrum["acceleration"], {"period": spectrum["period"]})]
         case _:
@@ -78,9 +83,10 @@ def comparisons(path, run):
         at = entry.get("at", {})
         found = result[entry["variable"]].sel({dim: at[dim] for dim in at if not isinstance(at[dim], float)})
         found = found.sel({dim: at[dim] for dim in at if isinstance(at[dim], float)}, method="nearest")
-        found = found.sum(entry.get("sum", []), skipna=False).item()
+        found = found.sum(entry.get("sum", []), skipna=False)
+        found = (abs(found) if entry.get("magnitude") else found).max(entry.get("max", []), skipna=False).item()
         reference = complex(*np.atleast_1d(entry["value"]))
-        error = abs((abs(found) if entry.get("magnitude") else found) - reference)
+        error = abs(found - reference)
         yield entry, error, entry.get("atol", 0) + entry.get("rtol", run["rtol"]) * abs(reference), abs(reference)
 
 

@@ -18,7 +18,6 @@ from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants, dynamic_problem
 from structx.errors import ModelError
 from structx.mechanics.frame import Frame
-from structx.mechanics.loading import Loading
 from structx.mechanics.transient import TimeLoading, time_response
 
 MOST_STEPS = 100_000_000
@@ -39,7 +38,9 @@ def transient(
     static_correction: bool = False,
     preload: str | None = None,
 ) -> xr.Dataset:
-    """The response to a history of loads or of ground motion.
+    """The response to a history of loads, of ground motion or of moving supports.
+
+    A support moves by its settlement times the history, and motions are then absolute.
 
     Parameters
     ----------
@@ -105,7 +106,6 @@ def transient(
         factors = load_history.factors(loading)
         if own_damping:
             _refuse_loss_factors(system.frame, problem.labels["element"])
-        _refuse_settlements(loading, factors)
         states = read_initial(variants, start)
         given = TimeLoading(loading, len(variants.block.flat), problem.labels["case"], times, factors, states)
         return output.gather(variants, time_response(system, given, method, options, longest_step))
@@ -139,12 +139,3 @@ def _refuse_loss_factors(frame: Frame, elements: Labels) -> None:
             f"{place}: a loss factor has no meaning in the time domain. "
             'Use Rayleigh damping or dashpots, or method="modal" with a damping_ratio.'
         )
-
-
-def _refuse_settlements(loading: Loading, factors: RealArray) -> None:
-    if loading.settlement is not None:
-        for case in loading.names[loading.settlement.any(axis=(0, 2)) & factors.any(axis=0)]:
-            raise ModelError(
-                f'settlements, case "{case}": a transient analysis cannot move a support, whose acceleration would be '
-                "infinite at each kink of the history. Use the ground table, or a history of zeros for that load case."
-            )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,13 @@ class History:
     """(time, column)."""
     displacement: RealArray
     velocity: RealArray
+    of_rates: tuple[RealArray, RealArray] | None = None
+    """Of moving supports: further loads, on the factors' rates and on the rates of those, which are impulses."""
+
+    @property
+    def acting(self) -> RealArray:
+        """(row, load): the loads of every kind, with 0 where a column's factor stays 0."""
+        return np.hstack([loads * self.factors.any(axis=0) for loads in (self.loads, *(self.of_rates or ()))])
 
     def slopes(self) -> RealArray:
         """The factors' rates just before each time, and just after the first."""
@@ -37,6 +45,23 @@ class History:
     def runs(self, rows: int) -> Iterator[slice]:
         size = max(1, 400_000 // max(1, rows * self.loads.shape[1]))
         return (slice(start, min(start + size, len(self.times))) for start in range(0, len(self.times), size))
+
+
+class _Kink(NamedTuple):
+    """What jumps where a support's velocity does, for a unit change in the factor's rate."""
+
+    load: RealArray
+    velocity: RealArray
+    acceleration: RealArray
+
+    @classmethod
+    def of(
+        cls, massless: Massless, damping: Callable[[RealArray], RealArray], load: RealArray, impulse: RealArray
+    ) -> "_Kink":
+        velocity = massless.mass.solve(impulse)
+        if massless:
+            velocity = velocity + massless.creep(load - damping(velocity))
+        return cls(load, velocity, massless.mass.solve(load - damping(velocity)))
 
 
 def distinct(steps: RealArray) -> tuple[RealArray, IndexArray]:
@@ -68,12 +93,15 @@ def newmark(pencil: Pencil, history: History, counts: IndexArray, cases: Cases, 
     solvers: dict[int, Callable[[RealArray], RealArray]] = {}
 
     u, v, load = history.displacement, history.velocity, loads * factors[0]
+    kink = None if history.of_rates is None else _Kink.of(massless, damping, *history.of_rates)
     if massless:
         u = u + massless.follow(load - stiffness(u))
         v = v + massless.creep(load - stiffness(u) - damping(v))
         forces = cases.bound(np.maximum(column_peaks(load), column_peaks(stiffness(u))))
         _report_creep(massless, cases.summed(load - stiffness(u)), forces, sizes[which[0]])
     a = massless.mass.solve(load - stiffness(u) - damping(v))
+    if kink is not None:  # the supports set off from rest
+        v, a = v + kink.velocity * slopes[0], a + kink.acceleration * slopes[0]
 
     for run in history.runs(pencil.size):
         out = np.empty((3, run.stop - run.start, *loads.shape))
@@ -85,8 +113,13 @@ def newmark(pencil: Pencil, history: History, counts: IndexArray, cases: Cases, 
                     solvers[kind] = partial(Solver(pencil, 2 / h).solve, tolerance=1e-9)
                 solve = solvers[kind] if last_use[kind] >= sample else solvers.pop(kind)
                 rise = (factors[sample] - factors[sample - 1]) / count
+                if kink is not None:
+                    change = slopes[sample] - slopes[sample - 1]
+                    v, a = v + kink.velocity * change, a + kink.acceleration * change
                 for sub in range(count):
                     mean = loads * (factors[sample - 1] + rise * (sub + 0.5))
+                    if kink is not None:
+                        mean = mean + kink.load * slopes[sample]
                     du = solve((2 * (mean - stiffness(u)) + 4 / h * mass(v))[None])[0]
                     dv = 2 * (du / h - v)
                     u, v, a = u + du, v + dv, 2 / h * dv - a

@@ -87,26 +87,40 @@ class ModalBasis:
             slice(1, 2 * count, 2),
             slice(2 * count, None),
         )
-        system, drive = np.zeros((size, size)), np.zeros((size, history.loads.shape[1]))
+        system = np.zeros((size, size))
         system[creeps, creeps], system[creeps, speeds] = -np.diag(1 / lags), -link.T / lags[:, None]
-        drive[creeps] = creeping.T @ history.loads / lags[:, None]
         system[moves, speeds], system[speeds, moves] = np.diag(omega), -np.diag(self.eigenvalues / omega)
         system[speeds, speeds] = -self.damping[:count, :count]
         system[speeds] -= link @ system[creeps]
-        drive[speeds] = modes.T @ history.loads - link @ drive[creeps]
+
+        def on_state(loads: RealArray) -> RealArray:
+            rates = np.zeros((size, loads.shape[1]))
+            rates[creeps] = creeping.T @ loads / lags[:, None]
+            rates[speeds] = modes.T @ loads - link @ rates[creeps]
+            return rates
+
+        # With x' = A x + D0 g + D1 g' + D2 g'', the state less `shift g + D2 g'` is driven by g alone.
+        rate_loads, impulses = history.of_rates or (0 * history.loads,) * 2
+        drive, rate_drive, kick = map(on_state, (history.loads, rate_loads, impulses))
+        shift = rate_drive + system @ kick
 
         start = np.zeros_like(drive)
         start[moves] = omega[:, None] * (modes.T @ self.pencil.times("mass", history.displacement[None])[0])
         start[speeds] = modes.T @ self.pencil.times("mass", history.velocity[None])[0]
         start[creeps] = creeping.T @ self.pencil.times("stiffness", history.displacement[None])[0]
-        states = _exact_steps(system, drive, start, history, 2 if self.uncoupled and not len(lags) else size)
+        block = 2 if self.uncoupled and not len(lags) else size
+        states = _exact_steps(system, drive + system @ shift, start - shift * history.factors[0], history, block)
 
         shapes = np.hstack([onto[:, :count], onto[:, count:] @ turn[:, slow]])
-        static, slopes = onto[:, count:] @ turn[:, ~slow] @ (following.T @ history.loads), history.slopes()
+        followers, slopes = onto[:, count:] @ turn[:, ~slow], history.slopes()
+        static, static_of_rate = (followers @ (following.T @ loads) for loads in (history.loads, rate_loads))
         for run in history.runs(len(onto)):
-            x = states[run]
-            rate = system @ x + drive * history.factors[run, None]
-            second = system[creeps] @ rate + drive[creeps] * slopes[run, None]
+            x, factor, slope = states[run], history.factors[run, None], slopes[run, None]
+            forcing = drive * factor
+            if history.of_rates is not None:
+                x, forcing = x + shift * factor + kick * slope, forcing + rate_drive * slope
+            rate = system @ x + forcing
+            second = system[creeps] @ rate + drive[creeps] * slope
             parts = [
                 (x[:, moves] / omega[:, None], x[:, creeps]),
                 (x[:, speeds], rate[:, creeps]),
@@ -115,6 +129,8 @@ class ModalBasis:
             u, v, a = (np.tensordot(shapes, np.concatenate(pair, axis=1), (1, 1)) for pair in parts)
             if static.any():
                 u, v = u + static[:, None] * history.factors[run], v + static[:, None] * slopes[run]
+            if static_of_rate.any():
+                u = u + static_of_rate[:, None] * slopes[run]
             yield run, u, v, a
 
 

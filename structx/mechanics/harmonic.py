@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from structx.arrays import Labels, NumberArray, RealArray
+from structx.arrays import Labels, RealArray
 from structx.errors import warn
 from structx.linalg.cases import Cases
 from structx.linalg.frequency import Excitation, direct
 from structx.linalg.krylov import krylov_sweep
-from structx.linalg.stack import each_variant
 from structx.mechanics.applied_loads import AppliedLoads
 from structx.mechanics.loading import Loading, superpose
 from structx.mechanics.mode_choice import ModalOptions, modes_for_steady
@@ -18,6 +17,7 @@ from structx.mechanics.modes import beyond_reach
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.response_run import ResponseRun
 from structx.mechanics.subspace import direct_subspace, modal_subspace
+from structx.mechanics.support_motion import carried_statically, load_terms
 from structx.mechanics.system import System, report_rounding
 
 
@@ -38,8 +38,11 @@ def steady_response(
     load = loads.columns(forces)
     imposed = None if loads.imposed is None else loads.columns(loads.imposed)
     if imposed is not None and method == "modal":
-        imposed = _carried_statically(system, imposed)
-    excitation = Excitation(omega, [subspace.reduce(term) for term in _load_terms(system, load, imposed, own_damping)])
+        imposed = carried_statically(system, imposed)
+    terms = load_terms(system, load, imposed, own_damping)  # a polynomial in i w
+    if imposed is not None:
+        terms[0] = terms[0] - 1j * own_damping * system.unconstrained.times("hysteresis", imposed)
+    excitation = Excitation(omega, [subspace.reduce(term) for term in terms])
 
     if method == "modal":
         carried = None if imposed is None else imposed[0]
@@ -71,21 +74,3 @@ def steady_response(
         report_rounding(excitation.error)
 
     return on_nodes()
-
-
-def _carried_statically(system: System, imposed: RealArray) -> RealArray:
-    """Modes cannot follow a support, so for them its motion is first carried through the structure."""
-    system.require_stable('With method="modal" and a moving support, the structure')
-    load = np.zeros_like(imposed) if system.preload is None else -each_variant(system.preload.stiffness, imposed)
-    following, _ = system.equilibrium(load, system.unconstrained.strain @ imposed)
-    return np.asarray(imposed + following)
-
-
-def _load_terms(system: System, load: NumberArray, imposed: RealArray | None, damped: bool) -> list[NumberArray]:
-    """The load as a polynomial in i w. An imposed motion adds `-(K + i H + i w C - w^2 M) imposed`."""
-    if imposed is None:
-        return [load]
-    stiffness, hysteresis, damping, mass = (
-        system.unconstrained.times(term, imposed) for term in ("stiffness", "hysteresis", "damping", "mass")
-    )
-    return [load - stiffness - 1j * damped * hysteresis, -1.0 * damped * damping, -mass]

@@ -52,18 +52,20 @@ def modes_for_steady(
     return modes.corrected if corrected else modes.plain
 
 
-def modes_for_history(subspace: DynamicSubspace, history: History, options: ModalOptions, cases: Cases) -> ModalBasis:
+def modes_for_history(
+    subspace: DynamicSubspace, history: History, options: ModalOptions, imposed: RealArray | None, cases: Cases
+) -> ModalBasis:
     count, ratios, corrected = options.count, options.ratios, options.corrected
     pencil = subspace.pencil
     holding = pencil.times("stiffness", history.displacement[None])[0]
-    loads = np.hstack([history.loads * history.factors.any(axis=0), holding])
+    loads = np.hstack([history.acting, holding])
     chosen, count = count is None, count or _first_try(subspace)
     while True:
         modes = Truncation(subspace, count, ratios, loads, whole_sets=chosen)
         modal = modes.augmented if chosen else modes.corrected if corrected else modes.plain
         if np.isinf(modes.omitted):
             return modal
-        missed = modes.missed_in_history(history, cases, corrected or chosen)
+        missed = modes.missed_in_history(history, cases, corrected or chosen, imposed)
         of_initial = modes.missed_of_initial(history, modal)
         worst = max(missed.max(initial=0.0), np.sqrt(max(of_initial, 0)))
         if not chosen or (worst < ENOUGH and modes.omitted > 1.5 * _bandwidth(history)):

@@ -88,8 +88,13 @@ class _Record:
         self.bend, self.power = np.maximum(self.bend, readings.max(axis=1)), self.power + (readings**2).sum(axis=1)
 
 
-def checked_newmark(subspace: DynamicSubspace, history: History, longest: float, cases: Cases) -> MotionRuns:
-    """`newmark`, with a warning at its end if the step is too coarse."""
+def checked_newmark(
+    subspace: DynamicSubspace, history: History, longest: float, imposed: RealArray | None, cases: Cases
+) -> MotionRuns:
+    """`newmark`, with a warning at its end if the step is too coarse.
+
+    `imposed` is the (dof of the structure, column) motion that goes with moving supports.
+    """
     system = subspace.system
     counts, precise = step_counts(history, longest), system.solver.softness < 1e-9
     steps = np.diff(history.times) / counts
@@ -101,11 +106,14 @@ def checked_newmark(subspace: DynamicSubspace, history: History, longest: float,
         flat = summed.reshape(1, len(summed), summed.shape[1] * summed.shape[2])
         return subspace.expand(flat).reshape(system.frame.size, *summed.shape[1:])
 
+    def with_supports(unknowns: RealArray, factors: RealArray) -> RealArray:
+        return on_nodes(unknowns) + (0.0 if imposed is None else cases.summed(imposed[:, None] * factors))
+
     coarse, ripple = _Record(gauges, len(history.times)), np.zeros(())
     earlier: list[RealArray] = []
     for run, u, v, a in newmark(subspace.pencil, history, counts, cases, precise):
         bends = on_nodes(h[run] ** 2 * a)
-        coarse.add(run, on_nodes(u), bends)
+        coarse.add(run, with_supports(u, history.factors[run]), bends)
         # (omega h)^4 u shows a small fast motion on top of a large slow one.
         bends = np.concatenate([*earlier, bends], axis=1)
         ripple = np.maximum(ripple, gauges.largest(np.diff(bends, 2, axis=1)) / counts.min() ** 2)
@@ -118,8 +126,8 @@ def checked_newmark(subspace: DynamicSubspace, history: History, longest: float,
     fine, travel = _Record(gauges, len(history.times)), np.zeros(())
     with collected_warnings():
         for run, u, v, a in newmark(subspace.pencil, history, 2 * counts, cases, precise):
-            fine.add(run, on_nodes(u), on_nodes(h[run] ** 2 * a))
-            travel = np.maximum(travel, gauges.largest(on_nodes(h[run] * v)))
+            fine.add(run, with_supports(u, history.factors[run]), on_nodes(h[run] ** 2 * a))
+            travel = np.maximum(travel, gauges.largest(with_supports(h[run] * v, (h * history.slopes())[run])))
     _report_change(gauges, coarse, fine, travel, cases, steps.max())
 
 

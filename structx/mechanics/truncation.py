@@ -137,7 +137,9 @@ class Truncation:
             loads = loads + 1e-6 * cases.bound(column_peaks(self.system.unconstrained.scale("stiffness").T * imposed))
         return self._share(self._motion(error, worst), motion, loads)
 
-    def missed_in_history(self, history: History, cases: Cases, corrected: bool) -> RealArray:
+    def missed_in_history(
+        self, history: History, cases: Cases, corrected: bool, imposed: RealArray | None
+    ) -> RealArray:
         """(case,): the largest error in a force, as a share of the largest force at any time."""
 
         def solve(modal: ModalBasis) -> RealArray:
@@ -146,8 +148,13 @@ class Truncation:
             return np.concatenate([cases.summed(displacement) for _, displacement, _, _ in runs], axis=1)[:, 1:]
 
         whole, error = self._compared(solve, corrected)
-        error, whole = (self._motion(values, _energy(values).argmax(axis=0)) for values in (error, whole))
-        return self._share(error, whole, cases.bound(column_peaks(history.loads) * column_peaks(history.factors)))
+        worst, strongest = (_energy(values).argmax(axis=0) for values in (error, whole))
+        motion, loads = self._motion(whole, strongest), column_peaks(history.loads)
+        if imposed is not None:
+            of_supports = cases.summed(imposed[:, None] * history.factors[1 + strongest])
+            motion = motion + np.diagonal(of_supports, axis1=1, axis2=2)
+            loads = loads + 1e-6 * column_peaks(self.system.unconstrained.scale("stiffness").T * imposed)
+        return self._share(self._motion(error, worst), motion, cases.bound(loads * column_peaks(history.factors)))
 
     def missed_of_initial(self, history: History, modal: ModalBasis) -> float:
         """The largest share, by mass, of an initial displacement or velocity that the modes of `modal` lack."""

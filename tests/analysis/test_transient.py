@@ -200,7 +200,6 @@ def test_warnings():
             "which a support holds",
         ),
         ({"loss_factor": 0.1}, ramp(), {}, "loss_factor: a loss factor has no meaning in the time domain"),
-        ({"settlements": [{"node": "G", "ux": 1}]}, ramp(), {}, "cannot move a support"),
     ],
 )
 def test_bad_input(model, history, options, message):
