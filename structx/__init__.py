@@ -13,6 +13,8 @@ from structx.errors import InstabilityError, MechanismError, ModelError, Structx
 
 if _TYPE_CHECKING:
     from structx import plot
+    from structx.analysis.design_spectrum import design_spectrum
+    from structx.analysis.record_spectrum import record_spectrum
     from structx.app.explore import explore
     from structx.io.export import export
     from structx.io.models import build_model, example, read_model
@@ -48,6 +50,7 @@ __all__ = [
     "convert",
     "couple",
     "craig_bampton",
+    "design_spectrum",
     "diagrams",
     "energy",
     "envelope",
@@ -65,6 +68,7 @@ __all__ = [
     "read_model",
     "read_record",
     "read_spectrum",
+    "record_spectrum",
     "response_spectrum",
     "rigid_body_modes",
     "save",
@@ -75,7 +79,7 @@ __all__ = [
 ]
 
 
-# All but the analyses load when they are first asked for, so that a program waits only for what it uses.
+# All but the analyses of a model load when they are first asked for, so that a program waits only for what it uses.
 _ON_DEMAND = {
     "assemble": "structx.recovery.assemble",
     "build_model": "structx.io.models",
@@ -83,6 +87,7 @@ _ON_DEMAND = {
     "convert": "structx.recovery.convert",
     "couple": "structx.substructuring.couple",
     "craig_bampton": "structx.substructuring.craig_bampton",
+    "design_spectrum": "structx.analysis.design_spectrum",
     "diagrams": "structx.recovery.diagrams",
     "energy": "structx.recovery.energy",
     "envelope": "structx.recovery.envelope",
@@ -97,6 +102,7 @@ _ON_DEMAND = {
     "read_model": "structx.io.models",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
+    "record_spectrum": "structx.analysis.record_spectrum",
     "rigid_body_modes": "structx.recovery.rigid_body_modes",
     "save": "structx.io.netcdf",
     "substructure": "structx.substructuring.substructure",

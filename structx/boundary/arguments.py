@@ -15,6 +15,7 @@ from structx.boundary.selection import Selection, groups_of
 from structx.errors import ModelError, suggest
 from structx.mechanics.mode_choice import ModalOptions
 from structx.schema.declaration import SIDES
+from structx.schema.units import Units
 
 Word = TypeVar("Word", bound=str)
 
@@ -162,3 +163,8 @@ def series(name: str, given: Any, dim: str, also: str | None = None) -> tuple[Re
             "NaN and inf are not allowed."
         )
     return points, given.astype(float)
+
+
+def units_of(given: Any) -> Units:
+    """The argument `units`: a model, a model's `units`, or None."""
+    return Problem(given).units if isinstance(given, xr.Dataset | xr.DataTree) else Units.given(given)

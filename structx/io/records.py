@@ -6,9 +6,8 @@ from typing import Any
 import xarray as xr
 
 from structx._limits import limits
-from structx.boundary.arguments import reals, series, switch
+from structx.boundary.arguments import reals, series, switch, units_of
 from structx.boundary.datasets import ModelOrAssembly
-from structx.boundary.problem import Problem
 from structx.errors import ModelError, warn
 from structx.io.files import PathLike, as_path, decode, read_bytes
 from structx.io.record_columns import record_columns, spectrum_columns
@@ -61,7 +60,7 @@ def read_record(
     array([ 0.  ,  0.5 , -0.25])
     """
     file = as_path(path)
-    return read_series(read_bytes(file), file.name, "time", _units(units), in_g, step, column)
+    return read_series(read_bytes(file), file.name, "time", units_of(units), in_g, step, column)
 
 
 def read_spectrum(
@@ -98,11 +97,7 @@ def read_spectrum(
     ([0.25, 2.0], [6.0, 1.0])
     """
     file = as_path(path)
-    return read_series(read_bytes(file), file.name, "period", _units(units), in_g, column=column)
-
-
-def _units(given: Any) -> Units:
-    return Problem(given).units if isinstance(given, xr.Dataset | xr.DataTree) else Units.given(given)
+    return read_series(read_bytes(file), file.name, "period", units_of(units), in_g, column=column)
 
 
 def read_series(

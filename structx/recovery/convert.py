@@ -55,6 +55,8 @@ def convert(data: Data, length: str | None = None, force: str | None = None) -> 
 
 
 def _converted(data: xr.Dataset, given: dict[str, str]) -> xr.Dataset:
+    if "analysis" in data.coords and (data["analysis"] == "record_spectrum").any():
+        raise ModelError("convert: a record's spectrum has the record's units. Read that with units=, and solve again.")
     if (old := Units.stated_by(data)) is None:
         raise ModelError("convert: this Dataset no longer says which units it is in. Convert it before changing it.")
     try:

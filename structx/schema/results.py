@@ -101,6 +101,8 @@ _ADDED = _declared(
     ("critical_ratio", "load over the critical load", NUMBER),
     ("active", "is not slack", NUMBER),
     ("spring_active", "is not slack", NUMBER),
+    ("pseudo_velocity", "pseudo-velocity", replace(LENGTH, template="{L}/s")),
+    ("pseudo_acceleration", "pseudo-acceleration", replace(LENGTH, template="{L}/s^2")),
 )
 STRESS_ENVELOPES = ("stress_max", "stress_min", "von_mises_max", "utilization")
 for _name in STRESS_ENVELOPES:
