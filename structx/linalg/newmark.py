@@ -47,23 +47,6 @@ class History:
         return (slice(start, min(start + size, len(self.times))) for start in range(0, len(self.times), size))
 
 
-class _Kink(NamedTuple):
-    """What jumps where a support's velocity does, for a unit change in the factor's rate."""
-
-    load: RealArray
-    velocity: RealArray
-    acceleration: RealArray
-
-    @classmethod
-    def of(
-        cls, massless: Massless, damping: Callable[[RealArray], RealArray], load: RealArray, impulse: RealArray
-    ) -> "_Kink":
-        velocity = massless.mass.solve(impulse)
-        if massless:
-            velocity = velocity + massless.creep(load - damping(velocity))
-        return cls(load, velocity, massless.mass.solve(load - damping(velocity)))
-
-
 def distinct(steps: RealArray) -> tuple[RealArray, IndexArray]:
     """The step sizes, and which one each step has. Those that differ only by the rounding of the times are one."""
     _, which = np.unique(np.rint(np.log(steps / steps[0]) * 1e8), return_inverse=True)
@@ -83,6 +66,31 @@ def step_counts(history: History, longest: float) -> IndexArray:
     return np.asarray(np.maximum(1, np.ceil(np.diff(history.times) / longest * (1 - 1e-9))).astype(int))
 
 
+class _Stepper(NamedTuple):
+    """For one size of step."""
+
+    solve: Callable[[RealArray], RealArray]
+    jumps: tuple[RealArray, RealArray] | None
+    """With moving supports: of the velocity and the acceleration, for a unit change in the factor's rate."""
+
+
+def _stepper(pencil: Pencil, massless: Massless, history: History, h: float) -> _Stepper:
+    solve = partial(Solver(pencil, 2 / h).solve, tolerance=1e-9)
+    if history.of_rates is None:
+        return _Stepper(solve, None)
+    load, impulse = history.of_rates
+    mass, damping = _product(pencil, "mass", False), _product(pencil, "damping", False)
+    # A mode too fast for the step would ring for ever from each impulse. With F = (M + h C / 2 + h^2 K / 4)^-1 M, the
+    # filter 3 F^2 - 2 F^3 spares those, and passes the others to second order.
+    once = 4 / h**2 * solve(impulse[None])[0]
+    twice = 4 / h**2 * solve(mass(once)[None])[0]
+    thrice = 4 / h**2 * solve(mass(twice)[None])[0]
+    velocity = 3 * twice - 2 * thrice
+    if massless:
+        velocity = velocity + massless.creep(load - damping(velocity))
+    return _Stepper(solve, (velocity, massless.mass.solve(load - damping(velocity))))
+
+
 def newmark(pencil: Pencil, history: History, counts: IndexArray, cases: Cases, precise: bool) -> MotionRuns:
     """`counts` are the `step_counts`. `precise` takes products through the strains, for an ill-conditioned K."""
     stiffness, damping = (_product(pencil, term, precise) for term in ("stiffness", "damping"))
@@ -90,18 +98,18 @@ def newmark(pencil: Pencil, history: History, counts: IndexArray, cases: Cases, 
     loads, factors, slopes = history.loads, history.factors, history.slopes()
     sizes, which = distinct(np.diff(history.times) / counts)
     last_use = dict(zip(which.tolist(), range(len(which)), strict=True))
-    solvers: dict[int, Callable[[RealArray], RealArray]] = {}
+    solvers: dict[int, _Stepper] = {}
 
     u, v, load = history.displacement, history.velocity, loads * factors[0]
-    kink = None if history.of_rates is None else _Kink.of(massless, damping, *history.of_rates)
     if massless:
         u = u + massless.follow(load - stiffness(u))
         v = v + massless.creep(load - stiffness(u) - damping(v))
         forces = cases.bound(np.maximum(column_peaks(load), column_peaks(stiffness(u))))
         _report_creep(massless, cases.summed(load - stiffness(u)), forces, sizes[which[0]])
     a = massless.mass.solve(load - stiffness(u) - damping(v))
-    if kink is not None:  # the supports set off from rest
-        v, a = v + kink.velocity * slopes[0], a + kink.acceleration * slopes[0]
+    solvers[which[0]] = _stepper(pencil, massless, history, sizes[which[0]])
+    if (jumps := solvers[which[0]][1]) is not None:  # the supports set off from rest
+        v, a = v + jumps[0] * slopes[0], a + jumps[1] * slopes[0]
 
     for run in history.runs(pencil.size):
         out = np.empty((3, run.stop - run.start, *loads.shape))
@@ -110,16 +118,16 @@ def newmark(pencil: Pencil, history: History, counts: IndexArray, cases: Cases, 
                 kind, count = which[sample - 1], counts[sample - 1]
                 h = sizes[kind]
                 if kind not in solvers:
-                    solvers[kind] = partial(Solver(pencil, 2 / h).solve, tolerance=1e-9)
-                solve = solvers[kind] if last_use[kind] >= sample else solvers.pop(kind)
+                    solvers[kind] = _stepper(pencil, massless, history, h)
+                solve, jumps = solvers[kind] if last_use[kind] >= sample else solvers.pop(kind)
                 rise = (factors[sample] - factors[sample - 1]) / count
-                if kink is not None:
-                    change = slopes[sample] - slopes[sample - 1]
-                    v, a = v + kink.velocity * change, a + kink.acceleration * change
+                if jumps is not None:
+                    kink = slopes[sample] - slopes[sample - 1]
+                    v, a = v + jumps[0] * kink, a + jumps[1] * kink
                 for sub in range(count):
                     mean = loads * (factors[sample - 1] + rise * (sub + 0.5))
-                    if kink is not None:
-                        mean = mean + kink.load * slopes[sample]
+                    if history.of_rates is not None:
+                        mean = mean + history.of_rates[0] * slopes[sample]
                     du = solve((2 * (mean - stiffness(u)) + 4 / h * mass(v))[None])[0]
                     dv = 2 * (du / h - v)
                     u, v, a = u + du, v + dv, 2 / h * dv - a

@@ -7,6 +7,7 @@ exactly. The displacement is `Im z / wd`, and the absolute acceleration `Im(s^2 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from structx.arrays import ComplexArray, RealArray
 
@@ -25,18 +26,21 @@ class _Steps(NamedTuple):
     length: RealArray
 
     def after(self, time: RealArray) -> ComplexArray:
-        exponent = self.root * time
-        of_level, of_slope = _phi_functions(exponent)
-        return np.asarray(np.exp(exponent) * self.state - time * (self.level * of_level + self.slope * time * of_slope))
+        rate = self.root * self.state - self.level
+        of_level, of_slope = _phi_functions(self.root * time)
+        return np.asarray(self.state + time * (of_level * rate - of_slope * self.slope * time))
 
 
 def _phi_functions(x: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """`(exp x - 1) / x` and `(exp x - 1 - x) / x^2`; by Taylor's series where those would cancel."""
     is_small = abs(x) < 0.02
-    series = (1 + x / 3 * (1 + x / 4 * (1 + x / 5 * (1 + x / 6 * (1 + x / 7))))) / 2
-    large = np.where(is_small, 1, x)
-    second = np.where(is_small, series, (np.expm1(large) - large) / large**2)
-    return np.where(is_small, 1 + x * series, np.expm1(large) / large), second
+    small, large = x[is_small], x[~is_small]
+    first, second = np.empty_like(x), np.empty_like(x)
+    second[is_small] = series = polyval(small, 1 / np.cumprod(np.arange(2.0, 8)))
+    first[is_small] = 1 + small * series
+    first[~is_small] = direct = (np.exp(large) - 1) / large
+    second[~is_small] = (direct - 1) / large
+    return first, second
 
 
 def oscillator_peaks(times: RealArray, ground: RealArray, omega: RealArray, damping: RealArray) -> RealArray:
@@ -68,7 +72,7 @@ def _raise_peaks(peaks: RealArray, reading: ComplexArray, steps: _Steps, at_samp
     step, oscillator = np.nonzero(_bound(reading, steps, at_samples) > peaks * (1 + 1e-9))
     for start in range(0, len(step), BLOCK // LOOKS):
         chosen = step[start : start + BLOCK // LOOKS], oscillator[start : start + BLOCK // LOOKS]
-        some = _Steps(*(own[chosen][:, None] for own in np.broadcast_arrays(*steps)))
+        some = _Steps(*(np.broadcast_to(own, steps.state.shape)[chosen][:, None] for own in steps))
         np.maximum.at(peaks, chosen[1], _largest_within(reading[chosen[1], None], some))
 
 

@@ -67,7 +67,7 @@ def time_response(
     imposed, start = None, initial.displacement
     if loads.imposed is not None and loads.imposed[:, given.factors.any(axis=0)].any():
         imposed = as_columns(loads.imposed, 0, states)
-        imposed = carried_statically(system, imposed) if method == "modal" else imposed
+        imposed = carried_statically(system, imposed) if method == "modal" or system.stable else imposed
         start = _off_settled_supports(system, given, loads.imposed)
     start_displacement = _initial_unknowns(subspace, as_columns(start, load_cases, 0))
     start_velocity = _initial_unknowns(subspace, as_columns(initial.velocity, load_cases, 0))

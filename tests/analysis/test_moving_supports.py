@@ -107,3 +107,11 @@ def test_too_few_modes_and_too_long_a_step_are_reported():
         sx.transient(model, ramp(0.02), "modal", modes=1)
     with pytest.warns(sx.StructxWarning, match="too coarse"):
         sx.transient(oscillator(**MOVED), xr.DataArray(np.sin(np.arange(60) * 2.0), {"time": np.arange(60) / 10}))
+
+
+def test_the_kinks_of_a_sampled_sine_do_not_ring_in_a_fine_mesh():
+    rows = {"settlements": [{"node": "A", "uy": 0.01}], "damping": [{"ratio": 0.05, "f1": 2, "f2": 20}]}
+    model, t = beam(8, ("pin", "uy"), {"divisions": 16}, **rows), np.linspace(0, 2, 1001)
+    history = xr.DataArray(np.sin(6 * np.pi * t) * np.minimum(t, 1), {"time": t})
+    by_steps, by_modes = (sx.transient(model, history, method) for method in ("newmark", "modal"))
+    close(abs(by_steps.reaction).max("time"), abs(by_modes.reaction).max("time"), 0.05)
