@@ -9,22 +9,22 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from structx._limits import require_memory
-from structx.arrays import IndexArray, RealArray
+from structx.arrays import IndexArray, Labels, RealArray
 from structx.boundary.argument_types import MassModel
-from structx.boundary.arguments import choice, damping_ratios, reals, record_scales, series, switch, whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import CHUNK_IT, Problem, Variants, dynamic_problem
+from structx.boundary.spectra import KEPT, GroundSpectra, refuse_other_loads, spectral_options
 from structx.boundary.sweep import Block
-from structx.errors import ModelError, quoted, warn
-from structx.mechanics.loading import superpose
+from structx.errors import ModelError
 from structx.mechanics.model_checks import report_undetermined
-from structx.mechanics.modes import damping_of
-from structx.mechanics.spectral import SpectralResponse, Spectrum, correlation, joined_by_srss
+from structx.mechanics.peaks import over_directions
+from structx.mechanics.spectral import SpectralResponse, joined_by_srss
 from structx.mechanics.spectral_checks import report_close_modes, report_missing_mass
 
 _DIMS = {
     "displacement": ("case", "node", "dof"),
+    "absolute_acceleration": ("case", "node", "dof"),
     "reaction": ("case", "node", "dof"),
     "link_force": ("case", "node", "dof"),
     "spring_force": ("case", "spring"),
@@ -45,6 +45,7 @@ def response_spectrum(
     *,
     static_correction: bool = False,
     preload: str | None = None,
+    directions: Literal["sum", "srss"] = "sum",
 ) -> xr.Dataset:
     """Peak responses to a spectrum of ground motion, for each case with a `ground` row.
 
@@ -53,7 +54,8 @@ def response_spectrum(
     model : Dataset or DataTree
         A model, or an assembly of parts.
     spectrum : DataArray
-        Pseudo-acceleration over `period`, linear between samples. A ground row's vector scales it.
+        Pseudo-acceleration over `period`, linear between samples, and over `load_case` if they differ.
+        A ground row's vector scales it.
     modes : int, default 10
         How many modes to combine.
     damping_ratio : float or array_like, default 0.05
@@ -67,13 +69,17 @@ def response_spectrum(
     preload : str, optional
         A case whose axial forces stiffen or soften the structure, and whose slack members are left out.
         The result is the motion about that state.
+    directions : {"sum", "srss"}, default "sum"
+        How the peaks of a combination's load cases, times their factors, are joined.
 
     Returns
     -------
     Dataset
-        Peak `displacement` and `reaction` (case, node, dof), `end_force` (case, element, side, dof) and `base_shear`
-        (case, axis); and `captured_mass` (case), the modes' share of the mass that can move.
-        With springs, `spring_force`; with links or equations, `link_force`.
+        Peak `displacement`, `absolute_acceleration` and `reaction` (case, node, dof), `end_force` (case, element, side,
+        dof) and `base_shear` (case, axis); and `captured_mass` (case), the modes' share of the mass that can move.
+        With springs, `spring_force`; with links or equations, `link_force`. It keeps the spectrum, as
+        `spectrum_factor`. The attribute `left_out` lists the combinations that have other loads too: `envelope`
+        serves those.
 
     Examples
     --------
@@ -92,52 +98,51 @@ def response_spectrum(
     6.0
     """
     problem = dynamic_problem(Problem(model), preload)
-    mass_model, rule = problem.mass_model(mass), choice("rule", rule, ("cqc", "srss"))
-    count, ratios = min(whole_number("modes", modes), problem.size), damping_ratios(damping_ratio)
-    if ratios is None or (ratios >= 1).any():
-        raise ModelError(f"damping_ratio: expected a share below 1, such as 0.05, but got {damping_ratio!r}.")
-    periods, spectrum = series("spectrum", spectrum, "period")
-    scales = record_scales("spectrum", spectrum, problem)
-    curve, corrected = (
-        Spectrum(periods, reals("spectrum", spectrum.values)),
-        switch("static_correction", static_correction),
+    mass_model, options = (
+        problem.mass_model(mass),
+        spectral_options(modes, damping_ratio, rule, static_correction, directions),
     )
+    spectra, by_srss = GroundSpectra.given(problem, spectrum), options.directions == "srss"
     require_memory(16.0 * problem.size * problem.sweep.count, "The result", CHUNK_IT)  # before any walk over the sweep
-    shaken, cases = _ground_cases(problem)
+    shaken, cases, mixed = _ground_cases(problem)
 
     def kernel(variants: Variants) -> dict[str, RealArray]:
         system, loading = variants.system, variants.loading
         system.frame.require_single()
         system.require_stable()
         report_undetermined(system)
-        ground = (loading.ground * scales[:, None])[:, shaken]
-        weights = abs(loading.weights[:, cases][..., shaken])
-        structure = SpectralResponse(system, count, curve, ground.reshape(-1, 3))
-        damping = damping_of(ratios, len(structure.eigenvalues), modes)
-        modal = structure.modal_peaks(correlation(structure.eigenvalues, damping, rule))
-        peaks = joined_by_srss(modal, structure.missing_mass()) if corrected else modal
+        ground, weights = loading.ground[:, shaken], abs(loading.weights[:, cases][..., shaken])
+        structure = SpectralResponse(system, options, spectra.of(np.tile(shaken, len(ground))), ground.reshape(-1, 3))
+        modal = structure.modal_peaks(structure.correlation)
+        peaks = joined_by_srss(modal, structure.missing_mass()) if options.corrected else dict(modal)
+        peaks["absolute_acceleration"] = np.maximum(peaks["absolute_acceleration"], structure.on_supports())
 
         names = np.tile(loading.names[shaken], len(ground))
         used = np.tile(weights.any(axis=(0, 1)), len(ground))
-        report_missing_mass(structure, modal, peaks, corrected, names, used)
-        if rule == "srss":
-            report_close_modes(structure, modal, damping, names, used)
+        report_missing_mass(structure, modal, peaks, options.corrected, names, used)
+        if options.rule == "srss":
+            report_close_modes(structure, modal, structure.damping, names, used)
 
         arrays = {}
         for name, values in peaks.items():
-            combined = superpose(weights, values.reshape(*ground.shape[:2], values.shape[1]))
+            combined = over_directions(weights, values.reshape(*ground.shape[:2], values.shape[1]), by_srss)
             arrays[name] = combined.reshape(len(combined), len(cases), *(problem.count(dim) for dim in _DIMS[name][1:]))
         share = structure.captured_mass().reshape(len(ground), 1, -1)
         return arrays | {"captured_mass": np.where(weights > 0, share, 1.0).min(axis=-1)}
 
-    numbers = 2 * problem.size + 2 * problem.count("dof") * problem.count("element")
+    count, numbers = (
+        min(options.modes, problem.size),
+        3 * problem.size + 2 * problem.count("dof") * problem.count("element"),
+    )
     arrays = problem.run(kernel, mass_model, len(cases) * numbers, stack=False, work=count * len(cases) * numbers)
     labelled = {name: (_DIMS[name], values) for name, values in arrays.items()}
-    return problem.label(labelled, "response_spectrum", mass_model, {"case": problem.labels["case"][cases]})
+    result = problem.label(labelled, "response_spectrum", mass_model, {"case": problem.labels["case"][cases]})
+    result[KEPT] = spectra.labelled(problem, shaken, options)
+    return result.assign_attrs({"left_out": ", ".join(mixed)} if len(mixed) else {})
 
 
-def _ground_cases(problem: Problem) -> tuple[IndexArray, IndexArray]:
-    """The positions of the load cases that shake the ground in any variant, and of the cases made of those alone."""
+def _ground_cases(problem: Problem) -> tuple[IndexArray, IndexArray, Labels]:
+    """The load cases that shake the ground in any variant, the cases made of those alone, and the mixed ones' names."""
     names = problem.labels["load_case"]
     shaken, loaded, uses = *np.zeros((2, len(names)), bool), np.zeros((problem.count("case"), len(names)), bool)
 
@@ -152,15 +157,6 @@ def _ground_cases(problem: Problem) -> tuple[IndexArray, IndexArray]:
         raise ModelError(
             "ground: a response spectrum needs a case with a ground row, which gives its direction and scale."
         )
-    for name in names[shaken & loaded]:
-        raise ModelError(
-            f'ground, case "{name}": it has other loads too, which a response spectrum cannot honour. '
-            "Give them a case of their own."
-        )
+    refuse_other_loads(names, shaken, loaded)
     some, others = uses[:, shaken].any(axis=1), uses[:, ~shaken].any(axis=1)
-    if (mixed := some & others).any():
-        warn(
-            "Left out of the response spectrum, since other loads are mixed with the ground motion: "
-            f"{quoted(problem.labels['case'][mixed])}."
-        )
-    return np.flatnonzero(shaken), np.flatnonzero(some & ~others)
+    return np.flatnonzero(shaken), np.flatnonzero(some & ~others), problem.labels["case"][some & others]

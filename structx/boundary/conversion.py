@@ -16,7 +16,7 @@ from structx.schema.results import SECTION_FORCES
 Factor = xr.Variable | float
 
 _LINEAR = {*SECTION_FORCES, "displacement", "velocity", "deflection", "stress_max", "stress_min", "normal_stress"}
-_LINEAR |= {"shear_stress_max", "von_mises_max"}
+_LINEAR |= {"shear_stress_max", "von_mises_max", "drift", "drift_ratio"}
 _QUADRATIC = {f"{owner}{kind}_energy" for owner in ("", "element_") for kind in ("strain", "kinetic")}
 """What is in proportion to a mode's shape, and to its square."""
 _GLOBAL, _OF_ELEMENT = ("row", "column"), ("element_row", "element_column")
@@ -60,7 +60,7 @@ class Conversion:
             return 1.0 if unit is None else unit.factor(self.force, self.length)
         # Its dof is a coordinate, or else the direction that its table gives for each row.
         direction = TABLES[TABLE_VARIABLES[name].table].direction if name in TABLE_VARIABLES else None
-        if name == "spring_force":
+        if name.startswith("spring_force"):
             direction = TABLE_VARIABLES["spring_dof"]
         along, about = (unit.on(rotation).factor(self.force, self.length) for rotation in (False, True))
         return self._by_dof(name, "dof" if direction is None else direction.name, along, about)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from structx.arrays import ComplexArray, RealArray
+from structx.arrays import AnyArray, ComplexArray, RealArray
 
 BLOCK = 200_000  # states that are held at once
 LOOKS = 129  # in one period, so that a sine's peak is missed by 0.03 % at most before the search closes in on it
@@ -72,8 +72,8 @@ def _raise_peaks(peaks: RealArray, reading: ComplexArray, steps: _Steps, at_samp
     step, oscillator = np.nonzero(_bound(reading, steps, at_samples) > peaks * (1 + 1e-9))
     for start in range(0, len(step), BLOCK // LOOKS):
         chosen = step[start : start + BLOCK // LOOKS], oscillator[start : start + BLOCK // LOOKS]
-        some = _Steps(*(np.broadcast_to(own, steps.state.shape)[chosen][:, None] for own in steps))
-        np.maximum.at(peaks, chosen[1], _largest_within(reading[chosen[1], None], some))
+        some: list[AnyArray] = [np.broadcast_to(own, steps.state.shape)[chosen][:, None] for own in steps]
+        np.maximum.at(peaks, chosen[1], _largest_within(reading[chosen[1], None], _Steps(*some)))
 
 
 def _bound(reading: ComplexArray, steps: _Steps, at_samples: RealArray) -> RealArray:

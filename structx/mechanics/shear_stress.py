@@ -116,10 +116,13 @@ def shear_stress(e: Elements, section: Section, forces: NumberArray) -> RealArra
 
 
 def stresses(e: Elements, plane: bool, x: RealArray, forces: NumberArray) -> dict[str, RealArray]:
-    """By result variable, at (variant, element, station) distances. Von Mises joins the largest of both kinds."""
+    """By result variable, at (variant, element, station) distances."""
     section = section_at(e, x)
-    top, bottom = extreme_stresses(e, plane, section, forces)
-    shear = shear_stress(e, section, forces)
+    return with_von_mises(*extreme_stresses(e, plane, section, forces), shear_stress(e, section, forces))
+
+
+def with_von_mises(top: RealArray, bottom: RealArray, shear: RealArray) -> dict[str, RealArray]:
+    """By result variable. Von Mises joins the largest of both kinds."""
     von_mises = np.sqrt(np.maximum(top, -bottom) ** 2 + 3 * shear**2)
     return {"stress_max": top, "stress_min": bottom, "shear_stress_max": shear, "von_mises_max": von_mises}
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from structx.arrays import RealArray
 from structx.errors import ModelError
@@ -12,24 +13,48 @@ from structx.linalg.stack import safe_divide
 from structx.mechanics.equivalent_loads import unit_inertia
 from structx.mechanics.force_sizes import force_share, largest_forces
 from structx.mechanics.loading import on_translations
-from structx.mechanics.member_forces import Motion
-from structx.mechanics.modes import EQUAL, mass_tensor, natural_modes
+from structx.mechanics.member_forces import MemberForces, Motion
+from structx.mechanics.modes import EQUAL, damping_of, mass_tensor, natural_modes
+from structx.mechanics.peaks import PeakRule
 from structx.mechanics.reactions import DynamicReactions
 from structx.mechanics.system import System
 
 RIGID = 0.03  # s: modes of a shorter period, above 33 Hz, move with the ground
 
 Quantities = dict[str, RealArray]
-"""`displacement`, `reaction`, `end_force`, `base_shear` and the other `Restraints`, each as (state, value)."""
+"""By result variable, each as (state, value): the motions, `end_force`, `base_shear` and the `Restraints`."""
+
+
+@dataclass(frozen=True)
+class SpectralOptions:
+    modes: int
+    ratios: RealArray
+    """Of damping: one, or one for each mode."""
+    rule: str
+    corrected: bool
+    """Whether to add the missing mass."""
+    directions: str
 
 
 @dataclass(frozen=True)
 class Spectrum:
     periods: RealArray
     levels: RealArray
+    """(state, period)."""
 
     def at(self, periods: RealArray) -> RealArray:
-        return np.asarray(np.interp(periods, self.periods, self.levels))
+        """(state, ...), for periods that are alike in all states or have a first axis over those."""
+        each = np.broadcast_to(periods, (len(self.levels), periods.shape[-1]))
+        return np.array([np.interp(own, self.periods, levels) for own, levels in zip(each, self.levels, strict=True)])
+
+
+@dataclass(frozen=True)
+class SpectralTerms:
+    """The modes and any missing mass, as states from which the peak of any linear response follows."""
+
+    values: Quantities
+    forces: MemberForces
+    rule: PeakRule
 
 
 def correlation(eigenvalues: RealArray, damping: RealArray, rule: str) -> RealArray:
@@ -46,9 +71,9 @@ def correlation(eigenvalues: RealArray, damping: RealArray, rule: str) -> RealAr
 class SpectralResponse:
     """A structure on its lowest modes, under each of some (state, axis) ground motions."""
 
-    def __init__(self, system: System, count: int, spectrum: Spectrum, ground: RealArray) -> None:
-        self._system, self._spectrum, self._ground = system, spectrum, ground
-        found = natural_modes(system, count)
+    def __init__(self, system: System, options: SpectralOptions, spectrum: Spectrum, ground: RealArray) -> None:
+        self._system, self._options, self._spectrum, self._ground = system, options, spectrum, ground
+        found = natural_modes(system, min(options.modes, system.frame.size))
         (self.eigenvalues,), (self._shapes,), (self._participation,) = (
             found.eigenvalues,
             found.shapes,
@@ -60,6 +85,8 @@ class SpectralResponse:
                 f"spectrum: it ends at a period of {spectrum.periods[-1]:g} s, but mode 1 has one of "
                 f"{self.periods[0]:.4g} s. Extend it."
             )
+        self.damping = damping_of(options.ratios, len(self.eigenvalues), options.modes)
+        self.correlation = correlation(self.eigenvalues, self.damping, options.rule)
         self._factors = ground @ self._participation.T
         self.amplitudes = self._factors * spectrum.at(self.periods) / self.eigenvalues
         """(state, mode)."""
@@ -73,6 +100,7 @@ class SpectralResponse:
         end_force = self._system.member_forces(None, Motion(u.mT, acceleration=a.mT)).end_force[0]
         return {
             "displacement": displacement.T,
+            "absolute_acceleration": acceleration.T,
             **{name: forces[0].T for name, forces in self._supports(u, u, a, 0.0).items()},
             "end_force": end_force.reshape(len(end_force), end_force[:1].size),
             "base_shear": base_shear,
@@ -86,12 +114,32 @@ class SpectralResponse:
             peaks[name] = np.sqrt(np.maximum((each * (correlation @ each)).sum(axis=-2), 0))
         return peaks
 
+    def terms(self) -> SpectralTerms:
+        values, amplitudes, correlation = self._by_mode, self.amplitudes, self.correlation
+        if self._options.corrected:  # each state's missing mass is a term of its own, independent of the modes
+            missing, own = self.missing_mass(), np.eye(len(self._ground))
+            values = {name: np.concatenate([of_modes, missing[name]]) for name, of_modes in values.items()}
+            amplitudes, correlation = np.hstack([amplitudes, own]), block_diag(correlation, own)
+        motion = Motion(values["displacement"][None], acceleration=values["absolute_acceleration"][None])
+        rule = PeakRule(amplitudes, correlation, self._options.directions == "srss")
+        return SpectralTerms(values, self._system.member_forces(None, motion), rule)
+
+    def on_supports(self) -> RealArray:
+        """(state, dof of the structure): the ground's own peak acceleration, on the dofs that are held."""
+        frame = self._system.frame
+        held = np.diagonal(frame.on_dofs(frame.held[:, 0], frame.held[:, 1]), axis1=1, axis2=2).ravel() > 1 - 1e-9
+        return np.asarray(abs(self._rigid.T) * self._spectrum.levels[:, :1] * held)
+
+    @cached_property
+    def _rigid(self) -> RealArray:
+        """(dof of the structure, state): the ground's acceleration on every node."""
+        frame = self._system.frame
+        return np.tile(on_translations(self._ground, frame.dofs), len(frame.nodes)).T
+
     @cached_property
     def _left_out(self) -> tuple[RealArray, RealArray]:
         """Per unit ground acceleration: the part of it that no mode takes, and the static response to its inertia."""
-        system, frame = self._system, self._system.frame
-        rigid = np.tile(on_translations(self._ground, frame.dofs), len(frame.nodes)).T
-        acceleration = rigid - self._shapes @ self._factors.T
+        system, acceleration = self._system, self._rigid - self._shapes @ self._factors.T
         load = system.unconstrained.times("mass", acceleration[None])
         return acceleration, system.expand(system.solver.solve(system.reduce(load)))[0]
 
@@ -100,19 +148,19 @@ class SpectralResponse:
 
         It is taken at the spectrum's first value; or, `amplified`, the part that can move is taken at its own period.
         """
-        system, frame, first = self._system, self._system.frame, self._spectrum.levels[0]
+        system, frame, first = self._system, self._system.frame, self._spectrum.levels[:, 0]
         acceleration, displacement = self._left_out
-        level = np.full(len(self._ground), first)
+        level = first
         if amplified:
             masses, stiffnesses = (
                 (displacement * system.unconstrained.times(term, displacement[None])[0]).sum(axis=0)
                 for term in ("mass", "stiffness")
             )
             period = 2 * np.pi * np.sqrt(abs(safe_divide(masses, stiffnesses)))  # Rayleigh's quotient
-            level = np.where(period > RIGID, np.maximum(self._spectrum.at(period), first), first)
+            level = np.where(period > RIGID, np.maximum(self._spectrum.at(period[:, None])[:, 0], first), first)
         taken = self._factors @ self._participation
         on_supports = self._ground @ (mass_tensor(frame, self._inertia.T[None])[0] - self._movable)
-        base_shear = first * on_supports + level[:, None] * (self._ground @ self._movable - taken)
+        base_shear = first[:, None] * on_supports + level[:, None] * (self._ground @ self._movable - taken)
         return self._responses(level * displacement, -first * acceleration, base_shear)
 
     @cached_property

@@ -10,9 +10,14 @@ from structx.mechanics.frame import Elements, Frame
 from structx.mechanics.taper import Section
 
 
+def has_dimensions(e: Elements, plane: bool, section: Section) -> Mask:
+    """(variant, element, station): whether the normal stress can be known."""
+    return np.asarray(e.bar[:, None] | ((section.section_height > 0) & ((section.section_width > 0) | plane)))
+
+
 def extreme_stresses(e: Elements, plane: bool, section: Section, forces: NumberArray) -> tuple[RealArray, RealArray]:
     """The largest and smallest, from (variant, state, element, station, 6) forces. NaN in a beam without dimensions."""
-    known = e.bar[:, None] | ((section.section_height > 0) & ((section.section_width > 0) | plane))
+    known = has_dimensions(e, plane, section)
     mean = forces[..., 0] / section.area[:, None]
     along_y = forces[..., 5] * safe_divide(section.section_height / 2, section.inertia_z)[:, None]
     along_z = forces[..., 4] * safe_divide(section.section_width / 2, section.inertia_y)[:, None]

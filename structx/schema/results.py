@@ -103,6 +103,11 @@ _ADDED = _declared(
     ("spring_active", "is not slack", NUMBER),
     ("pseudo_velocity", "pseudo-velocity", replace(LENGTH, template="{L}/s")),
     ("pseudo_acceleration", "pseudo-acceleration", replace(LENGTH, template="{L}/s^2")),
+    ("spectrum_factor", "spectrum, as a factor on the ground rows", NUMBER),
+    ("drift", "drift", LENGTH),
+    ("drift_ratio", "drift over the height", NUMBER),
+    ("storey_shear", "storey shear", FORCE),
+    ("storey_elevation", "height of the storey's foot", LENGTH),
 )
 STRESS_ENVELOPES = ("stress_max", "stress_min", "von_mises_max", "utilization")
 for _name in STRESS_ENVELOPES:
@@ -110,6 +115,11 @@ for _name in STRESS_ENVELOPES:
     _ADDED |= _declared(
         (f"{_name}_at", f"position of the {_long_name}", LENGTH), (f"{_name}_case", f"case of the {_long_name}", NUMBER)
     )
+_ADDED |= {
+    name: variable
+    for name, variable in _envelopes({"reaction": RESULTS["reaction"], "spring_force": _ADDED["spring_force"]}).items()
+    if not name.endswith("_at")
+}
 RESULTS |= {name: replace(variable, reserved=False) for name, variable in _ADDED.items()}
 
 RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "member_name", "complex"}

@@ -47,8 +47,8 @@ def test_repeated_modes_give_no_response_across_the_motion(rule):
     ground = [{"case": "x", "ax": 1}, {"case": "y", "ay": 1}, {"case": "skew", "ax": 0.6, "ay": 0.8}]
     mixed = [{"name": "100/30", "case": "x", "factor": 1}, {"name": "100/30", "case": "y", "factor": -0.3}]
     mixed += [{"name": "mixed", "case": case, "factor": 1} for case in ("x", "load")]
-    with pytest.warns(sx.StructxWarning, match='Left out .*"mixed"'):
-        result = sx.response_spectrum(building(1, 3, ground=ground, combinations=mixed), FLAT, 30, rule=rule)
+    result = sx.response_spectrum(building(1, 3, ground=ground, combinations=mixed), FLAT, 30, rule=rule)
+    assert result.left_out == "mixed"
     assert result.case.values.tolist() == ["x", "y", "skew", "100/30"]
     shear = result.base_shear.sel(case="x", axis="x").item()
     close(result.base_shear, shear * np.array([[1, 0, 0], [0, 1, 0], [0.6, 0.8, 0], [1, 0.3, 0]]), 1e-7)
@@ -63,7 +63,7 @@ def test_end_forces_include_the_members_own_inertia():
     close(result.reaction.sel(node="A", dof="uy"), result.base_shear.sel(axis="y").values)
     assert result.end_force.sel(element="AB.12", side="end").max() < 1e-8
     with pytest.raises(sx.ModelError, match="peaks that do not occur together"):
-        sx.diagrams(model, result)
+        sx.energy(model, result)
 
 
 @pytest.mark.parametrize(
