@@ -1,5 +1,6 @@
 """The errors and warnings that structx raises, and helpers for their wording."""
 
+import contextlib
 import difflib
 import functools
 import sys
@@ -57,7 +58,7 @@ def warn(message: str) -> None:
         if message not in collected:
             collected.append(message)
         return
-    ours, frame, level = (str(Path(__file__).parent), functools.__file__), sys._getframe(), 1
+    ours, frame, level = (str(Path(__file__).parent), functools.__file__, contextlib.__file__), sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, StructxWarning, stacklevel=level)
@@ -72,6 +73,22 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+WARNINGS = "structx_warnings"
+"""The attribute in which a result keeps its warnings, one a line; and that key of a model's `encoding`."""
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """Like `collected_warnings`, but they are given at the end all the same."""
+    messages: list[str] = []
+    try:
+        with collected_warnings() as messages:
+            yield messages
+    finally:
+        for message in messages:
+            warn(message)
 
 
 def listing(items: Iterable[object], most: int = 6, joint: str = "and") -> str:

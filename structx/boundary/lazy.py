@@ -13,7 +13,7 @@ from structx.boundary.datasets import ModelOrAssembly, each_dataset, select_vari
 from structx.boundary.labels import positions_among
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
-from structx.errors import ModelError, collected_warnings, warn
+from structx.errors import WARNINGS, ModelError, collected_warnings, noted_warnings, warn
 from structx.schema.registry import MODEL_DIMS, RESERVED
 from structx.schema.results import RESULT_DIMS
 
@@ -27,14 +27,19 @@ def _variables(source: ModelOrAssembly) -> list[xr.Variable]:
 
 
 def lazily(function: Callable[P, xr.Dataset]) -> Callable[P, xr.Dataset]:
-    """For functions whose first argument is a model. Further Datasets are results, to be matched with it."""
+    """For functions whose first argument is a model. Further Datasets are results, to be matched with it.
+
+    What it returns keeps its warnings, for a report.
+    """
     signature = inspect.signature(function)
 
     @wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> xr.Dataset:
         given = [value for value in (*args, *kwargs.values()) if isinstance(value, xr.Dataset | xr.DataTree)]
         if not any(hasattr(variable._data, "dask") for source in given for variable in _variables(source)):
-            return function(*args, **kwargs)
+            with noted_warnings() as messages:
+                result = function(*args, **kwargs)
+            return result.assign_attrs({WARNINGS: "\n".join(messages)}) if messages else result
         return _deferred(wrapper, dict(signature.bind(*args, **kwargs).arguments))
 
     return wrapper
