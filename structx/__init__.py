@@ -24,12 +24,14 @@ if _TYPE_CHECKING:
     from structx.recovery.assemble import assemble
     from structx.recovery.convert import convert
     from structx.recovery.diagrams import diagrams
+    from structx.recovery.drift import drift
     from structx.recovery.energy import energy
     from structx.recovery.envelope import envelope
     from structx.recovery.matrices import matrices
     from structx.recovery.normal_stress import normal_stress
     from structx.recovery.project import project
     from structx.recovery.rigid_body_modes import rigid_body_modes
+    from structx.recovery.storey_shear import storey_shear
     from structx.substructuring.couple import couple
     from structx.substructuring.craig_bampton import craig_bampton
     from structx.substructuring.place import place
@@ -52,6 +54,7 @@ __all__ = [
     "craig_bampton",
     "design_spectrum",
     "diagrams",
+    "drift",
     "energy",
     "envelope",
     "example",
@@ -73,6 +76,7 @@ __all__ = [
     "rigid_body_modes",
     "save",
     "static",
+    "storey_shear",
     "substructure",
     "transient",
     "write_model",
@@ -89,6 +93,7 @@ _ON_DEMAND = {
     "craig_bampton": "structx.substructuring.craig_bampton",
     "design_spectrum": "structx.analysis.design_spectrum",
     "diagrams": "structx.recovery.diagrams",
+    "drift": "structx.recovery.drift",
     "energy": "structx.recovery.energy",
     "envelope": "structx.recovery.envelope",
     "example": "structx.io.models",
@@ -105,6 +110,7 @@ _ON_DEMAND = {
     "record_spectrum": "structx.analysis.record_spectrum",
     "rigid_body_modes": "structx.recovery.rigid_body_modes",
     "save": "structx.io.netcdf",
+    "storey_shear": "structx.recovery.storey_shear",
     "substructure": "structx.substructuring.substructure",
     "write_model": "structx.io.write_model",
 }

@@ -65,3 +65,15 @@ def _positions(dim: str, own: AnyArray, wanted: AnyArray, owner: str) -> IndexAr
         has = "more than once" if label in index else f"nowhere: it has {listing(own)}"
         raise ModelError(f"The {owner} has the variant {dim}={label} {has}.")
     return np.asarray(np.flatnonzero(~repeated)[found]).reshape(wanted.shape)
+
+
+def same_variants(problem: Problem, result: xr.Dataset, what: str) -> xr.Dataset:
+    """Those of a further result that a problem has, in its order."""
+    result = without_multiindex(result)
+    for dim, size in problem.sweep.sizes.items():
+        if dim not in result.dims:
+            raise ModelError(f'The {what} does not run along "{dim}", as the other does. Select the same of both.')
+        own = problem.sweep.coords[dim].values if dim in problem.sweep.coords else np.arange(size)
+        if not np.array_equal(result[dim].values, own):
+            result = result.isel({dim: _positions(dim, result[dim].values, own, what)})
+    return result

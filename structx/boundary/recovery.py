@@ -36,13 +36,13 @@ class Recovery:
         if self.analysis == "response_spectrum":
             raise ModelError(
                 "A response spectrum holds peaks that do not occur together, so nothing can be derived from its "
-                "displacements. Use its end_force; divisions give more points along a member."
+                "displacements. diagrams, drift and storey_shear take it, and combine their own modal values."
             )
         if known and self.analysis is None and "case" in result.coords:
             self.analysis = (
                 "harmonic" if "frequency" in result.coords else "transient" if "time" in result.coords else "static"
             )
-        _, self.problem, self.result = match_result(model, result, broadcast=self.analysis not in SOLVED)
+        self.model, self.problem, self.result = match_result(model, result, broadcast=self.analysis not in SOLVED)
         self.mass = self.problem.mass_model(mass or analysis_of(self.result, "mass_model"))
         self.missing: xr.DataArray | None = None
         if self.analysis in ("buckling", "modal") and "displacement" in self.result:

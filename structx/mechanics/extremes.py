@@ -5,6 +5,7 @@ quintic. Its extremes are found by a search, as are those of stresses, which are
 """
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _GRID = np.linspace(0, 1, 9)
 
 Measure = Callable[[Elements, RealArray, RealArray], list[RealArray]]
 """From (variant, element, station) distances, and the section forces there, to (variant, state, element, station)."""
+Stresses = Callable[[Elements, bool, RealArray, RealArray], dict[str, RealArray]]
 
 
 class Segments:
@@ -38,6 +40,12 @@ class Segments:
         self.coefficients = np.linalg.inv(np.vander(shares, increasing=True)) @ self.samples
         """(variant, state, element, segment, power, 6), in the share of the segment's length."""
 
+    def holding(self, coefficients: RealArray) -> "Segments":
+        """With other polynomials to `search`, of any degree and number."""
+        other = copy(self)
+        other.coefficients = coefficients
+        return other
+
     def search(self, measure: Measure) -> list[tuple[RealArray, RealArray]]:
         """For each of some measures: its (variant, state, element) largest value, and that distance along the element.
 
@@ -45,7 +53,7 @@ class Segments:
         """
         x = self.start[..., None] + self.length[..., None] * _GRID
         forces = _GRID[:, None] ** np.arange(self.coefficients.shape[-2]) @ self.coefficients
-        flat = forces.reshape(*forces.shape[:3], -1, 6)
+        flat = forces.reshape(*forces.shape[:3], -1, forces.shape[-1])
         found = []
         for number, values in enumerate(measure(self.elements, x.reshape(*x.shape[:2], -1), flat)):
             values = np.where(self.has_length[:, None, ..., None], values.reshape(-1, *forces.shape[1:-1]), -np.inf)
@@ -86,11 +94,11 @@ def _may_be_highest(values: RealArray) -> Mask:
     return np.asarray((rises & falls & is_high).any(axis=0))
 
 
-def stress_extremes(segments: Segments, plane: bool) -> dict[str, RealArray]:
+def stress_extremes(segments: Segments, plane: bool, stresses_of: Stresses = stresses) -> dict[str, RealArray]:
     """(variant, state, element, 1), by result variable, and their distances along the element with `_at`."""
 
     def measure(e: Elements, x: RealArray, forces: RealArray) -> list[RealArray]:
-        found = stresses(e, plane, x, forces)
+        found = stresses_of(e, plane, x, forces)
         return [sign * found[name] for name, sign in STRESS_SIGNS.items()]
 
     found: dict[str, RealArray] = {}

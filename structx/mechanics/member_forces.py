@@ -208,10 +208,14 @@ class MemberForces:
         return cuts[..., :-1], np.diff(cuts, axis=-1)
 
     def sampled(self, share: RealArray) -> tuple[RealArray, RealArray, NumberArray]:
-        """The segments, and (variant, state, element, segment, sample, 6) forces at shares of their lengths."""
+        """The segments, and the forces at shares of their lengths."""
         start, length = self.segments()
+        return start, length, self.on_segments(start, length, share)
+
+    def on_segments(self, start: RealArray, length: RealArray, share: RealArray) -> NumberArray:
+        """(variant, state, element, segment, sample, 6)."""
         x = start[..., None] + length[..., None] * share
         segments = x.shape[2]
         # A point load on a segment's start belongs to it, and one on its end to the next.
         forces = self.forces(x.reshape(*x.shape[:2], segments * len(share)), np.tile(share < 1, segments))
-        return start, length, forces.reshape(*forces.shape[:3], *x.shape[2:], 6)
+        return forces.reshape(*forces.shape[:3], *x.shape[2:], 6)

@@ -11,6 +11,7 @@ from structx.arrays import Mask, NumberArray, RealArray
 from structx.boundary.datasets import analysis_of, option_of
 from structx.boundary.matching import match_result
 from structx.boundary.results import ResultReader
+from structx.boundary.spectra import KEPT
 from structx.errors import ModelError, suggest
 from structx.io.tabular import titled
 from structx.plot.colouring import PALETTE, as_utilization
@@ -40,6 +41,7 @@ class DeformedShape:
         self.drawing, self.analysis = drawing, analysis_of(result)
         _, _, self.result = match_result(drawing.model, result, broadcast=True)
         states = ResultReader(drawing.problem, self.result, ["displacement"])
+        self.has_peaks = self.analysis == "response_spectrum"
         self.timed = "time" in states.dims
         values = np.nan_to_num(states.spread(self.result.variables["displacement"], ("node", "dof"))[1])
         on_six_dofs = drawing.frame.on_six_dofs(values.reshape(states.count, len(drawing.xyz), -1))
@@ -71,7 +73,7 @@ class DeformedShape:
     @cached_property
     def moves(self) -> NumberArray:
         """(state, element, station, 3)."""
-        if self.analysis == "response_spectrum":  # peaks have no shape between the nodes
+        if self.has_peaks and KEPT not in self.result:  # without the modes, peaks have no shape between the nodes
             share = np.linspace(0, 1, self.drawing.stations)[:, None]
             return np.asarray(np.hstack([1 - share, share]) @ self.nodes[:, self.drawing.frame.elements.ends])
         values = np.nan_to_num(self.diagrams["deflection"].values)
@@ -117,7 +119,7 @@ class DeformedShape:
             return sizes / (sizes.max(initial=0.0) or 1), "share of the largest motion, with twist"
         if self.analysis in ("modal", "buckling"):
             return sizes / (self.largest or 1), "share of the largest displacement"
-        name = "peak displacement" if self.timed or self.moves.dtype.kind == "c" else "displacement"
+        name = "peak displacement" if self.timed or self.has_peaks or self.moves.dtype.kind == "c" else "displacement"
         return self._shown(sizes, name, self.drawing.problem.units.length)
 
     def _shown(self, values: RealArray, name: str, unit: str) -> tuple[RealArray, str]:
@@ -191,8 +193,11 @@ class DeformedShape:
             self.analysis == "static" and name not in _STRESSES and len(self.drawing.elements),
         )
         unit = self.diagrams[name].attrs["units"]
+        if self.has_peaks and name not in _STRESSES:
+            return ForceDiagram(self.drawing, name, unit, np.stack([values, -values]))
         return ForceDiagram(self.drawing, name, unit, values[None], self.exact if is_exact else None)
 
     def diagram(self, title: str, name: str, scale: float) -> Scene:
-        scene = self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), self.analysis == "harmonic")
+        unsigned = "amplitude" if self.analysis == "harmonic" else "peak" if self.has_peaks else ""
+        scene = self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), unsigned)
         return draw_slack(scene, self.drawing, self.slack)

@@ -46,7 +46,7 @@ class ForceDiagram:
     name: str
     unit: str
     curves: RealArray
-    """(curve, element, station): one, or the two bounds of an envelope."""
+    """(curve, element, station): one, or the two bounds of an envelope or of peaks."""
     exact: xr.Dataset | None = None
     """Its `envelope`. Without, the peaks are taken at the stations."""
 
@@ -67,12 +67,13 @@ class ForceDiagram:
         lines[is_inner[:, 0], 0], lines[is_inner[:, 1], -1] = lines[is_inner[:, 0], 1], lines[is_inner[:, 1], -2]
         return lines
 
-    def scene(self, title: str, scale: float, is_blank: bool, is_amplitude: bool = False) -> Scene:
+    def scene(self, title: str, scale: float, is_blank: bool, unsigned: str = "") -> Scene:
+        """`unsigned` is the word for values that have no sign, such as "amplitude"."""
         drawing, lines = self.drawing, self.lines(scale)
         values = np.concatenate(self.curves)
         shown = drawing.formatter.scale(self.unit, 0 if is_blank else values)
-        quantity = titled(name_of_force(self.name) + " amplitude" * is_amplitude, shown.unit)
-        remark = ", on the tension side" * (self.name.startswith("moment") and not is_amplitude)
+        quantity = titled(f"{name_of_force(self.name)} {unsigned}".strip(), shown.unit)
+        remark = ", on the tension side" * (self.name.startswith("moment") and not unsigned)
         if is_blank:
             remark = " is 0 throughout" if np.isfinite(values).any() else " is unknown"
         scene = drawing.empty(f"{title}: {quantity}{remark}")

@@ -1,5 +1,7 @@
 """Section forces, stresses and deflections along the elements."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -10,12 +12,17 @@ from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
 from structx.boundary.recovery import LOADED, Recovery, joined
+from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
 from structx.errors import quoted, warn
 from structx.mechanics.frame import DOFS, Frame
+from structx.mechanics.peak_stress import peak_stresses
 from structx.mechanics.shear_stress import stresses, utilization
 from structx.mechanics.stability.displaced_forces import deflection_of
 from structx.mechanics.stress import least_stress
 from structx.schema.results import SECTION_FORCES
+
+_Run = tuple[NumberArray, dict[str, RealArray], NumberArray]
+"""The section forces, the stresses and the deflections of some states."""
 
 
 def force_names(dofs: Labels) -> dict[str, int]:
@@ -34,7 +41,8 @@ def diagrams(
     model : Dataset or DataTree
         A model, or an assembly of parts.
     result : Dataset
-        The result of `static`, `modal`, `harmonic`, `transient` or `buckling`, or a selection of it.
+        The result of `static`, `modal`, `harmonic`, `transient`, `buckling` or `response_spectrum`, or a selection of
+        it. The last gives peaks, each of which is combined from its own modal values.
     stations : int, default 11
         Evenly spaced points on each element, its ends included.
     mass : {"consistent", "lumped"}, optional
@@ -62,21 +70,37 @@ def along_elements(
     model: ModelOrAssembly, result: xr.Dataset, stations: int, mass: str | None = None, report_unknown: bool = False
 ) -> xr.Dataset:
     """`diagrams`, for pictures too: those show by themselves where a stress is unknown."""
-    recovery, count = Recovery(model, result, mass), whole_number("stations", stations, least=2)
+    recovery = SpectralRecovery(model, result, mass) if is_spectral(result) else Recovery(model, result, mass)
     problem, names = recovery.problem, force_names(recovery.problem.labels["dof"])
+    count = whole_number("stations", stations, least=2)
+    share, before = np.arange(count) / (count - 1), np.zeros(count, bool)
+
+    def of_states(own: Recovery, variants: Variants, x: RealArray) -> Iterator[_Run]:
+        frame = variants.system.frame
+        for member_forces in own.member_forces(variants, own.motion(variants), 24 * count):
+            forces = member_forces.forces(x, before)
+            yield forces, stresses(frame.elements, frame.plane, x, forces), deflection_of(member_forces, share)
+
+    def of_peaks(own: SpectralRecovery, variants: Variants, x: RealArray) -> Iterator[_Run]:
+        frame, shaken = variants.system.frame, own.shaken(variants)
+        terms, rule = shaken.terms.forces, shaken.terms.rule
+        forces = terms.forces(x, before)[0]
+        covariances = rule.in_cases(shaken.weights, rule.covariances(forces[..., None, :])[..., 0, :])[None]
+        peaks = shaken.peaks(forces)
+        found = peak_stresses(frame.elements, frame.plane, x, 0 * peaks, covariances)
+        yield peaks, found, shaken.peaks(deflection_of(terms, share)[0])
 
     def kernel(variants: Variants) -> dict[str, NumberArray]:
-        frame, runs, share = variants.system.frame, [], np.arange(count) / (count - 1)
-        for member_forces in recovery.member_forces(variants, recovery.motion(variants), 24 * count):
-            x = frame.elements.length[..., None] * share
-            forces = member_forces.forces(x, np.zeros(count, bool))
-            run = {name: forces[..., index] for name, index in names.items()}
-            run |= stresses(frame.elements, frame.plane, x, forces)
+        frame, runs = variants.system.frame, []
+        x = frame.elements.length[..., None] * share
+        each = of_states(recovery, variants, x) if isinstance(recovery, Recovery) else of_peaks(recovery, variants, x)
+        for forces, found, deflection in each:
+            run = {name: forces[..., index] for name, index in names.items()} | found
             if has_utilization(recovery):
                 run["utilization"] = utilization(frame.elements, run["von_mises_max"])
             if report_unknown:
                 _report_unknown(problem, frame, forces, np.maximum(run["stress_max"], -run["stress_min"]))
-            runs.append(run | {"deflection": deflection_of(member_forces, share)})
+            runs.append(run | {"deflection": deflection})
         return joined(runs)
 
     points = recovery.states.count * problem.count("element") * count
@@ -94,15 +118,15 @@ def along_elements(
         dims,
         station=(
             "station",
-            np.arange(count) / (count - 1),
+            share,
             {"long_name": "share of the element's length", "units": "1"},
         ),
     )
 
 
-def has_utilization(recovery: Recovery) -> bool:
+def has_utilization(recovery: Recovery | SpectralRecovery) -> bool:
     """The size of a mode's shape is arbitrary, so it has none."""
-    return recovery.problem.reader.has("yield_strength") and recovery.analysis in LOADED
+    return recovery.problem.reader.has("yield_strength") and recovery.analysis in (*LOADED, SpectralRecovery.analysis)
 
 
 def _report_unknown(problem: Problem, frame: Frame, forces: NumberArray, stress: RealArray) -> None:

@@ -1,21 +1,24 @@
-"""Each member's exact extremes of the static section forces and stresses."""
+"""Each member's exact extremes of the section forces and stresses, over static cases and earthquakes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx.arrays import AnyArray
+from structx.arrays import AnyArray, Labels, RealArray
 from structx.boundary.argument_types import MassModel
 from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.design_cases import RESTRAINTS, DesignCases, matched_spectrum, with_ground
 from structx.boundary.labels import strings
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants
 from structx.boundary.recovery import Recovery, joined
 from structx.boundary.selection import Selection, chosen_labels
-from structx.errors import ModelError
+from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
+from structx.errors import ModelError, quoted, warn
 from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, Segments, force_extremes, member_extremes, stress_extremes
+from structx.mechanics.peak_extremes import PeakExtremes
 from structx.mechanics.shear_stress import utilization
 from structx.recovery.diagrams import force_names, has_utilization
 
@@ -27,6 +30,7 @@ def envelope(
     mass: MassModel | None = None,
     *,
     cases: str | Sequence[str] | None = None,
+    spectrum: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Each member's exact extremes of the section forces and stresses, over its length and the cases.
 
@@ -40,13 +44,17 @@ def envelope(
         The mass model, by default that of the result.
     cases : str or list of str, optional
         The labels or patterns of the cases that count, by default all of the result's.
+    spectrum : Dataset, optional
+        A result of `response_spectrum`. The ground rows of each case then count as plus and minus their peaks, beside
+        its other loads. Without it they count as a static acceleration, with a warning.
 
     Returns
     -------
     Dataset
         Along `member_name`, for each section force such as `moment_z`: `moment_z_max`, its distance from the
         member's start `moment_z_max_at`, and its `moment_z_max_case`; and the same for `_min`. Likewise
-        `stress_max`, `stress_min`, `von_mises_max` and, where materials have `fy`, `utilization`.
+        `stress_max`, `stress_min`, `von_mises_max` and, where materials have `fy`, `utilization`. With a
+        `spectrum`, also `reaction_max` and `reaction_min` (node, dof) with their `_case`, and so for `spring_force`.
 
     Examples
     --------
@@ -56,7 +64,12 @@ def envelope(
     >>> round(jib.moment_z_min.item()), jib.moment_z_min_at.item(), jib.moment_z_min_case.item()
     (-9810, 0.0, 'hook')
     """
-    return member_envelope(model, _of_cases(result, cases), mass, with_stresses=True)
+    if isinstance(mass, xr.Dataset):
+        raise ModelError("envelope: name the result of a response spectrum, as in spectrum=peaks.")
+    recovery = _static_cases(model, _of_cases(result, cases), mass)
+    if spectrum is not None:
+        return _envelope(recovery, True, matched_spectrum(recovery, spectrum))
+    return _envelope(recovery, True, reports_ground=True)
 
 
 def _of_cases(result: xr.Dataset, given: str | Sequence[str] | None) -> xr.Dataset:
@@ -67,10 +80,14 @@ def _of_cases(result: xr.Dataset, given: str | Sequence[str] | None) -> xr.Datas
     return result.isel({own.dims[0]: np.isin(strings(own.values), chosen)}) if own.ndim == 1 else result
 
 
-def member_envelope(
-    model: ModelOrAssembly, result: xr.Dataset, mass: str | None = None, with_stresses: bool = False
-) -> xr.Dataset:
-    """`envelope`, by default of the forces alone, which is quicker."""
+def member_envelope(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
+    """`envelope` of the forces alone, which is quicker."""
+    return _envelope(_static_cases(model, result, None), with_stresses=False)
+
+
+def _static_cases(model: ModelOrAssembly, result: xr.Dataset, mass: str | None) -> Recovery:
+    if is_spectral(result):
+        raise ModelError("envelope takes a static result, and beside it that of a response spectrum as spectrum=.")
     recovery = Recovery(model, result, mass)
     problem, states = recovery.problem, recovery.states
     if recovery.analysis != "static":
@@ -79,6 +96,13 @@ def member_envelope(
         raise ModelError(f'envelope: the result varies along "{dim}", but the model does not. Select one entry.')
     if not problem.count("element") or not states.count:
         raise ModelError("envelope: there are no members or no cases.")
+    return recovery
+
+
+def _envelope(
+    recovery: Recovery, with_stresses: bool, spectrum: SpectralRecovery | None = None, reports_ground: bool = False
+) -> xr.Dataset:
+    problem, states = recovery.problem, recovery.states
     cases, names = problem.labels["case"][states.cases()], force_names(problem.labels["dof"])
     members = pd.unique(problem.reader.own_coords("element")["member"].values)
     # For each variable: the elements' extremes that it comes from, their column there, and 1 for a largest value.
@@ -87,12 +111,13 @@ def member_envelope(
         wanted |= {name: (name, 0, sign) for name, sign in STRESS_SIGNS.items()}
         wanted |= {"utilization": ("utilization", 0, 1)} if has_utilization(recovery) else {}
 
+    is_seismic = np.zeros(states.count, bool)
+
     def kernel(variants: Variants) -> dict[str, AnyArray]:
-        frame, runs = variants.system.frame, []
-        for forces in recovery.member_forces(variants, recovery.motion(variants), 200):
-            segments = Segments(forces)
-            runs.append(force_extremes(segments) | (stress_extremes(segments, frame.plane) if with_stresses else {}))
-        found = joined(runs)
+        frame = variants.system.frame
+        design = None if spectrum is None else DesignCases(recovery, spectrum, variants)
+        is_seismic[with_ground(recovery, variants)] = True
+        found = joined(list(_of_elements(recovery, variants, with_stresses, design)))
         if "utilization" in wanted:
             found["utilization"] = utilization(frame.elements, found["von_mises_max"])
             found["utilization_at"] = found["von_mises_max_at"]
@@ -107,9 +132,53 @@ def member_envelope(
             is_known = ~np.isnan(values)
             arrays |= {name: values, f"{name}_at": np.where(is_known, at, np.nan)}
             arrays[f"{name}_case"] = np.where(is_known, cases[case], "")
-        return arrays
+        return arrays if design is None else arrays | _of_restraints(design, cases, variants)
 
     arrays = problem.run(kernel, recovery.mass, 48 * len(members), work=200 * states.count * problem.count("element"))
-    return problem.label(
-        {name: (("member_name",), a) for name, a in arrays.items()}, "static", recovery.mass, {"member_name": members}
-    )
+    dims = {
+        name: next((own for key, own in RESTRAINTS.items() if name.startswith(key)), ("member_name",))
+        for name in arrays
+    }
+    labelled = {name: (dims[name], values) for name, values in arrays.items()}
+    found = problem.label(labelled, "static", recovery.mass, {"member_name": members})
+    if is_seismic.any() and spectrum is not None:
+        found.attrs["ground_rows"] = "plus and minus the peaks of a spectrum"
+    elif is_seismic.any() and reports_ground:
+        found.attrs["ground_rows"] = "a static acceleration"
+        warn(
+            f"The envelope takes the ground rows of {quoted(cases[is_seismic])} as a static acceleration, at face "
+            "value and in one direction. For an earthquake, give it a response spectrum (spectrum=)."
+        )
+    return found
+
+
+def _of_elements(
+    recovery: Recovery, variants: Variants, with_stresses: bool, design: DesignCases | None
+) -> Iterator[dict[str, RealArray]]:
+    """Each element's extremes, in runs of states."""
+    if design is None:
+        runs, weights = recovery.member_forces(variants, recovery.motion(variants), 200), np.zeros((0, 0))
+    else:
+        weights, with_peaks = design.weights, PeakExtremes(design.terms.forces, design.terms.rule)
+        runs = recovery.member_forces(variants, design.motion(), 1000 * (1 + weights.shape[1]))
+    for forces in runs:
+        own, weights = np.split(weights, [forces.motion.displacement.shape[1]])
+        segments = Segments(forces)
+        if own.any():
+            yield with_peaks(segments, own)
+        else:
+            yield force_extremes(segments) | (stress_extremes(segments, forces.frame.plane) if with_stresses else {})
+
+
+def _of_restraints(design: DesignCases, cases: Labels, variants: Variants) -> dict[str, AnyArray]:
+    arrays = {}
+    for name, (static, peaks) in design.restraints().items():
+        for extreme, sign in SIGNS.items():
+            signed = sign * static + peaks
+            case = np.where(signed.any(axis=0), cases[signed.argmax(axis=0)], "")
+            for key, values in (
+                (f"{name}_{extreme}", sign * signed.max(axis=0) + 0.0),
+                (f"{name}_{extreme}_case", case),
+            ):
+                arrays[key] = variants.on_nodes(values[None]) if name == "reaction" else values[None]
+    return arrays
