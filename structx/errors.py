@@ -25,6 +25,10 @@ class EmptyModelError(ModelError):
     """A model without nodes or members, as one is while it is being drawn."""
 
 
+class NoMassError(ModelError):
+    """A model in which no mass can move, so that it has no modes."""
+
+
 class MechanismError(StructxError):
     """The structure can move with no resistance."""
 

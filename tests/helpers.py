@@ -1,6 +1,7 @@
 """Models and comparisons that many tests share."""
 
 import numpy as np
+import pytest
 import xarray as xr
 from hypothesis import strategies as st
 
@@ -11,6 +12,7 @@ STEEL = {"name": "steel", "E": E, "G": G, "rho": RHO}
 IN_MM = {"units": {"length": "mm"}, "material": {"E": 2.1e5, "G": 8e4, "rho": 7.8e-9}}
 SECTION = {"name": "s", "A": A, "Iy": IY, "Iz": IZ, "J": J, "Ay": 0.8 * A, "Az": 0.7 * A}
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
+STATIC_GROUND = pytest.mark.filterwarnings("ignore:The envelope takes the ground rows")
 
 
 def close(found, expected, rtol=1e-9):

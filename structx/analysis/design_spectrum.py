@@ -36,7 +36,7 @@ def design_spectrum(
         "EC8" will do for the first.
     units : Dataset, DataTree or dict, optional
         The model that it is for, or its `units`. By default m and N.
-    **parameters
+    **parameters : float or str
         Eurocode 8 needs `ag`, the design acceleration of ground A with its importance factor, such as "0.25 g", and
         `ground`, "A" to "E". `type` is 1 (the default) or 2. With the behaviour factor `q` it gives the design
         spectrum, whose lower bound is `beta` (0.2) times ag. Without, it gives the elastic one, for a `damping_ratio`

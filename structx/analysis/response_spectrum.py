@@ -77,9 +77,9 @@ def response_spectrum(
     Dataset
         Peak `displacement`, `absolute_acceleration` and `reaction` (case, node, dof), `end_force` (case, element, side,
         dof) and `base_shear` (case, axis); and `captured_mass` (case), the modes' share of the mass that can move.
-        With springs, `spring_force`; with links or equations, `link_force`. It keeps the spectrum, as
-        `spectrum_factor`. The attribute `left_out` lists the combinations that have other loads too: `envelope`
-        serves those.
+        With springs, `spring_force`; with links or equations, `link_force`. It keeps the spectrum, as the
+        coordinate `spectrum_factor`. The attribute `left_out` lists the combinations that have other loads too:
+        `envelope` serves those.
 
     Examples
     --------
@@ -137,7 +137,7 @@ def response_spectrum(
     arrays = problem.run(kernel, mass_model, len(cases) * numbers, stack=False, work=count * len(cases) * numbers)
     labelled = {name: (_DIMS[name], values) for name, values in arrays.items()}
     result = problem.label(labelled, "response_spectrum", mass_model, {"case": problem.labels["case"][cases]})
-    result[KEPT] = spectra.labelled(problem, shaken, options)
+    result.coords[KEPT] = spectra.labelled(problem, shaken, options)
     return result.assign_attrs({"left_out": ", ".join(mixed)} if len(mixed) else {})
 
 

@@ -22,10 +22,7 @@ RESTRAINTS = {"reaction": ("node", "dof"), "spring_force": ("spring",)}
 
 def with_ground(recovery: Recovery, variants: Variants) -> Mask:
     """(state,): the static states that a ground row acts in."""
-    loading = variants.loading
-    return np.asarray(
-        loading.weights[:, recovery.states.cases()][..., loading.ground.any(axis=(0, 2))].any(axis=(0, 2))
-    )
+    return np.asarray(variants.loading.shaken_cases[recovery.states.cases()])
 
 
 def matched_spectrum(static: Recovery, spectrum: xr.Dataset) -> SpectralRecovery:

@@ -15,7 +15,7 @@ from structx.mechanics.spectral import SpectralOptions, Spectrum
 from structx.schema.results import RESULTS
 
 KEPT = "spectrum_factor"
-"""The variable in which a result keeps its spectrum. Its attributes hold the options."""
+"""The coordinate in which a result keeps its spectrum. Its attributes hold the options."""
 _CARRIED = ("source", "behavior_factor", "displacement_factor")
 
 
@@ -82,7 +82,7 @@ def kept_options(result: xr.Dataset) -> SpectralOptions:
     if KEPT not in result or not set(names) <= set(attrs := result[KEPT].attrs):
         raise ModelError(
             "A response spectrum holds peaks that do not occur together, so what follows from it must be combined "
-            f'from the modes anew. That needs its variable "{KEPT}" with its attributes, which this result lacks. '
+            f'from the modes anew. That needs its coordinate "{KEPT}", which this result lacks. '
             "Solve again, and pass the result whole."
         )
     modes, ratios, rule, corrected, directions = (attrs[name] for name in names)

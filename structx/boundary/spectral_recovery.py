@@ -93,7 +93,7 @@ class SpectralRecovery:
             if (abs(given - found) > AGREE * found.max(axis=1, keepdims=True) + 1e-7 * largest).any():
                 raise ModelError(
                     f"The spectrum's result belongs to another model: this one gives other peaks of {name}. "
-                    "Solve the spectrum again, and change nothing in its result."
+                    "Solve the spectrum again. To scale it, multiply what follows from it, and not the result itself."
                 )
 
     def label(self, arrays: dict[str, RealArray], dims: dict[str, tuple[str, ...]], **coords: object) -> xr.Dataset:

@@ -135,6 +135,11 @@ class Loading:
         alone = np.ones((1, 1, 1))
         return replace(self, names=label_array([name]), weights=alone, moment_rows=rows, followed=None, **summed)
 
+    @property
+    def shaken_cases(self) -> Mask:
+        """(case,): which a ground row acts in, in any variant."""
+        return np.asarray(self.weights[..., self.ground.any(axis=(0, 2))].any(axis=(0, 2)))
+
     def loaded_cases(self, besides: str) -> Mask:
         """(load case,): which have a load in any variant, `besides` those of one field."""
         loaded = np.zeros(len(self.names), bool)

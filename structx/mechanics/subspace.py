@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from structx.arrays import IndexArray, NumberArray, RealArray
-from structx.errors import MechanismError, ModelError, warn
+from structx.errors import MechanismError, NoMassError, warn
 from structx.linalg.eigen import Flexibility, lowest_modes
 from structx.linalg.massless import Massless
 from structx.linalg.pencil import Pencil, Term
@@ -75,7 +75,7 @@ class DynamicSubspace:
         if not (
             total_mass(system.elements) + system.frame.masses.inertia.diagonal(axis1=2, axis2=3).sum(axis=(1, 2)) > 0
         ).all():
-            raise ModelError(
+            raise NoMassError(
                 "The model has no mass: give a material its density (materials, column rho) or add masses."
             )
         if self.rigid_modes.shape[-1] and not system.statically_exact:
@@ -83,7 +83,7 @@ class DynamicSubspace:
         flexibility, solver = self.flexibility()
         eigenvalues, shapes = lowest_modes(self.pencil, flexibility, self.rigid_modes, count, solver.softness)
         if eigenvalues.shape[-1] == 0:
-            raise ModelError("No mass can move: it all sits on supports. Add masses on free nodes, or use divisions.")
+            raise NoMassError("No mass can move: it all sits on supports. Add masses on free nodes, or use divisions.")
         report_rounding(solver.error)
         return eigenvalues, shapes
 

@@ -15,7 +15,7 @@ from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_panels import report_doubtful_panels
 from structx.boundary.sweep import Block
-from structx.errors import ModelError, collected_warnings, suggest
+from structx.errors import WARNINGS, ModelError, collected_warnings, noted_warnings, suggest
 from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
 from structx.mechanics.loading import Loading
 from structx.schema.declaration import AXES, SIDES
@@ -82,6 +82,13 @@ class ModelTables:
         return cls(tables, title, bool(plane), units, parameters, mesh, bool(entries.get("units")))
 
     def build(self, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
+        """The model keeps its warnings, for a report."""
+        with noted_warnings() as messages:
+            model = self._built(overrides)
+        model.encoding |= {WARNINGS: "\n".join(messages)} if messages else {}
+        return model
+
+    def _built(self, overrides: Mapping[str, Any] | None) -> xr.Dataset:
         tables, groups = {name: repeated(table) for name, table in self.tables.items()}, Groups()
         if self.mesh is not None:
             tables, groups = merge(self.mesh, tables)

@@ -6,7 +6,7 @@ import xarray as xr
 from scipy.spatial.transform import Rotation
 
 import structx as sx
-from tests.helpers import FORCES, close, divided, random_tables, same, without
+from tests.helpers import FORCES, STATIC_GROUND, close, divided, random_tables, same, without
 
 FRAMES = pytest.mark.parametrize(("seed", "plane"), [(seed, plane) for seed in range(4) for plane in (False, True)])
 
@@ -51,6 +51,7 @@ def test_a_combination_is_the_sum_of_its_cases(seed, plane):
 
 
 @FRAMES
+@STATIC_GROUND
 def test_divisions_change_nothing(seed, plane):
     tables = random_tables(seed, plane)
     coarse, fine = sx.build_model(**tables), sx.build_model(**divided(tables, 3))
@@ -160,6 +161,7 @@ def test_reordering_and_relabelling_change_nothing(seed, plane):
     close(sx.static(model.assign_coords(renamed)).displacement.values, result.displacement.values)
 
 
+@STATIC_GROUND
 def test_functions_leave_their_inputs_alone_and_merge_with_the_model():
     model = sx.build_model(**random_tables(0))
     kept, result = model.copy(deep=True), sx.static(model)

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import structx as sx
-from tests.helpers import IZ, SECTION, STEEL, A, E, beam, building, close, frame, member, ramp, same
+from tests.helpers import IZ, SECTION, STATIC_GROUND, STEEL, A, E, beam, building, close, frame, member, ramp, same
 from tests.real_frames import real_tables
 
 FRAMES = pytest.mark.parametrize(("seed", "plane"), [(1, True), (2, True), (1, False), (2, False)])
@@ -198,6 +198,7 @@ def test_a_roller_on_a_slope_can_be_swept_and_settles_along_its_own_axis():
     close(at_roller.displacement.sel(case="sink", dof="uy"), -0.01 / np.cos(np.radians(angles)))
 
 
+@STATIC_GROUND
 def test_a_sweep_of_links_and_members_is_its_variants_one_by_one():
     tables = real_tables(1)
     tables["links"][3]["weight"], tables["equations"][0]["factor"] = "1 + p", "p"

@@ -10,7 +10,7 @@ from structx.plot.colouring import by_category, by_value
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.subsets import Subset, named_members
-from tests.helpers import close, oscillator, ramp
+from tests.helpers import STATIC_GROUND, close, oscillator, ramp
 from tests.real_frames import real_tables
 
 OFFICE = ModelDrawing(sx.example("office"))
@@ -41,6 +41,7 @@ def test_members_are_named_by_a_pattern_a_fragment_or_a_list(text, count):
 
 
 @pytest.mark.parametrize("plane", [True, False])
+@STATIC_GROUND
 def test_a_part_is_drawn_as_it_is_in_the_whole(plane):
     model = sx.build_model(**real_tables(0, plane))
     whole = ModelDrawing(model)
