@@ -40,20 +40,20 @@ def chart(
     cursor: float | None = None,
     log: tuple[bool, bool] = (False, False),
     dots: bool = False,
+    points: Sequence[tuple[float, float]] | None = None,
     names: Sequence[str] = (),
     height: int | None = None,
     **options: Any,
 ) -> Any:
     """Curves with dotted vertical `marks` and a red `cursor`. Its ranges follow the data until the user zooms.
 
-    With `names`, the abscissae 0, 1, 2... stand for them.
+    With `names`, the abscissae 0, 1, 2... stand for them. Red `points` take the place of the first curve's `dots`.
     """
     layers = _curves(series, log)
     x, y = (layers[0].dimension_values(index) for index in (0, 1))
     dotted = slice(None if dots or len(x) < 30 else 0)
-    layers.append(
-        hv.Scatter((x[dotted], y[dotted]), "abscissa", "ordinate").opts(color=BLUE, size=5, apply_ranges=False)
-    )
+    spots, colour = ((x[dotted], y[dotted]), BLUE) if points is None else (np.reshape(points, (-1, 2)), RED)
+    layers.append(hv.Scatter(spots, "abscissa", "ordinate").opts(color=colour, size=5, apply_ranges=False))
     layers.append(_verticals(marks, color="#7d8a96", line_dash="dotted", line_width=1))
     layers.append(_verticals([] if cursor is None else [cursor], color=RED, line_width=1.5))
 

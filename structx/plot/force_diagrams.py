@@ -1,12 +1,12 @@
 """Diagrams of a section force or a stress, drawn on the members: of one state, or the envelope of several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx.arrays import IndexArray, RealArray
+from structx.arrays import IndexArray, Mask, RealArray
 from structx.io.formatter import name_of_force
 from structx.io.tabular import titled
 from structx.plot.member_symbols import mark_ends
@@ -49,11 +49,30 @@ class ForceDiagram:
     """(curve, element, station): one, or the two bounds of an envelope or of peaks."""
     exact: xr.Dataset | None = None
     """Its `envelope`. Without, the peaks are taken at the stations."""
+    about_y: Mask | None = None
+    """(element,), on an elevation: where the curves are those of the force's twin in the other local plane."""
+
+    def in_plane(self, normal: RealArray, twin: "ForceDiagram") -> "ForceDiagram":
+        """For an elevation: on each member whichever of Mz and its `twin` My, or of Vy and Vz, lies in that plane."""
+        assert self.exact is not None
+        e = self.drawing.frame.elements
+        about_y = abs(e.axes[0, :, 1] @ normal) > abs(e.axes[0, :, 2] @ normal)
+        of_members = np.isin(np.arange(self.exact.sizes["member_name"]), e.member[about_y])
+        exact = self.exact.assign(
+            {
+                f"{self.name}_{key}": self.exact[f"{self.name}_{key}"].where(
+                    ~of_members, self.exact[f"{twin.name}_{key}"]
+                )
+                for key in ("max", "min", "max_at", "min_at")
+            }
+        )
+        return replace(self, curves=np.where(about_y[:, None], twin.curves, self.curves), exact=exact, about_y=about_y)
 
     @property
     def _side(self) -> RealArray:
-        axis, sign = _DRAWN.get(self.name, (1, 1))
-        return np.asarray(sign * self.drawing.frame.elements.axes[0, :, axis])
+        (axis, sign), axes = _DRAWN.get(self.name, (1, 1)), self.drawing.frame.elements.axes[0]
+        side = sign * axes[:, axis]
+        return np.asarray(side if self.about_y is None else np.where(self.about_y[:, None], axes[:, 2], side))
 
     def areas(self, scale: float) -> RealArray:
         """(curve and element, point, 3), from the element out to its diagram and back."""
@@ -72,7 +91,10 @@ class ForceDiagram:
         drawing, lines = self.drawing, self.lines(scale)
         values = np.concatenate(self.curves)
         shown = drawing.formatter.scale(self.unit, 0 if is_blank else values)
-        quantity = titled(f"{name_of_force(self.name)} {unsigned}".strip(), shown.unit)
+        words = name_of_force(self.name)
+        if self.about_y is not None and self.name != "axial":
+            words = f"{words.rpartition(' ')[0]} in this plane"
+        quantity = titled(f"{words} {unsigned}".strip(), shown.unit)
         remark = ", on the tension side" * (self.name.startswith("moment") and not unsigned)
         if is_blank:
             remark = " is 0 throughout" if np.isfinite(values).any() else " is unknown"
@@ -109,7 +131,8 @@ class ForceDiagram:
         is_level = np.tile(high - low <= 1e-6 * abs(high), 2)
         peaks, first = np.concatenate([high, low]), np.tile(first, 2)
         at = np.where(is_level, e.span[0, first] / 2, np.concatenate([high_at, low_at]))
-        at = np.clip(at, INSET * e.span[0, first], (1 - INSET) * e.span[0, first])
+        inset = 0.35 if self.name == "axial" else INSET  # which mostly varies little along a member
+        at = np.clip(at, inset * e.span[0, first], (1 - inset) * e.span[0, first])
         on_member = frame.end_points[0, first, 0] + at[:, None] * e.axes[0, first, 0]
         places = on_member + scale * peaks[:, None] * self._side[first]
         is_twin = is_level & (np.arange(len(peaks)) >= len(high))

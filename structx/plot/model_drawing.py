@@ -140,21 +140,24 @@ class ModelDrawing:
         """Add the loads of a case, the labels, or the local axes."""
         if case is not None:
             index = int(positions_among(self.problem.labels["case"], label_array([case]), "case", "plot")[0])
-            # A pretension is drawn as itself, and not as the strain that stands for it.
-            loading = replace(self.loading, free_strain=thermal_strain(self.problem.reader, self._block))
-            if self.subset is not None:
-                loading = loading_of(loading, self._whole, self.elements, self.nodes)
-            if self.problem.reader.size("area_load"):
-                parts = each_part(self.problem.reader, self._block, self._whole)
-                draw_panels(
-                    scene, self.frame, self.nodes, parts, self._block, loading.weights[0, index], self.formatter
-                )
-            draw_loads(scene, self.frame, loading, index, self.problem.units, self.formatter)
+            self.add_loads(scene, self.loading.weights[0, index])
         if names:
             symbols.draw_labels(scene, self.frame, self.joints, self.members)
         if axes:
             symbols.draw_local_axes(scene, self.frame)
         return scene
+
+    def add_loads(self, scene: Scene, factors: RealArray) -> None:
+        """Those of the load cases, times these factors."""
+        # A pretension is drawn as itself, and not as the strain that stands for it.
+        strain = thermal_strain(self.problem.reader, self._block)
+        loading = replace(self.loading, free_strain=strain, weights=factors[None, None])
+        if self.subset is not None:
+            loading = loading_of(loading, self._whole, self.elements, self.nodes)
+        if self.problem.reader.size("area_load"):
+            parts = each_part(self.problem.reader, self._block, self._whole)
+            draw_panels(scene, self.frame, self.nodes, parts, self._block, factors, self.formatter)
+        draw_loads(scene, self.frame, loading, 0, self.problem.units, self.formatter)
 
     def add_solids(self, scene: Scene) -> None:
         """On the scene's members; or on those at rest, where the main lines are a diagram or move."""

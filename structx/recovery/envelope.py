@@ -85,6 +85,30 @@ def member_envelope(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     return _envelope(_static_cases(model, result, None), with_stresses=False)
 
 
+def envelope_curves(
+    model: ModelOrAssembly, result: xr.Dataset, stations: int, spectrum: xr.Dataset | None = None
+) -> xr.Dataset:
+    """For pictures: each section force's largest and smallest value at some stations, as (bound, element, station)."""
+    recovery = _static_cases(model, result, None)
+    problem, peaks = recovery.problem, None if spectrum is None else matched_spectrum(recovery, spectrum)
+    share, before = np.linspace(0, 1, stations), np.zeros(stations, bool)
+
+    def kernel(variants: Variants) -> dict[str, RealArray]:
+        x = variants.system.frame.elements.length[..., None] * share
+        design = None if peaks is None else DesignCases(recovery, peaks, variants)
+        runs = recovery.member_forces(variants, recovery.motion(variants) if design is None else design.motion(), 200)
+        static = joined([{"forces": run.forces(x, before)} for run in runs])["forces"]
+        swing = (
+            0.0 if design is None else design.terms.rule.peaks(design.weights, design.terms.forces.forces(x, before)[0])
+        )
+        bounds = np.stack([(static + swing).max(axis=1), (static - swing).min(axis=1)], axis=1)
+        return {name: bounds[..., index] for name, index in force_names(problem.labels["dof"]).items()}
+
+    numbers = 12 * stations * problem.count("element")
+    arrays = problem.run(kernel, recovery.mass, numbers, work=numbers * recovery.states.count)
+    return problem.label({name: (("bound", "element", "station"), own) for name, own in arrays.items()}, None, None)
+
+
 def _static_cases(model: ModelOrAssembly, result: xr.Dataset, mass: str | None) -> Recovery:
     if is_spectral(result):
         raise ModelError("envelope takes a static result, and beside it that of a response spectrum as spectrum=.")
@@ -147,7 +171,7 @@ def _envelope(
         found.attrs["ground_rows"] = "a static acceleration"
         warn(
             f"The envelope takes the ground rows of {quoted(cases[is_seismic])} as a static acceleration, at face "
-            "value and in one direction. For an earthquake, give it a response spectrum (spectrum=)."
+            "value and in one direction. For an earthquake, give it the result of a response spectrum."
         )
     return found
 
