@@ -1,8 +1,9 @@
-"""Frequencies and histories that suit a model, for when the user names none."""
+"""Frequencies, histories and periods that suit a model, for when the user names none."""
 
 import numpy as np
 import xarray as xr
 
+from structx.analysis.record_spectrum import record_spectrum
 from structx.arrays import RealArray
 from structx.errors import ModelError
 
@@ -37,3 +38,11 @@ def shaped_history(shape: str, frequency: float, duration: float, samples: int) 
     wave = np.sin(2 * np.pi * frequency * time)
     factors = {"step": np.ones_like(time), "pulse": wave * (time < 0.5 / frequency), "sine": wave}
     return xr.DataArray(factors[shape], {"time": time})
+
+
+def spectrum_of_record(record: xr.DataArray, natural: RealArray, damping_ratio: float) -> xr.DataArray:
+    """Its pseudo-acceleration as a curve. That is jagged, so it has a sample at each of the modes' own periods."""
+    own = 1 / elastic(natural)
+    periods = np.union1d([0, *own], np.geomspace(0.02, max(4, 1.2 * own.max()), 100))
+    spectrum = record_spectrum(record, periods, damping_ratio)["pseudo_acceleration"].reset_coords(drop=True)
+    return spectrum.assign_attrs(source=f"{spectrum.attrs['source']}, at {100 * damping_ratio:g} % of damping")

@@ -200,6 +200,28 @@ def of_springs(result: xr.Dataset) -> xr.DataArray:
     return forces.isel(dof=is_own.any("spring").values).drop_vars("spring_dof")
 
 
+def peaks_table(array: xr.DataArray, formatter: Formatter, dim: str | None = None) -> pd.DataFrame:
+    """For each case and dof, the largest magnitude, with its node or spring and its place along any `dim`."""
+    owner = "spring" if "spring" in array.dims else "node"
+    within = [owner] if dim is None else [owner, dim]
+    size = abs(denoised(array)).transpose(..., "dof", *within)
+    flat = size.values.reshape(-1, math.prod(size.sizes[own] for own in within))
+    place, point = np.divmod(flat.argmax(axis=1), size.sizes.get(dim, 1))
+    rows: Any = as_text(keys(size.isel(dict.fromkeys(within, 0), drop=True)))
+    scales = [
+        formatter.scale(unit_of(array, dof), peak) for dof, peak in zip(rows["dof"], flat.max(axis=1), strict=True)
+    ]
+    rows = rows.assign(
+        dof=[heading_of(array, dof) for dof in rows["dof"]],
+        peak=flat.max(axis=1) * [scale.factor for scale in scales],
+        units=[scale.unit for scale in scales],
+    )
+    rows[owner] = size[owner].values[place]
+    if dim is not None:
+        rows[titled(dim, unit_of(array[dim]))] = [number(value) for value in size[dim].values[point]]
+    return rows[rows["peak"] > 0]
+
+
 def as_text(labels: pd.DataFrame) -> pd.DataFrame:
     """So that a sweep's values and a frequency keep their own digits."""
     return pd.DataFrame(

@@ -157,6 +157,22 @@ def envelope_tables(exact: xr.Dataset, formatter: Formatter, extent: float) -> d
     return tables
 
 
+def governing_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> pd.DataFrame:
+    """For one variant: a row for each section force, with its extremes over all members, and whose they are."""
+    rows = []
+    for name, (high, low) in _section_forces(exact, extent).items():
+        if high.any() or low.any():
+            scale = formatter.scale(exact[f"{name}_max"].attrs["units"], [high, low])
+            row: list[object] = [titled(SYMBOLS[name], scale.unit)]
+            for extreme, values, index in (("max", high, high.argmax()), ("min", low, low.argmin())):
+                row += [
+                    values[index] * scale.factor,
+                    *(exact[own].values[index] for own in ("member_name", f"{name}_{extreme}_case")),
+                ]
+            rows.append(row)
+    return pd.DataFrame(rows, columns=["force", "max", "member", "case", "min", "member ", "case "])
+
+
 def stress_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> pd.DataFrame:
     """A row for each member whose stress is known, the most used first. The place and case are von Mises'."""
     names = {"stress_max": "max", "stress_min": "min"} | _OF_STRENGTH

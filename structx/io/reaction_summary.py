@@ -1,0 +1,62 @@
+"""Reactions for people: their balance against the loads, and their envelope."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from structx.boundary.datasets import ModelOrAssembly, option_of
+from structx.io.formatter import Formatter, as_text, heading_of
+from structx.io.tabular import NOISE, keys, unit_of
+from structx.recovery.rigid_body_modes import rigid_body_modes
+
+
+def resultants(model: ModelOrAssembly, result: xr.Dataset) -> xr.DataArray:
+    """(..., sum, dof), about the origin, for one variant: of the reactions, the loads and all else; and the total."""
+    rigid = rigid_body_modes(model)["displacement"].reset_coords(drop=True)
+
+    def summed(values: xr.DataArray, motions: xr.DataArray = rigid) -> xr.DataArray:
+        return xr.DataArray(xr.dot(values.reset_coords(drop=True), motions, dim=["node", "dof"]))
+
+    sums = {"Σ reactions": summed(result["reaction"]), "Σ loads": summed(result["applied_load"])}
+    noise = 10 * NOISE * summed(abs(result["reaction"]) + abs(result["applied_load"]), abs(rigid)).max("mode")
+    # Forces gain moments as they move. A spring or a link without an arm passes a force, but not its moment.
+    gained = -summed(result["internal_force"]) * [dof.startswith("r") for dof in result["dof"].values]
+    if "link_force" in result and (abs(of_links := summed(result["link_force"])) > noise).any():
+        sums["Σ links"] = of_links
+    if option_of(result, "second_order"):
+        sums["Σ P-Δ"] = gained
+    elif "spring_force" in result and (abs(gained) > noise).any():
+        sums["Σ springs"] = gained
+    each = xr.concat([*sums.values(), xr.DataArray(sum(sums.values()))], xr.Variable("sum", [*sums, "balance"]))
+    each = each.where(abs(each) >= noise, 0).rename(mode="dof").assign_coords(dof=result["dof"].values)
+    return each.transpose(..., "sum", "dof").rename("reaction").assign_attrs(result["reaction"].attrs)
+
+
+def restraint_bounds(result: xr.Dataset) -> xr.Dataset:
+    """The variables that an envelope with a spectrum has for reactions and springs, over a static result's cases."""
+    found = xr.Dataset()
+    for name in (name for name in ("reaction", "spring_force") if name in result):
+        for extreme, sign in (("max", 1), ("min", -1)):
+            own = result[name].isel((sign * result[name]).argmax(["case"]))
+            found[f"{name}_{extreme}"], found[f"{name}_{extreme}_case"] = own.drop_vars("case"), own["case"].variable
+    return found
+
+
+def bounds_table(bounds: xr.Dataset, name: str, formatter: Formatter) -> pd.DataFrame:
+    """Of `reaction` or `spring_force`: a row for each that is not 0 throughout, with its extremes and cases."""
+    high, low = bounds[f"{name}_max"].rename(name), bounds[f"{name}_min"]
+    dofs = high["dof" if name == "reaction" else "spring_dof"].broadcast_like(high).values.ravel()
+    units, values = np.array([unit_of(high, dof) for dof in dofs]), np.stack([high.values.ravel(), low.values.ravel()])
+    rows = as_text(keys(high.drop_vars(["case", "spring_dof"], errors="ignore")))
+    if name == "reaction":
+        rows["dof"] = [heading_of(high, dof) for dof in dofs]
+    values, shown = np.where(abs(values) < NOISE * abs(values).max(), 0, values), units.astype(object)
+    for unit in set(units):
+        own = values[:, units == unit]
+        scale = formatter.scale(unit, own)
+        values[:, units == unit] = formatter.rounded(own, abs(own).max()) * scale.factor
+        shown[units == unit] = scale.unit
+    rows["unit"] = shown
+    for extreme, own, mark in zip(("max", "min"), values, ("", " "), strict=True):
+        rows[extreme], rows["case" + mark] = own, bounds[f"{name}_{extreme}_case"].values.ravel()
+    return rows.rename(columns={"dof": "reaction"})[values.any(axis=0)]
