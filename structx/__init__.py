@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
     from structx.recovery.project import project
     from structx.recovery.rigid_body_modes import rigid_body_modes
     from structx.recovery.storey_shear import storey_shear
+    from structx.reporting.report import report
     from structx.substructuring.couple import couple
     from structx.substructuring.craig_bampton import craig_bampton
     from structx.substructuring.place import place
@@ -72,6 +73,7 @@ __all__ = [
     "read_record",
     "read_spectrum",
     "record_spectrum",
+    "report",
     "response_spectrum",
     "rigid_body_modes",
     "save",
@@ -108,6 +110,7 @@ _ON_DEMAND = {
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
     "record_spectrum": "structx.analysis.record_spectrum",
+    "report": "structx.reporting.report",
     "rigid_body_modes": "structx.recovery.rigid_body_modes",
     "save": "structx.io.netcdf",
     "storey_shear": "structx.recovery.storey_shear",

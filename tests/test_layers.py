@@ -10,7 +10,7 @@ import structx
 
 ROOT = Path(structx.__file__).parent
 ORDER = ["linalg", "mechanics", "schema", "boundary", "catalogs", "tables", "analysis", "recovery", "substructuring"]
-ORDER += ["io", "plot", "app", "cli"]
+ORDER += ["io", "plot", "reporting", "app", "cli"]
 FIRST_USER = {
     "xarray": "schema",
     "pandas": "boundary",

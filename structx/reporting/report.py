@@ -1,0 +1,140 @@
+"""A model and its results, as one HTML file."""
+
+from __future__ import annotations  # so that help() shows the names of the types
+
+from collections.abc import Iterator, Sequence
+
+import xarray as xr
+
+import structx
+from structx.analysis.static import static
+from structx.boundary.cases import ground_cases, usual_cases, with_cases
+from structx.boundary.datasets import ModelOrAssembly, analysis_of
+from structx.errors import WARNINGS, ModelError, noted_warnings
+from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
+from structx.io.formatter import UnitSystem
+from structx.io.tabular import number
+from structx.plot.model_drawing import ModelDrawing
+from structx.reporting import contents
+from structx.reporting.document import Chapter, document
+from structx.reporting.dynamic_chapters import (
+    buckling_chapter,
+    earthquake_chapter,
+    modes_chapter,
+    response_chapter,
+)
+from structx.reporting.model_chapters import conventions_chapter, loads_chapter, structure_chapter
+from structx.reporting.model_tables import model_sheets
+from structx.reporting.static_chapters import add_envelope_tables, design_cases, envelope_chapter, statics_chapter
+
+
+def report(model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, units: UnitSystem | None = None) -> None:
+    """Write one HTML file for a checker. It needs no network, and prints on A4.
+
+    It holds the model's tables and its hash, pictures of the structure and of each load case, a chapter for each
+    result, every warning that the model and the results raised, and the conventions.
+
+    Parameters
+    ----------
+    model : Dataset or DataTree
+        One variant of a model or of an assembly.
+    path : str or Path
+        It ends in ".html".
+    *results : Dataset
+        Those of `static`, `modal`, `response_spectrum`, `buckling`, `harmonic`, `transient`, `envelope` and `drift`. A
+        static one gets the envelope of its combinations, in which a spectrum's peaks stand for the ground rows.
+        Without any, statics and the lowest modes are solved.
+    units : {"SI", "US", "model"}, optional
+        The units of the results. By default SI, or US for a model in feet or inches.
+
+    Examples
+    --------
+    >>> import structx as sx
+    >>> from pathlib import Path
+    >>> crane = sx.example("jib_crane")
+    >>> sx.report(crane, "crane.html", sx.static(crane))
+    >>> "Every case is in balance" in Path("crane.html").read_text(encoding="utf-8")
+    True
+    """
+    file = as_path(path)
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise ModelError(f"{file.name}: a report's name ends in .html. For a PDF, print that from a browser.")
+    refuse_overwriting(file, getattr(model, "encoding", {}).get(INPUTS, ()))
+    with replacing(file) as temporary:
+        temporary.write_text(report_html(model, results, units), encoding="utf-8")
+
+
+def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: UnitSystem | None) -> str:
+    raised = {"The model": getattr(model, "encoding", {}).get(WARNINGS, "").splitlines()}
+    model, results = contents.of_one_variant(model, given)
+    for result in results:
+        contents.require_own(model, result)
+    with noted_warnings() as later:
+        drawing, sheets = ModelDrawing(model, units), model_sheets(model)
+        if not results:
+            results = [static(with_cases(model, usual_cases(model))), *contents.lowest_modes(model)]
+        has_spectrum = any(analysis_of(result) == "response_spectrum" for result in results)
+        chapters = [structure_chapter(drawing, sheets), loads_chapter(drawing, sheets, has_spectrum)]
+        chapters += [*_of_results(drawing, results), conventions_chapter()]
+    for result in results:
+        raised.setdefault(f"sx.{analysis_of(result)}", []).extend(result.attrs.get(WARNINGS, "").splitlines())
+    raised["In this report"] = later
+    warnings = {message: source for source, messages in reversed(raised.items()) for message in messages}
+    facts = _facts(drawing) | {"Model hash": sheets.digest, "Warnings": str(len(warnings) or "none")}
+    return document(drawing.problem.title or "Untitled model", facts, [_warnings_chapter(warnings), *chapters])
+
+
+def _facts(drawing: ModelDrawing) -> dict[str, str]:
+    problem, frame = drawing.problem, drawing.frame
+    variant = [f"{name} = {number(coord.values[()])}" for name, coord in problem.sweep.coords.items() if not coord.ndim]
+    counts = {"nodes": len(drawing.joints), "members": len(frame.members), "elements": len(frame.elements)}
+    counts |= {"springs": problem.count("spring"), "load cases": problem.count("load_case")}
+    return {
+        "Program": f"structx {structx.__version__}",
+        "Model": ("In a plane. " if frame.plane else "In space. ")
+        + ", ".join(f"{name}: {n:,}" for name, n in counts.items() if n).capitalize(),
+        "Variant": ", ".join(variant),
+        "Units of the model": problem.units.format("{L}, {F}, {M} and s"),
+    }
+
+
+def _warnings_chapter(warnings: dict[str, str]) -> Chapter:
+    chapter = Chapter("Warnings", number)
+    if warnings:
+        chapter.items((f"{source}: {message}" for message, source in reversed(warnings.items())), "warnings")
+    else:
+        chapter.items(["No warning was raised."])
+    return chapter
+
+
+def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Chapter]:
+    def those_of(analysis: str) -> list[xr.Dataset]:
+        return [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
+
+    spectra = those_of("response_spectrum")
+    shaken = ground_cases(drawing.model) if spectra else []
+    for result in those_of("static"):
+        # Beside a spectrum, the static response to a ground row means nothing.
+        if (calm := result.drop_sel(case=shaken, errors="ignore")).sizes["case"]:
+            yield statics_chapter(drawing, calm)
+    yield from (modes_chapter(drawing, modes) for modes in those_of("modal"))
+    yield from (earthquake_chapter(drawing, peaks, with_shapes=not those_of("modal")) for peaks in spectra)
+    for result in those_of("static") if len(drawing.elements) else ():
+        chosen = result.sel(case=design_cases(drawing, result))
+        for peaks in spectra if chosen["case"].isin(shaken).any() else [None]:
+            yield envelope_chapter(drawing, chosen, peaks)
+    yield from (buckling_chapter(drawing, result) for result in those_of("buckling"))
+    yield from (response_chapter(drawing, result, "frequency") for result in those_of("harmonic"))
+    yield from (response_chapter(drawing, result, "time") for result in those_of("transient"))
+    yield from (_given_chapter(drawing, result) for result in results if contents.is_derived(result))
+
+
+def _given_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
+    chapter = Chapter("Drifts, as given" if "drift" in result else "Envelope, as given", drawing.formatter.digits)
+    if "drift" in result:
+        chapter.table("Drifts", drawing.formatter.table(result["drift"]))
+        chapter.table("Drift ratios", drawing.formatter.table(result["drift_ratio"]))
+    else:
+        chapter.text(f"Ground rows count as {result.attrs.get('ground_rows')}." * ("ground_rows" in result.attrs))
+        add_envelope_tables(chapter, drawing, result)
+    return chapter
