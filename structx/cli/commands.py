@@ -9,9 +9,11 @@ import click
 import xarray as xr
 
 import structx as sx
+from structx.boundary.cases import combinations, ground_cases, usual_cases
 from structx.boundary.problem import Problem
 from structx.catalogs.sections import section_families
-from structx.cli.job import UNITS, Job, frequencies_in, job_command
+from structx.cli.earthquake import SOURCES, Earthquake, earthquake_options, print_peaks
+from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
 from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_stability
@@ -34,29 +36,9 @@ _DAMPING = click.option(
     type=click.FloatRange(0, 1),
     help="Such as 0.05. Replaces the model's damping, with --method modal.",
 )
-_IN_G = click.option("--in-g", is_flag=True, help="The file's values are in g, though it does not say so.")
-_COLUMN = click.option(
-    "--column",
-    metavar="NAME",
-    multiple=True,  # or else all but the last would be ignored
-    callback=lambda _context, _option, given: _one_column(given),
-    help="Which of the file's columns: its heading, or its number from 1.",
-)
-_CORRECTION = click.option(
-    "--static-correction", is_flag=True, help="Add the static response of the modes that are left out."
-)
-_PRELOAD = click.option(
-    "--preload", metavar="CASE", help="Vibrate about this case: with its axial forces, and without its slack members."
-)
 _CASES = click.option(
     "--case", "cases", multiple=True, metavar="NAME", help="Only these cases, or patterns such as 'ULS*'."
 )
-
-
-def _one_column(given: tuple[str, ...]) -> str | None:
-    if len(given) > 1:
-        raise click.BadParameter("give one. For several components, pass sx.transient a history for each load case.")
-    return given[0] if given else None
 
 
 class _Commands(click.Group):
@@ -109,6 +91,10 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool)
         return result
     exact = sx.envelope(job.solved, result)
     print_envelope(job.report, job.solved, exact, len(chosen))
+    if "ground_rows" in exact.attrs:
+        job.report.note(
+            f"Ground rows count as {exact.attrs['ground_rows']}. For an earthquake: structx spectrum --envelope."
+        )
     if not cases and len(chosen) > Problem(job.solved).count("load_case"):
         job.report.note("This covers the unfactored load cases too. To choose the combinations, add --case 'NAME*'.")
     return result.assign(exact.data_vars)
@@ -117,7 +103,7 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool)
 @main.command()
 @job_command()
 @click.option("--modes", default=10, show_default=True)
-@_PRELOAD
+@PRELOAD
 def modal(job: Job, modes: int, preload: str | None) -> xr.Dataset:
     """Natural frequencies and effective masses."""
     result = sx.modal(job.solved, modes, job.mass, preload=preload)
@@ -128,11 +114,6 @@ def modal(job: Job, modes: int, preload: str | None) -> xr.Dataset:
         columns[f"{'mass' if dof[0] == 'u' else 'about'} {dof[1]}"] = share.round(2)
     job.report.columns("Modes, with their effective share of the mass", columns | {"period": period})
     return result
-
-
-def _natural(job: Job, count: int, preload: str | None) -> Any:
-    with collected_warnings():
-        return sx.modal(job.solved, count, job.mass, preload=preload)["natural_frequency"].values
 
 
 @main.command()
@@ -148,8 +129,8 @@ def _natural(job: Job, count: int, preload: str | None) -> Any:
 @click.option("--method", type=click.Choice(["auto", "direct", "modal"]), default="auto", show_default=True)
 @_MODES
 @_DAMPING
-@_CORRECTION
-@_PRELOAD
+@CORRECTION
+@PRELOAD
 @_CASES
 @_NODES
 def harmonic(
@@ -157,7 +138,7 @@ def harmonic(
 ) -> xr.Dataset:
     """The steady response to loads that vary as a sine."""
     given = [value for text in frequencies for value in frequencies_in(text, "--frequencies")]
-    points, chosen = given or band(_natural(job, 8, options["preload"])), chosen_cases(job.solved, cases)
+    points, chosen = given or band(job.natural(8, options["preload"])), chosen_cases(job.solved, cases)
     result = sx.harmonic(job.with_cases(chosen), points, nodes=nodes or None, mass=job.mass, **options).sel(case=chosen)
     if nodes or result.sizes["frequency"] <= 3:
         for name in ("displacement", "velocity", "acceleration", "reaction"):
@@ -185,9 +166,9 @@ def harmonic(
     metavar="FILE",
     help="Columns of time and factor, or a PEER .AT2 record; or step, pulse or sine.",
 )
-@_IN_G
-@_COLUMN
-@click.option("--record-step", type=float, metavar="S", help="Time between the values of a file that has no times.")
+@IN_G
+@COLUMN
+@RECORD_STEP
 @click.option(
     "--frequency",
     type=click.FloatRange(0, min_open=True),
@@ -204,8 +185,8 @@ def harmonic(
 @click.option("--step", type=float, metavar="S", help="Longest step, with --method newmark.")
 @_MODES
 @_DAMPING
-@_CORRECTION
-@_PRELOAD
+@CORRECTION
+@PRELOAD
 @_CASES
 @_NODES
 def transient(
@@ -226,7 +207,7 @@ def transient(
         for flag, given in (of_files | {"--frequency": history == "step" and frequency}).items():
             if given:
                 raise ModelError(f"{flag} does not apply to a {history}.")
-        frequency = frequency or float(elastic(_natural(job, 8, options["preload"]))[0])
+        frequency = frequency or float(elastic(job.natural(8, options["preload"]))[0])
         duration = duration or 10 / frequency
         if not duration * frequency <= 1e5:
             raise ModelError(f"--duration: {duration:g} s is more than 100,000 periods.")
@@ -252,32 +233,56 @@ def transient(
 
 @main.command()
 @job_command()
+@earthquake_options
 @click.option(
-    "--spectrum",
-    "path",
-    required=True,
-    type=click.Path(path_type=Path),
-    help="Columns of period or frequency, and pseudo-acceleration.",
+    "--envelope", is_flag=True, help="Each member's extremes, with the ground rows as plus and minus their peaks."
 )
-@_IN_G
-@_COLUMN
-@click.option("--modes", default=10, show_default=True)
-@click.option("--damping-ratio", default=0.05, show_default=True)
-@click.option("--rule", type=click.Choice(["cqc", "srss"], case_sensitive=False), default="cqc", show_default=True)
-@_CORRECTION
-@_PRELOAD
-def spectrum(job: Job, path: Path, in_g: bool, column: str | None, **options: Any) -> xr.Dataset:
-    """Peak responses to a spectrum of ground motion."""
-    job.protect(path)
-    levels = sx.read_spectrum(path, job.model, column, in_g)
-    job.report.series(levels)
-    result = sx.response_spectrum(job.solved, levels, mass=job.mass, **options)
-    job.report.array("Base shear", result["base_shear"])
-    job.report.columns(
-        "Mass that the modes capture", {"share": (100 * result["captured_mass"]).assign_attrs(units="%")}
-    )
-    job.report.nodal(result, "peak ")
-    return result
+@click.option(
+    "--case", "cases", multiple=True, metavar="NAME", help="The envelope's cases.  [default: the combinations]"
+)
+def spectrum(job: Job, earthquake: Earthquake, envelope: bool, cases: tuple[str, ...]) -> xr.Dataset:
+    """Peak responses to the spectrum of a code, a file or a record."""
+    if cases and not envelope:
+        raise ModelError("--case chooses the cases of --envelope. Add that.")
+    if (peaks := earthquake.peaks(job)) is None:
+        raise click.UsageError(f"Give {SOURCES}.")
+    print_peaks(job, peaks)
+    if not envelope:
+        job.report.nodal(peaks, "peak ")
+        if "left_out" in peaks.attrs:
+            job.report.note(f"For the combinations with other loads ({peaks.attrs['left_out']}), add --envelope.")
+        return peaks
+    chosen = chosen_cases(job.solved, cases or tuple(combinations(job.solved)))
+    exact = sx.envelope(job.solved, sx.static(job.with_cases(chosen), job.mass).sel(case=chosen), spectrum=peaks)
+    print_envelope(job.report, job.solved, exact, len(chosen))
+    return peaks.assign(exact.data_vars)
+
+
+@main.command()
+@job_command(writes_report=True)
+@_CASES
+@click.option("--second-order", is_flag=True, help="For the static cases, but for those that a spectrum acts in.")
+@click.option("--buckling", type=click.Choice(["flexural", "torsion"]), help="Add the buckling of the combinations.")
+@earthquake_options
+def report(job: Job, earthquake: Earthquake, cases: tuple[str, ...], second_order: bool, buckling: str | None) -> None:
+    """One HTML file for a checker: the model, statics, envelopes and modes, and with a spectrum the earthquake."""
+    from structx.reporting.contents import lowest_modes, of_one_variant
+
+    assert job.output is not None  # the option is required
+    of_one_variant(job.solved, [])  # which refuses a sweep, before anything is solved
+    peaks, chosen = earthquake.peaks(job), chosen_cases(job.solved, cases or tuple(usual_cases(job.solved)))
+    shaken = [] if peaks is None else ground_cases(job.solved)
+    calm = [case for case in chosen if case not in shaken]
+    groups = [(calm, True), ([case for case in chosen if case in shaken], False)] if second_order else [(chosen, False)]
+    results = [
+        sx.static(job.with_cases(own), job.mass, second_order=order).sel(case=own) for own, order in groups if own
+    ]
+    results += lowest_modes(job.solved, earthquake.modes, job.mass) if peaks is None else [peaks]
+    if buckling:
+        own = [case for case in calm if case in combinations(job.solved)] or calm
+        results.append(sx.buckling(job.with_cases(own), mass=job.mass, torsion=buckling == "torsion"))
+    sx.report(job.solved, job.output, *results, units=job.report.formatter.system)
+    job.report.note(f"Wrote {job.output}")
 
 
 @main.command()

@@ -12,11 +12,13 @@ import numpy as np
 import xarray as xr
 
 import structx as sx
+from structx.arrays import RealArray
 from structx.boundary.argument_types import MassModel
+from structx.boundary.cases import with_cases
 from structx.boundary.datasets import ModelOrAssembly, with_model, without_results
 from structx.boundary.problem import Problem
 from structx.cli.report import Report
-from structx.errors import ModelError, listing, warn
+from structx.errors import ModelError, collected_warnings, listing, warn
 from structx.io.export import MOST_FIELDS
 from structx.io.export import SUFFIXES as EXPORTS
 from structx.io.files import INPUTS, refuse_overwriting
@@ -26,6 +28,7 @@ from structx.io.netcdf import SUFFIXES as NETCDF
 from structx.tables.parameters import expressed_in
 from structx.tables.typed_numbers import number_and_unit, plain_number
 
+Command = Callable[..., xr.Dataset | None]
 MOST_VALUES = 1_000_000
 _EXPECTED = "expected a number, a list as 1,2,3 or a range as start:stop:count"
 UNITS = click.option(
@@ -34,6 +37,29 @@ UNITS = click.option(
     type=click.Choice(SYSTEMS, case_sensitive=False),
     help="Of what is printed, and not of files.  [default: SI, or US for feet and inches]",
 )
+IN_G = click.option("--in-g", is_flag=True, help="The file's values are in g, though it does not say so.")
+COLUMN = click.option(
+    "--column",
+    metavar="NAME",
+    multiple=True,  # or else all but the last would be ignored
+    callback=lambda _context, _option, given: _one_column(given),
+    help="Which of the file's columns: its heading, or its number from 1.",
+)
+CORRECTION = click.option(
+    "--static-correction", is_flag=True, help="Add the static response of the modes that are left out."
+)
+PRELOAD = click.option(
+    "--preload", metavar="CASE", help="Vibrate about this case: with its axial forces, and without its slack members."
+)
+RECORD_STEP = click.option(
+    "--record-step", type=float, metavar="S", help="Time between the values of a file that has no times."
+)
+
+
+def _one_column(given: tuple[str, ...]) -> str | None:
+    if len(given) > 1:
+        raise click.BadParameter("give one. For several components, pass sx.transient a history for each load case.")
+    return given[0] if given else None
 
 
 def _entries(text: str, option: str) -> list[float | str]:
@@ -112,15 +138,19 @@ class Job:
     report: Report
 
     def with_cases(self, cases: list[str]) -> ModelOrAssembly:
-        """So that one which cannot be solved does not stop the others. An assembly keeps all of its own."""
-        return self.solved.sel(case=cases) if isinstance(self.solved, xr.Dataset) else self.solved
+        return with_cases(self.solved, cases)
+
+    def natural(self, count: int, preload: str | None) -> RealArray:
+        """The lowest frequencies, for choosing others."""
+        with collected_warnings():
+            return sx.modal(self.solved, count, self.mass, preload=preload)["natural_frequency"].values
 
     def protect(self, path: Path) -> None:
         if self.output is not None:
             refuse_overwriting(self.output, [path])
 
-    def finish(self, result: xr.Dataset) -> None:
-        if self.output is None:
+    def finish(self, result: xr.Dataset | None) -> None:
+        if self.output is None or result is None:
             return
         for dim in {"time", "frequency"} & set(result.dims) if self.output.suffix.lower() == ".vtu" else ():
             fields = sum(array.size for array in result.data_vars.values() if "node" in array.dims)
@@ -142,10 +172,11 @@ def _mode_counts(text: str) -> int | dict[str, int]:
     return {name.strip(): int(count) for name, _, count in pairs} if pairs[0][0] else int(text)
 
 
-def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Callable[..., None]]:
-    """Give a command MODEL and the shared options. It receives a `Job`, and returns its result."""
+def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Command], Callable[..., None]]:
+    """Give a command MODEL and the shared options. It receives a `Job`, and returns the result that -o writes."""
+    suffixes, named = ((".html", ".htm"), [".html"]) if writes_report else ((*NETCDF, *EXPORTS), [".nc", *EXPORTS])
 
-    def decorate(command: Callable[..., xr.Dataset]) -> Callable[..., None]:
+    def decorate(command: Command) -> Callable[..., None]:
         @wraps(command)
         def run(
             model: str, sets: tuple[str, ...], output: Path | None, mass: MassModel | None, all_rows: bool, **own: Any
@@ -153,8 +184,8 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
             counts, frequency, plain, system = (
                 own.pop(name, None) for name in ("substructure", "constraint_frequency", "no_residual", "system")
             )
-            if output is not None and output.suffix.lower() not in (*NETCDF, *EXPORTS):
-                raise ModelError(f"-o {output}: the name must end in {listing(['.nc', *EXPORTS], joint='or')}.")
+            if output is not None and output.suffix.lower() not in suffixes:
+                raise ModelError(f"-o {output}: the name must end in {listing(named, joint='or')}.")
             solved = source = open_model(model, settings(sets))
             if output is not None:
                 refuse_overwriting(output, source.encoding.get(INPUTS, ()))
@@ -181,12 +212,15 @@ def job_command(parts: bool = True) -> Callable[[Callable[..., xr.Dataset]], Cal
                 "-o",
                 "--output",
                 type=click.Path(path_type=Path),
-                help="Write .nc (model and result), .csv, .xlsx or .vtu.",
+                required=writes_report,
+                help="The .html file." if writes_report else "Write .nc (model and result), .csv, .xlsx or .vtu.",
             ),
             click.option(
                 "--mass", type=click.Choice(["consistent", "lumped"]), help="Mass model.  [default: consistent]"
             ),
-            click.option("--all", "all_rows", is_flag=True, help="Print every row of long tables."),
+            click.option(
+                "--all", "all_rows", is_flag=True, hidden=writes_report, help="Print every row of long tables."
+            ),
             UNITS,
         ]
         if parts:

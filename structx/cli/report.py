@@ -3,9 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 from rich import box
@@ -13,8 +11,16 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from structx.io.formatter import Formatter, aligned, as_text, at_member_ends, heading_of, of_links, of_springs
-from structx.io.tabular import denoised, keys, number, supported, titled, unit_of
+from structx.io.formatter import (
+    Formatter,
+    aligned,
+    as_text,
+    at_member_ends,
+    of_links,
+    of_springs,
+    peaks_table,
+)
+from structx.io.tabular import keys, number, supported, titled, unit_of
 
 ROWS = 40
 _IN_ASCII = {"−": "-", "µ": "u", "²": "^2", "³": "^3", "⁴": "^4", "⁶": "^6", "Σ": "sum of"}
@@ -110,22 +116,5 @@ class Report:
             rows[titled(name, unit_of(array))] = values.values.ravel()
         self.table(heading, rows, number)
 
-    def peaks(self, heading: str, array: xr.DataArray, dim: str) -> None:
-        """For each case and dof, the largest magnitude, with its node or spring and its time or frequency."""
-        owner = "spring" if "spring" in array.dims else "node"
-        size = abs(denoised(array)).transpose(..., "dof", owner, dim)
-        flat = size.values.reshape(-1, size.sizes[owner] * size.sizes[dim])
-        place, point = np.divmod(flat.argmax(axis=1), size.sizes[dim])
-        rows: Any = as_text(keys(size.isel({owner: 0, dim: 0}, drop=True)))
-        scales = [
-            self.formatter.scale(unit_of(array, dof), peak)
-            for dof, peak in zip(rows["dof"], flat.max(axis=1), strict=True)
-        ]
-        rows = rows.assign(
-            dof=[heading_of(array, dof) for dof in rows["dof"]],
-            peak=flat.max(axis=1) * [scale.factor for scale in scales],
-            units=[scale.unit for scale in scales],
-        )
-        rows[owner] = size[owner].values[place]
-        rows[titled(dim, unit_of(array[dim]))] = [number(value) for value in size[dim].values[point]]
-        self.table(heading, rows[rows["peak"] > 0])
+    def peaks(self, heading: str, array: xr.DataArray, dim: str | None = None) -> None:
+        self.table(heading, peaks_table(array, self.formatter, dim))

@@ -12,6 +12,7 @@ from structx.boundary.selection import Selection, chosen_labels
 from structx.cli.report import Report
 from structx.errors import collected_warnings, listing
 from structx.io.formatter import as_text, at_member_ends, of_links, of_springs
+from structx.io.reaction_summary import bounds_table
 from structx.io.stability_summary import critical_factor, largest_growth, slack_names
 from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, stress_table, variants_table
 from structx.io.tabular import NOISE, denoised, keys, supported
@@ -108,6 +109,9 @@ def print_envelope(report: Report, model: ModelOrAssembly, exact: xr.Dataset, co
     problem = Problem(model)
     extent = float(problem.frame(problem.sweep.first).extent[0])
     over = f"{count} cases" if count > 1 else "one case"
+    for name, words in (("reaction", "reactions"), ("spring_force", "spring forces")):
+        if f"{name}_max" in exact:
+            report.table(f"Envelope of {words}, over {over}", bounds_table(exact, name, report.formatter))
     for name, rows in envelope_tables(exact, report.formatter, extent).items():
         heading = f"Envelope of {RESULTS[name].long_name}, over {over}"
         if report.most_rows is not None and len(rows) > report.most_rows:  # so that the worst is never cut
