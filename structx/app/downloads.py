@@ -1,21 +1,24 @@
-"""The buttons that download the last good result, and the model as it stands."""
+"""The buttons that download the last good result, the model as it stands, and a report."""
 
+import asyncio
 import io
 import re
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import panel as pn
-import xarray as xr
 
 import structx as sx
 from structx.app.live_model import LiveModel
 from structx.app.views.base import ViewContent
 from structx.app.widgets import compact
-from structx.boundary.datasets import with_model
-from structx.errors import StructxError, collected_warnings
+from structx.boundary.datasets import analysis_of, with_model
+from structx.errors import MechanismError, StructxError, collected_warnings
+from structx.reporting.contents import lowest_modes
+from structx.reporting.report import report_html
 
 
 class Downloads:
@@ -25,6 +28,8 @@ class Downloads:
         """`current` gives the model, and its text if that has been typed but cannot be built."""
         self._current, self._failed = current, failed
         self._offered: tuple[LiveModel, ViewContent] | None = None
+        self._seen: dict[str, ViewContent] = {}
+        """By view: what it last showed of the model that is offered."""
         self.buttons = [
             compact(
                 pn.widgets.FileDownload,
@@ -38,14 +43,46 @@ class Downloads:
                 ("Model (.toml)", self._toml, "model.toml"),
             )
         ]
+        self.buttons.append(
+            compact(
+                pn.widgets.FileDownload,
+                "Report (.html)",
+                callback=self._report_file,
+                filename="report.html",
+                sizing_mode="stretch_width",
+            )
+        )
 
     def name_after(self, model_name: str) -> None:
         stem = re.sub(r"[^\w-]+", "_", Path(re.sub(r" \(edited.*\)$", "", model_name)).stem)
-        self.buttons[0].filename, self.buttons[1].filename = f"{stem}_results.nc", f"{stem}.toml"
+        for button, ending in zip(self.buttons, ("_results.nc", ".toml", "_report.html"), strict=True):
+            button.filename = stem + ending
 
     def offer(self, shown: tuple[LiveModel, ViewContent] | None) -> None:
+        if shown is None or self._offered is None or not _is_same_model(shown[0], self._offered[0]):
+            self._seen = {}
         self._offered = shown
+        self.buttons[2].disabled = shown is None or shown[0].source.is_nothing
         self.buttons[0].disabled = shown is None or shown[1].result is None
+
+    def note(self, view: str, content: ViewContent) -> None:
+        """For the report."""
+        self._seen[view] = content
+
+    async def _report_file(self) -> io.BytesIO:
+        """It takes some seconds, in which the server must go on with its other visitors."""
+        assert self._offered is not None  # else the button is off
+        live, seen = self._offered[0], list(self._seen.values())
+
+        def make() -> bytes:
+            with collected_warnings(), live.source.guarded():
+                return _report(live, seen).encode()
+
+        try:
+            return io.BytesIO(await asyncio.to_thread(make))
+        except StructxError as error:
+            self._failed(error)
+            raise
 
     def _file(self, make: Callable[[], bytes]) -> io.BytesIO:
         try:
@@ -58,12 +95,32 @@ class Downloads:
     def _netcdf(self) -> bytes:
         assert self._offered is not None  # else the button is off
         live, content = self._offered
-        result = content.result() if callable(content.result) else content.result
-        assert isinstance(result, xr.Dataset)
+        result = content.whole_result()
+        assert result is not None
         with tempfile.TemporaryDirectory() as folder:
-            sx.save(with_model(live.model, result), path := Path(folder) / "results.nc")
+            sx.save(
+                with_model(live.model if content.model is None else content.model, result),
+                path := Path(folder) / "results.nc",
+            )
             return path.read_bytes()
 
     def _toml(self) -> bytes:
         live, typed = self._current()
         return (live.source.toml(live.values) if typed is None else typed).encode()
+
+
+def _is_same_model(one: LiveModel, other: LiveModel) -> bool:
+    return one.source is other.source and one.values == other.values
+
+
+def _report(live: LiveModel, seen: list[ViewContent]) -> str:
+    """Of the results that have been `seen`, and of statics and modes in any case."""
+    model = next((content.model for content in seen if content.model is not None), live.model)
+    results = [result for content in seen if (result := content.whole_result()) is not None]
+    analyses = {analysis_of(result) for result in results}
+    if "static" not in analyses:
+        with suppress(MechanismError):  # a free structure has none
+            results.append(sx.static(live.only(*live.usual_cases)))
+    if not analyses & {"modal", "response_spectrum"}:
+        results += lowest_modes(model)
+    return report_html(model, results, live.system)

@@ -235,6 +235,8 @@ class Explorer:
         if list(self._view_box) != [view.panel]:
             self._view_box[:] = [view.panel]
         self._downloads.offer(self._good)
+        if outcome.error is None and view.is_reported:
+            self._downloads.note(view.title, outcome.value)
         self._messages.place(view.has_messages_below)
         is_stale = error is not None and view.has_result and not model.source.is_nothing
         self._messages.tell(self._refused or error, warnings, request.live, is_stale)

@@ -12,6 +12,7 @@ from structx.app.controls import Values
 from structx.app.sources import ModelSource
 from structx.arrays import RealArray
 from structx.boundary.argument_types import MassModel
+from structx.boundary.cases import usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, collected_warnings, warn
@@ -87,16 +88,16 @@ class LiveModel:
     def labels(self, dim: str) -> list[str]:
         return list(self.drawing.problem.labels[dim])
 
-    @property
+    @cached_property
     def usual_cases(self) -> list[str]:
-        """With one-way members the combinations, since a load case by itself may leave too few taut. Else all."""
-        cases, load_cases = self.labels("case"), self.labels("load_case")
-        combinations = [case for case in cases if case not in load_cases]
-        return combinations if combinations and self.drawing.problem.has_one_way_members else cases
+        return usual_cases(self.model)
+
+    @property
+    def ground_cases(self) -> list[str]:
+        return list(self.drawing.problem.labels["case"][self.drawing.loading.shaken_cases])
 
     def only(self, *cases: str) -> ModelOrAssembly:
-        """The model with these cases."""
-        return self.model.sel(case=list(cases)) if isinstance(self.model, xr.Dataset) else self.model
+        return with_cases(self.model, list(cases))
 
     def static(self, cases: str | list[str] | None = None) -> xr.Dataset:
         """Of one case, some or all. Where each is solved whole, only those are: another may be unstable."""

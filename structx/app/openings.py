@@ -9,7 +9,7 @@ CHOICES: dict[str, dict[str, dict[str, Any]]] = {
         "Harmonic": {"case": "Wx"},
         "Transient": {"case": "Wx"},
         "Buckling": {"case": "ULS gravity"},
-        "Sweep": {"case": "worst of combinations", "quantity": "largest utilization", "parameter": "bay"},
+        "Sweep": {"case": "worst of static combinations", "quantity": "largest utilization", "parameter": "bay"},
         "Model": {"extras": [], "colour": "section", "table": "elements"},
     },
     "portal_frame": {"Statics": {"case": "ultimate", "picture": "bending moment Mz"}},

@@ -87,7 +87,8 @@ class Sidebar:
             self._slider_box,
             pn.Row(self.reset, self.pin, **_WIDE),
             self._pinned,
-            pn.Row(*downloads, **_WIDE),
+            pn.Row(*downloads[:2], **_WIDE),
+            *downloads[2:],
         )
 
     @property

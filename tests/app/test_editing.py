@@ -55,9 +55,9 @@ def test_rows_are_pasted_as_spreadsheets_give_them(text):
 
 def test_a_pasted_header_brings_its_units_and_its_load_cases():
     entries = entries_of("office")
-    paste(entries, "combinations", "name\tG\tQ\nrare\t1\t0,7", [4], ["name"])
+    paste(entries, "combinations", "name\tG\tQ\nrare\t1\t0,7", [6], ["name"])
     paste(entries, "nodes", "name\tx [mm]\nfloor {k}\t1500", [1], ["name"])
-    assert entries["combinations"][4] == {"name": "rare", "factors": {"G": 1, "Q": 0.7}}
+    assert entries["combinations"][6] == {"name": "rare", "factors": {"G": 1, "Q": 0.7}}
     assert sx.build_model(**entries).x.sel(node="floor 1") == 1.5
 
 

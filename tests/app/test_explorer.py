@@ -192,7 +192,7 @@ def test_an_envelope_covers_the_chosen_cases():
 
 
 def test_the_spectrum_shakes_the_mass_that_comes_from_loads():
-    """1 t on a spring, with a period on the plateau of the sample shape: 2.5 times 0.2 g."""
+    """1 t on a spring, with a period on the plateau of the first spectrum: 2.5 times 0.2 g."""
     page = sx.explore(
         sx.build_model(
             plane=True,

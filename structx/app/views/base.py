@@ -15,6 +15,7 @@ from structx.app.open_model import OpenModel
 from structx.app.updating import updating
 from structx.app.views.request import Request
 from structx.app.widgets import BokehDisplay, Display, box, html
+from structx.boundary.datasets import ModelOrAssembly
 from structx.plot.canvas import Click
 from structx.plot.scene import Scene
 
@@ -52,6 +53,11 @@ class ViewContent:
     """Of the selected member or node. By default, what it is."""
     marked: Selected | None = None
     """In the picture. By default, what is selected."""
+    model: ModelOrAssembly | None = None
+    """That of the result, where the view has added to the open one."""
+
+    def whole_result(self) -> xr.Dataset | None:
+        return self.result() if callable(self.result) else self.result
 
 
 class View:
@@ -60,6 +66,8 @@ class View:
     """Whether its numbers stand beside the plots, with a table. Else they stand above."""
     draws_structure: ClassVar[bool] = True
     has_messages_below: ClassVar[bool] = False
+    is_reported: ClassVar[bool] = False
+    """Whether a report has a chapter for its result."""
 
     def __init__(self, host: Host) -> None:
         self.host, self._quiet, self.has_result = host, False, False

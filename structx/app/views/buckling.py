@@ -24,6 +24,7 @@ FLEXURAL, WITH_TORSION = "flexural", "with torsion"
 
 class BucklingView(View):
     title = "Buckling"
+    is_reported = True
 
     def build(self) -> Any:
         self.controls = {

@@ -1,6 +1,7 @@
 """The extremes over several cases: their pictures, their tables, and the worst member."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,16 +22,21 @@ from structx.plot.colouring import by_value
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.scene import Scene
-from structx.recovery.diagrams import along_elements
+from structx.recovery.envelope import envelope_curves
 
-_ALL, _COMBINATIONS = "all cases", "combinations"
+_ALL, _COMBINATIONS, _STATIC = "all cases", "combinations", "static combinations"
 
 
 def case_sets(live: LiveModel) -> dict[str, list[str]]:
-    """The combinations first, if there are any; all cases; and those that begin with one word, such as "ULS"."""
-    cases, load_cases = live.labels("case"), live.labels("load_case")
-    sets = {_COMBINATIONS: [case for case in cases if case not in load_cases], _ALL: cases}
-    for case in sets[_COMBINATIONS]:
+    """The combinations first, if there are any; all cases; and those that begin with one word, such as "ULS".
+
+    Ground rows mostly stand for a spectrum, so the combinations without them come before all.
+    """
+    cases, load_cases, shaken = live.labels("case"), live.labels("load_case"), live.ground_cases
+    combined = [case for case in cases if case not in load_cases]
+    sets = {_STATIC: [case for case in combined if case not in shaken] if set(combined) & set(shaken) else []}
+    sets |= {_COMBINATIONS: combined, _ALL: cases}
+    for case in combined:
         sets.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
     return {name: own for name, own in sets.items() if own}
 
@@ -47,6 +53,10 @@ class Envelope:
     live: LiveModel
     over: str
     cases: list[str]
+    peaks: xr.Dataset | None = None
+    """Of a spectrum, for the ground rows."""
+    key: Hashable = None
+    """Of those."""
 
     @classmethod
     def chosen(cls, request: Request) -> "Envelope":
@@ -60,23 +70,24 @@ class Envelope:
 
     @cached_property
     def exact(self) -> xr.Dataset:
-        live = self.live
-        return live.remember(("envelope", *self.cases), lambda: sx.envelope(live.model, live.static(self.cases)))
+        def solve() -> xr.Dataset:
+            return sx.envelope(self.live.model, self.live.static(self.cases), spectrum=self.peaks)
+
+        return self.live.remember(("envelope", self.key, *self.cases), solve)
 
     def _diagrams(self, drawing: ModelDrawing) -> xr.Dataset:
         def along() -> xr.Dataset:
-            return along_elements(self.live.model, self.live.static(self.cases), drawing.stations)
+            return envelope_curves(self.live.model, self.live.static(self.cases), drawing.stations, self.peaks)
 
-        return self.live.remember(("diagrams", *self.cases), along).isel(element=drawing.elements)
+        return self.live.remember(("diagrams", self.key, *self.cases), along).isel(element=drawing.elements)
 
     def depth(self, name: str) -> float:
         return fitting_depth(self.live.drawing, self._diagrams(self.live.drawing), name)
 
     def diagram(self, drawing: ModelDrawing, name: str, scale: float) -> Scene:
         """The largest and the smallest of a section force."""
-        values = self._diagrams(drawing)[name].transpose("case", ...)
-        bounds = np.stack([values.values.max(axis=0), values.values.min(axis=0)])
-        diagram = ForceDiagram(drawing, name, values.attrs["units"], bounds, self.exact)
+        bounds = self._diagrams(drawing)[name]
+        diagram = ForceDiagram(drawing, name, bounds.attrs["units"], bounds.values, self.exact)
         return diagram.scene(self._title, scale, is_blank=not scale)
 
     def colours(self, drawing: ModelDrawing, name: str, long_name: str) -> Scene:

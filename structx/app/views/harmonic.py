@@ -76,6 +76,7 @@ class _Run:
 
 class HarmonicView(View):
     title = "Harmonic"
+    is_reported = True
     has_side = False
 
     def build(self) -> Any:

@@ -22,6 +22,7 @@ from structx.plot.deformed_shape import DeformedShape
 
 class ModesView(View):
     title = "Modes"
+    is_reported = True
 
     def build(self) -> Any:
         self.controls = {

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-import structx as sx
 from structx.app.data_table import ResultTable
 from structx.app.views.summaries import nodal_table, rows
-from structx.boundary.datasets import option_of
 from structx.io.formatter import at_member_ends, of_links, of_springs
-from structx.io.tabular import NOISE, denoised, supported
+from structx.io.reaction_summary import resultants
+from structx.io.tabular import denoised, supported
 from structx.plot.deformed_shape import DeformedShape
 
 
@@ -39,24 +37,11 @@ def _end_forces(shape: DeformedShape) -> ResultTable:
 
 def _reactions(shape: DeformedShape) -> ResultTable:
     """With their resultant about the origin, against that of the loads."""
-    result = shape.result
-    rigid = sx.rigid_body_modes(shape.drawing.model)["displacement"].values
-    sums = {
-        label: np.tensordot(rigid, result[name].values, 2)
-        for label, name in (("Σ reactions", "reaction"), ("Σ loads", "applied_load"))
-    }
-    largest = max(np.tensordot(abs(rigid), abs(result[name].values), 2).max() for name in ("reaction", "applied_load"))
-    if option_of(result, "second_order"):  # the moments that the forces gain as they move
-        sums["Σ P-Δ"] = np.tensordot(rigid, (result.get("link_force", 0) - result["internal_force"]).values, 2)
-        sums["Σ P-Δ"] *= [dof.startswith("r") for dof in result["dof"].values]
-    totals = np.array([*sums.values(), sum(sums.values())])
-    totals = np.where(abs(totals) < 10 * NOISE * largest, 0, totals)
-    held, formatter = supported(denoised(result["reaction"])), shape.drawing.formatter
-    labels = {"node": [*sums, "balance"], "dof": held["dof"].values}
-    summed, nodal = xr.DataArray(totals, labels, name=held.name, attrs=held.attrs), held.reset_coords(drop=True)
+    held, formatter = supported(denoised(shape.result["reaction"])), shape.drawing.formatter
+    summed, nodal = resultants(shape.drawing.model, shape.result).rename(sum="node"), held.reset_coords(drop=True)
     # Where the supports take next to no moment, the sums choose its unit.
     turns = [dof for dof in held["dof"].values if dof.startswith("r")]
     is_pinned = abs(nodal.sel(dof=turns).values).max(initial=0.0) < 1e-3 * abs(summed.sel(dof=turns)).max()
     like = summed if is_pinned else nodal
     table = pd.concat([formatter.table(own, like=like) for own in (nodal, summed)])
-    return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=len(totals))
+    return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=summed.sizes["node"])

@@ -57,6 +57,7 @@ def _pictures(live: LiveModel) -> dict[str, Picture]:
 
 class StaticsView(View):
     title = "Statics"
+    is_reported = True
 
     def build(self) -> Any:
         extras = ["loads", "labels", "local axes", "solid"]
@@ -67,7 +68,7 @@ class StaticsView(View):
             "scale": entry("Scale", width=56),
             "extras": compact(pn.widgets.CheckButtonGroup, options=extras, value=["loads"], align="end"),
             "table": select("Table", width=108),
-            "over": select("Over", width=112),
+            "over": select("Over", width=150),
         }
         self._seeks_worst = False
         self._inspected: Selected | None = None

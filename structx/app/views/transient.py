@@ -39,14 +39,9 @@ def uploaded(request: Request, dim: str, in_g: bool, step: float | None = None) 
         return read_series(request["file"], request["file name"], dim, units, in_g, step, column)
 
 
-def _ground_cases(live: LiveModel) -> list[str]:
-    loading = live.drawing.loading
-    shaken = np.asarray(loading.weights[..., loading.ground.any(axis=(0, 2))].any(axis=(0, 2)))
-    return [case for case, is_shaken in zip(live.labels("case"), shaken, strict=True) if is_shaken]
-
-
 class TransientView(View):
     title = "Transient"
+    is_reported = True
     has_side = False
 
     def build(self) -> Any:
@@ -85,7 +80,7 @@ class TransientView(View):
             history = uploaded(request, "time", kind == "file in g", request.given_number("record_step"))
             require_ground(live.model, history, request["file name"])
             if "length_units" in history.attrs:  # an acceleration is no factor on wind or snow
-                cases = _ground_cases(live) or cases
+                cases = live.ground_cases or cases
         case = request.choose("case", cases)
         options = _options(request, case, history, hints)
         solved = partial(_solved, case=case, history=history, options=options)
