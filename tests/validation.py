@@ -38,7 +38,9 @@ absolute (abs.) where the reference is 0. Errors below 1e-12, which are rounding
 
 The tests also compare seeded random space frames with OpenSeesPy, to 1e-8 in displacements, end forces and frequencies.
 To second order they agree to 1e-4 with its P-Delta models in 16 and 32 elements a member, extrapolated.
-Slack members are compared with a search over every set of them.
+Slack members are compared with a search over every set of them. The example `office` is built separately in
+OpenSeesPy: its periods, effective masses and a brace's seismic design force agree to 1e-9, and its base shears, storey
+shears and drifts to 2.5e-5, which is the sampling of the spectrum.
 """
 
 
