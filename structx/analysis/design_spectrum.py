@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # so that help() shows the names of the types
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -51,7 +52,7 @@ def design_spectrum(
     -------
     DataArray
         Pseudo-acceleration over `period`, as `response_spectrum` takes it. Its attribute `source` cites the edition and
-        the parameters. That of a reduced spectrum, `displacement_factor`, is q or Cd / Ie.
+        the parameters. That of a reduced spectrum, `displacement_factor`, is q or Cd / Ie: NaN without Cd.
 
     Examples
     --------
@@ -135,7 +136,7 @@ def _eurocode(given: _Given, units: Units) -> _Described:
     q, beta = given.number("q", 1, 1, 8), given.number("beta", 0.2, 0, 0.5)
     curve = eurocode_design(ag, ground, q, beta, given.number("longest", 20, 0.1, 99, "s"))
     source = f"EN 1998-1:2004, design spectrum (3.2.2.5): {site}, q = {q:g}, beta = {beta:g}"
-    return _Described(curve, source, {"behavior_factor": q, "displacement_factor": q})
+    return _Described(curve, source, {"displacement_factor": q})
 
 
 def _ground_acceleration(given: _Given, units: Units) -> float:
@@ -157,15 +158,14 @@ def _asce(given: _Given, units: Units) -> _Described:
     if sd1 / sds > long_period:
         raise ModelError(f"{ASCE}: the plateau ends at SD1 / SDS = {sd1 / sds:g} s, beyond TL = {long_period:g} s.")
     source = f"ASCE/SEI 7-16, design spectrum (11.4.6): SDS = {sds:g} g, SD1 = {sd1:g} g, TL = {long_period:g} s"
-    attrs = {}
+    attrs, size = {}, units.gravity
     if "R" in given.values:
         r, importance = given.number("R", 1, 1, 8), given.number("Ie", 1, 1, 1.5)
-        source, attrs = f"{source}, divided by R / Ie = {r:g} / {importance:g}", {"behavior_factor": r / importance}
-        if "Cd" in given.values:
-            attrs["displacement_factor"] = given.number("Cd", 1, 1, 8) / importance
+        source, size = f"{source}, divided by R / Ie = {r:g} / {importance:g}", size * importance / r
+        attrs["displacement_factor"] = given.number("Cd", 1, 1, 8) / importance if "Cd" in given.values else math.nan
+        source += f", Cd = {given.values['Cd']}" if "Cd" in given.values else ""
     else:
         for name in ("Ie", "Cd"):
             given.refuse(name, "it serves the reduced spectrum only. Give R too.")
-    size = units.gravity / attrs.get("behavior_factor", 1)
     curve = asce(sds * size, sd1 * size, long_period, given.number("longest", 20, 0.1, 99, "s"))
     return _Described(curve, source, attrs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # so that help() shows the names of the types
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ _DIMS = {
 @lazily
 def response_spectrum(
     model: ModelOrAssembly,
-    spectrum: xr.DataArray,
+    spectrum: xr.DataArray | Mapping[str, xr.DataArray],
     modes: int = 10,
     damping_ratio: ArrayLike = 0.05,
     rule: Literal["cqc", "srss"] = "cqc",
@@ -53,8 +54,8 @@ def response_spectrum(
     ----------
     model : Dataset or DataTree
         A model, or an assembly of parts.
-    spectrum : DataArray
-        Pseudo-acceleration over `period`, linear between samples, and over `load_case` if they differ.
+    spectrum : DataArray or dict
+        Pseudo-acceleration over `period`, linear between samples; or one for each ground case, by its name.
         A ground row's vector scales it.
     modes : int, default 10
         How many modes to combine.

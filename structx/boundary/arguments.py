@@ -112,12 +112,15 @@ def _node_selection(problem: Problem) -> Selection:
     return Selection("node", nodes, groups_of(nodes, reader.common("node_groups", block)), within_members)
 
 
-def record_scales(name: str, given: xr.DataArray, problem: Problem) -> RealArray:
-    """(load case,): what multiplies a record, so that a unit which both it and the ground rows have counts once.
+def record_scales(
+    name: str, given: xr.DataArray, problem: Problem, among: IndexArray | slice = slice(None)
+) -> RealArray:
+    """For each load case, or those `among` them: what multiplies a record.
 
+    So a unit which both it and the ground rows have counts once.
     A record that was converted as it was read says so, and must have been converted for this model.
     """
-    own, cases = given.attrs.get("length_units"), problem.labels["load_case"]
+    own, cases = given.attrs.get("length_units"), problem.labels["load_case"][among]
     if own is not None and own != problem.units.length:
         raise ModelError(
             f"{name}: it was read in {own}/s^2, but the model's lengths are in {problem.units.length}. "
@@ -125,7 +128,7 @@ def record_scales(name: str, given: xr.DataArray, problem: Problem) -> RealArray
         )
     if own is None or not problem.reader.has("ground_unit"):
         return np.ones(len(cases))
-    sizes = problem.reader.get("ground_unit", problem.sweep.first)[0]
+    sizes = problem.reader.get("ground_unit", problem.sweep.first)[0][among]
     for case in cases[sizes < 0]:
         raise ModelError(
             f'{name}: it is an acceleration, and so is the ground row of the case "{case}", so a unit would count '

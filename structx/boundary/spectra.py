@@ -1,14 +1,16 @@
 """A spectrum and the options of its analysis: as they are given, and as a result keeps them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from structx.arrays import IndexArray, Labels, Mask, RealArray
+from structx.arrays import IndexArray, Labels, Mask, RealArray, label_array
 from structx.boundary.arguments import choice, damping_ratios, reals, record_scales, series, switch, whole_number
-from structx.boundary.labels import own_labels, positions_among
+from structx.boundary.labels import positions_among, strings
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, quoted
 from structx.mechanics.spectral import SpectralOptions, Spectrum
@@ -16,7 +18,7 @@ from structx.schema.results import RESULTS
 
 KEPT = "spectrum_factor"
 """The coordinate in which a result keeps its spectrum. Its attributes hold the options."""
-_CARRIED = ("source", "behavior_factor", "displacement_factor")
+UNNAMED = "A spectrum given by its samples"
 
 
 def spectral_options(
@@ -42,21 +44,42 @@ class GroundSpectra:
     periods: RealArray
     factors: RealArray
     """(load case, period); NaN where a load case has no spectrum."""
-    attrs: dict[str, Any]
+    amplification: RealArray
+    """(load case,): a code's factor on the displacements of a reduced spectrum. 1 for others, and NaN if not known."""
+    source: str
 
     @classmethod
     def given(cls, problem: Problem, spectrum: Any) -> "GroundSpectra":
-        periods, spectrum = series("spectrum", spectrum, "period", also="load_case")
-        reals("spectrum", spectrum.values.ravel())
+        """One for all load cases, or a dict by their names."""
         names = problem.labels["load_case"]
-        factors = np.full((len(names), len(periods)), np.nan)
+        if isinstance(spectrum, Mapping) and spectrum:
+            listed = positions_among(names, label_array([str(name) for name in spectrum]), "load case", "spectrum")
+            curves = [series(f'spectrum "{name}"', own, "period")[1] for name, own in spectrum.items()]
+            sources = [
+                f"{name}: {own.attrs.get('source', UNNAMED)}" for name, own in zip(spectrum, curves, strict=True)
+            ]
+        else:
+            listed, curves = np.arange(len(names)), [series("spectrum", spectrum, "period")[1]]
+            sources = [curves[0].attrs.get("source", UNNAMED)]
+        periods = reduce(np.union1d, [own["period"].values.astype(float) for own in curves])
+        periods = periods[periods <= min(own["period"].values[-1] for own in curves)]
+        factors, amplification = np.full((len(names), len(periods)), np.nan), np.ones(len(names))
+        for cases, own in zip(np.split(listed, len(curves)), curves, strict=True):
+            levels = np.interp(periods, own["period"].values, reals("spectrum", own.values))
+            factors[cases] = record_scales("spectrum", own, problem, cases)[:, None] * levels
+            amplification[cases] = own.attrs.get("displacement_factor", 1.0)
+        return cls(names, periods, factors, amplification, "\n".join(sources))
+
+    @classmethod
+    def kept(cls, problem: Problem, result: xr.Dataset) -> "GroundSpectra":
+        """Those of a result."""
+        names, own = problem.labels["load_case"], result[KEPT]
+        factors, amplification = np.full((len(names), own.sizes["period"]), np.nan), np.ones(len(names))
         listed: IndexArray = np.arange(len(names))
-        if "load_case" in spectrum.dims:
-            own = own_labels(spectrum.to_dataset(name="_"), "load_case", "The spectrum")
-            listed = positions_among(names, own, "load case", "spectrum")
-        factors[listed] = spectrum.values.T
-        attrs = {name: spectrum.attrs[name] for name in _CARRIED if name in spectrum.attrs}
-        return cls(names, periods, factors * record_scales("spectrum", spectrum, problem)[:, None], attrs)
+        if "load_case" in own.dims:
+            listed = positions_among(names, strings(own["load_case"].values), "load case", "spectrum's result")
+        factors[listed], amplification[listed] = own.transpose(..., "period").values, own.attrs["displacement_factor"]
+        return cls(names, own["period"].values, factors, amplification, own.attrs["source"])
 
     def of(self, load_cases: IndexArray) -> Spectrum:
         if (lacking := np.isnan(self.factors[load_cases, 0])).any():
@@ -65,14 +88,14 @@ class GroundSpectra:
 
     def labelled(self, problem: Problem, load_cases: IndexArray, options: SpectralOptions) -> xr.DataArray:
         """It runs along `load_case` only if those that are shaken differ."""
-        attrs = problem.units.attrs(RESULTS[KEPT]) | self.attrs
+        attrs: dict[str, Any] = {**problem.units.attrs(RESULTS[KEPT]), "source": self.source}
         attrs |= {"modes": options.modes, "damping_ratio": options.ratios[()], "rule": options.rule}
         attrs |= {"static_correction": int(options.corrected), "directions": options.directions}
         coords: dict[str, Any] = {"period": ("period", self.periods, {"long_name": "period", "units": "s"})}
-        own = self.factors[load_cases]
-        if (own == own[0]).all():
-            return xr.DataArray(own[0], coords, "period", attrs=attrs)
-        coords["load_case"] = self.names
+        own, amplification = self.factors[load_cases], self.amplification[load_cases]
+        if (own == own[0]).all() and len(np.unique(amplification)) == 1:
+            return xr.DataArray(own[0], coords, "period", attrs=attrs | {"displacement_factor": amplification[0]})
+        coords["load_case"], attrs["displacement_factor"] = self.names, self.amplification
         return xr.DataArray(np.nan_to_num(self.factors.T), coords, ("period", "load_case"), attrs=attrs)
 
 

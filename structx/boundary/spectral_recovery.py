@@ -15,7 +15,7 @@ from structx.boundary.labels import index_of, strings
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
 from structx.boundary.results import ResultReader
-from structx.boundary.spectra import KEPT, GroundSpectra, kept_options, refuse_other_loads
+from structx.boundary.spectra import GroundSpectra, kept_options, refuse_other_loads
 from structx.errors import ModelError, collected_warnings
 from structx.mechanics.spectral import SpectralResponse, SpectralTerms
 
@@ -53,7 +53,7 @@ class SpectralRecovery:
         if mass is not None and self.problem.mass_model(mass) != self.mass:
             raise ModelError(f"mass: the spectrum was solved with {self.mass} mass, so its modes have that.")
         self.states = ResultReader(self.problem, self.result, ["displacement"], what="spectrum's result")
-        self._spectra = GroundSpectra.given(self.problem, self.result[KEPT])
+        self.spectra = GroundSpectra.kept(self.problem, self.result)
         self.problem.use_preload(option_of(self.result, "preload_case"))
         self.problem.one_variant_at_a_time()
 
@@ -66,7 +66,7 @@ class SpectralRecovery:
             raise ModelError("The spectrum's result has no case of this model. Solve it with the ground's load cases.")
         with collected_warnings():  # the analysis has given them
             system.require_stable()
-            structure = SpectralResponse(system, self.options, self._spectra.of(used), loading.ground[0, used])
+            structure = SpectralResponse(system, self.options, self.spectra.of(used), loading.ground[0, used])
             shaken = Shaken(structure.terms(), used, weights[:, used])
         self._require_same_peaks(variants, shaken)
         return shaken

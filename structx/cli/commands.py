@@ -13,17 +13,17 @@ from structx.boundary.cases import combinations, ground_cases, usual_cases
 from structx.boundary.problem import Problem
 from structx.catalogs.sections import section_families
 from structx.cli.earthquake import SOURCES, Earthquake, earthquake_options, print_peaks
+from structx.cli.histories import Histories, cases_of
 from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, frequencies_in, job_command
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
 from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_stability
-from structx.errors import ModelError, StructxError, collected_warnings, suggest
-from structx.io.excitations import HISTORY_SHAPES, band, elastic, shaped_history
+from structx.errors import ModelError, StructxError, collected_warnings
+from structx.io.excitations import band
 from structx.io.files import replacing
 from structx.io.formatter import UnitSystem, of_springs
 from structx.io.modal_summary import mass_shares
 from structx.io.models import example_names, example_text, parse_toml
-from structx.io.records import require_ground
 from structx.io.tabular import denoised, supported
 from structx.io.workbook import write_workbook
 
@@ -161,10 +161,11 @@ def harmonic(
 @click.option(
     "--history",
     "--record",
-    default="step",
+    default=["step"],
+    multiple=True,
     show_default=True,
     metavar="FILE",
-    help="Columns of time and factor, or a PEER .AT2 record; or step, pulse or sine.",
+    help="Columns of time and factor, or a PEER .AT2 record; or step, pulse or sine. Or CASE=FILE for each load case.",
 )
 @IN_G
 @COLUMN
@@ -191,7 +192,7 @@ def harmonic(
 @_NODES
 def transient(
     job: Job,
-    history: str,
+    history: tuple[str, ...],
     in_g: bool,
     column: str | None,
     record_step: float | None,
@@ -201,27 +202,9 @@ def transient(
     nodes: tuple[str, ...],
     **options: Any,
 ) -> xr.Dataset:
-    """The response to a history of loads or ground motion."""
-    if history in HISTORY_SHAPES:
-        of_files = {"--in-g": in_g, "--column": column is not None, "--record-step": record_step is not None}
-        for flag, given in (of_files | {"--frequency": history == "step" and frequency}).items():
-            if given:
-                raise ModelError(f"{flag} does not apply to a {history}.")
-        frequency = frequency or float(elastic(job.natural(8, options["preload"]))[0])
-        duration = duration or 10 / frequency
-        if not duration * frequency <= 1e5:
-            raise ModelError(f"--duration: {duration:g} s is more than 100,000 periods.")
-        factors = shaped_history(history, frequency, duration, max(200, round(100 * duration * frequency)) + 1)
-    elif not Path(history).suffix and not Path(history).exists():
-        raise ModelError(f'--history: there is no file or shape "{history}".{suggest(history, HISTORY_SHAPES)}')
-    elif frequency or duration:
-        raise ModelError("--frequency and --duration apply to a step, a pulse or a sine, not to a file.")
-    else:
-        job.protect(path := Path(history))
-        factors = sx.read_record(path, job.model, record_step, column, in_g)
-        require_ground(job.model, factors, path.name)
-        job.report.series(factors)
-    chosen = chosen_cases(job.solved, cases)
+    """The response to a history of loads, of ground motion or of moving supports."""
+    factors = Histories(history, in_g, column, record_step, frequency, duration).read(job, options["preload"])
+    chosen = chosen_cases(job.solved, cases or cases_of(job, factors))
     result = sx.transient(job.with_cases(chosen), factors, nodes=nodes or None, mass=job.mass, **options)
     result = result.sel(case=chosen)
     for name in ("displacement", "absolute_acceleration", "reaction"):

@@ -20,7 +20,12 @@ from structx.tables.typed_numbers import plain_number
 _FILE = click.Path(path_type=Path)
 _OPTIONS = (
     click.option(
-        "--code", metavar="TEXT", help="Such as 'EC8, ag=0.25 g, ground=B, q=4' or 'ASCE 7, SDS=1, SD1=0.6, TL=8'."
+        "--code",
+        "codes",
+        metavar="TEXT",
+        multiple=True,
+        help="Such as 'EC8, ag=0.25 g, ground=B, q=4' or 'ASCE 7, SDS=1, SD1=0.6, TL=8'. "
+        "For one ground case, add its name as in 'case=Ex', and repeat the option.",
     ),
     click.option("--spectrum", "path", type=_FILE, help="Or columns of period or frequency, and pseudo-acceleration."),
     click.option("--record", type=_FILE, help="Or a ground motion, whose spectrum is taken at the damping ratio."),
@@ -46,7 +51,7 @@ SOURCES = "--code, --spectrum or --record"
 class Earthquake:
     """What the options say."""
 
-    code: str | None
+    codes: tuple[str, ...]
     path: Path | None
     record: Path | None
     in_g: bool
@@ -60,20 +65,21 @@ class Earthquake:
         """None where no spectrum has been chosen."""
         if (spectrum := self._spectrum(job)) is None:
             return None
-        job.report.series(spectrum)
+        for curve in spectrum.values() if isinstance(spectrum, dict) else [spectrum]:
+            job.report.series(curve)
         return sx.response_spectrum(job.solved, spectrum, self.modes, mass=job.mass, **self.options)
 
-    def _spectrum(self, job: Job) -> xr.DataArray | None:
+    def _spectrum(self, job: Job) -> xr.DataArray | dict[str, xr.DataArray] | None:
         file = self.path or self.record
-        if sum(source is not None for source in (self.code, self.path, self.record)) > 1:
+        if sum(source is not None for source in (self.codes or None, self.path, self.record)) > 1:
             raise ModelError(f"Give only one of {SOURCES}.")
         idle = {"--record-step": self.record_step is not None and self.record is None}
         idle |= {"--in-g": self.in_g and not file, "--column": self.column is not None and not file}
-        idle |= {f"--{name.replace('_', '-')}": not file and self.code is None for name in self.options}
+        idle |= {f"--{name.replace('_', '-')}": not file and not self.codes for name in self.options}
         if flags := [flag for flag, is_idle in idle.items() if is_idle]:
             raise ModelError(f"{listing(flags)} would have no effect here. See which of {SOURCES} you need.")
         if file is None:
-            return None if self.code is None else _of_code(self.code, job)
+            return _of_codes(self.codes, job) if self.codes else None
         job.protect(file)
         if self.record is None:
             return sx.read_spectrum(file, job.model, self.column, self.in_g)
@@ -82,7 +88,15 @@ class Earthquake:
         return spectrum_of_record(record, natural, self.options.get("damping_ratio", 0.05))
 
 
-def _of_code(text: str, job: Job) -> xr.DataArray:
+def _of_codes(texts: tuple[str, ...], job: Job) -> xr.DataArray | dict[str, xr.DataArray]:
+    each = dict(_of_code(text, job) for text in texts)
+    if len(each) < len(texts) or ("" in each and len(each) > 1):
+        raise ModelError("--code: give it once, or once for each ground case, with its name as in 'case=Ex'.")
+    return each.get("", each)
+
+
+def _of_code(text: str, job: Job) -> tuple[str, xr.DataArray]:
+    """With its ground case, which is empty if it serves all."""
     code, *entries = text.split(",")
     parameters: dict[str, Any] = {}
     for entry in entries:
@@ -91,8 +105,8 @@ def _of_code(text: str, job: Job) -> xr.DataArray:
             raise ModelError(
                 f'--code: expected the code, and then NAME=VALUE for each parameter, but got "{entry.strip()}".'
             )
-        parameters[name] = value if (number := plain_number(value)) is None else number
-    return sx.design_spectrum(code, job.model, **parameters)
+        parameters[name] = value if (number := plain_number(value)) is None or name == "case" else number
+    return parameters.pop("case", ""), sx.design_spectrum(code, job.model, **parameters)
 
 
 def earthquake_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -100,7 +114,9 @@ def earthquake_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def run(job: Job, **own: Any) -> Any:
-        sources = {name: own.pop(name) for name in ("code", "path", "record", "in_g", "column", "record_step", "modes")}
+        sources = {
+            name: own.pop(name) for name in ("codes", "path", "record", "in_g", "column", "record_step", "modes")
+        }
         given = {name: value for name in _OF_ANALYSIS if (value := own.pop(name)) is not None and value is not False}
         return command(job, Earthquake(**sources, options=given), **own)
 

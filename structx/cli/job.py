@@ -58,7 +58,9 @@ RECORD_STEP = click.option(
 
 def _one_column(given: tuple[str, ...]) -> str | None:
     if len(given) > 1:
-        raise click.BadParameter("give one. For several components, pass sx.transient a history for each load case.")
+        raise click.BadParameter(
+            "give one. For several components, put each in a file, and give --history CASE=FILE for each."
+        )
     return given[0] if given else None
 
 

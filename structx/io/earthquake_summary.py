@@ -14,7 +14,7 @@ from structx.io.formatter import SYMBOLS, Formatter, Scale
 from structx.io.modal_summary import mass_shares
 from structx.io.tabular import NOISE, titled
 from structx.mechanics.storeys import LEVEL, Columns, heights_of, storey_feet
-from structx.recovery.drift import drift
+from structx.recovery.drift import drifts
 from structx.recovery.storey_shear import storey_shear
 
 FAINT = 1e-4  # of the largest drift: less reads 0
@@ -35,25 +35,34 @@ def method_of(peaks: xr.Dataset) -> str:
     )
 
 
-def displacement_factor(peaks: xr.Dataset) -> float:
-    """What a code multiplies the displacements of its reduced spectrum by; else 1."""
-    return float(peaks[KEPT].attrs.get("displacement_factor", 1.0)) if KEPT in peaks else 1.0
+def _displacement_factors(result: xr.Dataset) -> RealArray:
+    """The distinct ones of a result's spectra; 1 for any other result."""
+    if KEPT not in result:
+        return np.ones(1)
+    own = result[KEPT]
+    return np.unique(
+        np.atleast_1d(own.attrs["displacement_factor"])[np.atleast_1d(own.any("period")) | (own.ndim == 1)]
+    )
 
 
 def reduction_note(peaks: xr.Dataset) -> str:
     """What must not be overlooked in the motions under a reduced spectrum. Empty for any other."""
-    if (factor := displacement_factor(peaks)) != 1:
-        return f"The spectrum is a reduced one: design displacements and drifts are {factor:g} times the analysis's."
-    if peaks[KEPT].attrs.get("behavior_factor", 1) != 1 and "displacement_factor" not in peaks[KEPT].attrs:
+    factors = _displacement_factors(peaks)
+    if np.isnan(factors).any():
         return "The spectrum is a reduced one: multiply displacements and drifts by Cd / Ie, or give it Cd."
-    return ""
+    times = (
+        " or ".join(f"{factor:g}" for factor in factors)
+        + " times the analysis's"
+        + ", by direction" * (len(factors) > 1)
+    )
+    return f"The spectrum is a reduced one: design displacements and drifts are {times}." * bool((factors != 1).any())
 
 
 def accelerations(model: ModelOrAssembly, peaks: xr.Dataset, formatter: Formatter) -> dict[str, xr.DataArray]:
     """The spectrum as it acts, for one variant: by the names of the load cases that share one."""
     problem = Problem(model)
     ground = problem.loading(problem.sweep.first, problem.frame(problem.sweep.first)).ground[0]
-    spectra, sizes = GroundSpectra.given(problem, peaks[KEPT]), np.linalg.norm(ground, axis=-1)
+    spectra, sizes = GroundSpectra.kept(problem, peaks), np.linalg.norm(ground, axis=-1)
     levels = spectra.factors * sizes[:, None]
     scale = formatter.scale(problem.units.format("{L}/s^2"), levels)
     alike: dict[bytes, list[int]] = {}
@@ -104,25 +113,23 @@ class Storeys:
         self._model, self._result, self._formatter, self._units = model, result, formatter, problem.units
         self._frame = frame = problem.frame(problem.sweep.first)
         self._columns, self._levels = Columns.of(frame), heights_of(frame)[storey_feet(frame)]
-        self.axes, self.factor = ["x"] if frame.plane else ["x", "y"], displacement_factor(result)
+        self.axes, factors = ["x"] if frame.plane else ["x", "y"], _displacement_factors(result)
+        is_plain = np.isnan(factors).any() or (factors == 1).all()
+        self.times = "" if is_plain else f"{factors[0]:g} × " if len(factors) == 1 else "design "
+        """What stands before the word for a drift."""
         self.exist, self.have_drifts = bool(len(self._levels)), bool(len(self._columns.members))
         self.heights: Scale = formatter.scale(problem.units.length, frame.extent[0], "position")
 
     @cached_property
     def drifts(self) -> xr.Dataset:
         """With the code's factor."""
-        found = drift(self._model, self._result)
-        return abs(self.factor * found).transpose("case", "member_name", "axis")
+        found = drifts(self._model, self._result, amplified=bool(self.times))
+        return abs(found).transpose("case", "member_name", "axis")
 
     @cached_property
     def _storey_of_columns(self) -> IndexArray:
         feet = heights_of(self._frame)[self._columns.foot]
         return np.asarray(np.searchsorted(self._levels, feet + 2 * LEVEL * self._frame.extent[0]) - 1)
-
-    @property
-    def times(self) -> str:
-        """What stands before the word for a drift."""
-        return "" if self.factor == 1 else f"{self.factor:g} × "
 
     def profile(self, case: str, axis: str) -> tuple[RealArray, RealArray]:
         """A stepped line: each storey's largest drift ratio in %, against the height in `heights`."""
@@ -148,11 +155,11 @@ class Storeys:
 
     def _drift_columns(self, order: IndexArray) -> dict[str, AnyArray]:
         """NaN in a storey that has springs alone."""
-        drifts, ratios = (self.drifts[name].sel(axis=self.axes).values for name in ("drift", "drift_ratio"))
+        moves, ratios = (self.drifts[name].sel(axis=self.axes).values for name in ("drift", "drift_ratio"))
         within = (self._storey_of_columns == order[:, None])[None, :, :, None]
-        scale = self._formatter.scale(self._units.length, drifts)
+        scale = self._formatter.scale(self._units.length, moves)
         columns: dict[str, AnyArray] = {}
-        for name, values, shown in (("drift", drifts, scale), ("ratio", ratios, Scale("%", 100))):
+        for name, values, shown in (("drift", moves, scale), ("ratio", ratios, Scale("%", 100))):
             largest = np.where(within.any(axis=2), (values[:, None] * within).max(axis=2), np.nan)
             of_case = np.maximum(values.max(axis=(1, 2), keepdims=True), FAINT * values.max())
             largest = np.where(largest < FAINT * of_case, 0, largest)

@@ -122,7 +122,11 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
         connectors = np.concatenate([connectors, frame.links.ends[np.diff(frame.links.ends)[:, 0] != 0]])
     fields: dict[str, dict[str, RealArray]] = {"node": {}, "element": {}}
     for name, array in result.data_vars.items():
-        if (owner := next((dim for dim in fields if dim in array.dims), None)) is None or not array.size:
+        if (
+            (owner := next((dim for dim in fields if dim in array.dims), None)) is None
+            or not array.size
+            or array.dtype.kind in "OUT"
+        ):
             continue
         own = (owner, *(dim for dim in ("dof", "axis") if dim in array.dims))
         array = array.isel({dim: ResultReader(problem, result, []).order(dim) for dim in own}).transpose(..., *own)

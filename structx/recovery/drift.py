@@ -1,5 +1,7 @@
 """The drifts of the vertical members."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -46,6 +48,11 @@ def drift(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     >>> sx.drift(post, sx.static(post)).drift_ratio.sel(axis="x").round(9).item()  # F h^2 / 3 E I
     0.003
     """
+    return drifts(model, result, amplified=False)
+
+
+def drifts(model: ModelOrAssembly, result: xr.Dataset, amplified: bool) -> xr.Dataset:
+    """`drift`; or, `amplified`, with a code's factor on each direction of a reduced spectrum."""
     recovery = SpectralRecovery(model, result) if is_spectral(result) else Recovery(model, result, None)
     problem = recovery.problem
     first = problem.frame(problem.sweep.first)
@@ -65,6 +72,8 @@ def drift(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
             raise ModelError(f'drift: the member "{member}" is vertical in some variants only. Select those.')
         if isinstance(recovery, SpectralRecovery):
             shaken = recovery.shaken(variants)
+            if amplified:
+                shaken = replace(shaken, weights=shaken.weights * recovery.spectra.amplification[shaken.load_cases])
             found = [shaken.peaks(values) for values in own.drifts(frame, shaken.terms.values["displacement"])]
         else:
             moves = recovery.motion(variants, with_inertia=False).displacement

@@ -94,13 +94,17 @@ def earthquake_chapter(drawing: ModelDrawing, peaks: xr.Dataset, with_shapes: bo
     along = along_elements(model, peaks, drawing.stations)  # first, since it refuses a result of another model
     modes = _modes_behind(drawing, peaks)
     chapter.section("Spectrum")
-    chapter.text(peaks[KEPT].attrs.get("source", "A spectrum given by its samples") + ".")
+    for source in peaks[KEPT].attrs["source"].splitlines():
+        chapter.text(f"{source}.")
     chapter.text(method_of(peaks))
     curves, periods = accelerations(model, peaks, formatter), 1 / modes["natural_frequency"].values
     if curves:
         shown, first = {name: visible_part(own, periods) for name, own in curves.items()}, next(iter(curves.values()))
         picture = chart_svg(
-            shown, ("period (s)", titled("acceleration", unit_of(first))), (WIDTH, 230), marked_modes(first, periods)
+            shown,
+            ("period (s)", titled("acceleration", unit_of(first))),
+            (WIDTH, 230),
+            [dot for own in curves.values() for dot in marked_modes(own, periods)],
         )
         chapter.figures([("The spectrum, with the modes by their numbers", picture)])
     chapter.section("Modes")

@@ -58,7 +58,8 @@ def model_sheets(model: ModelOrAssembly) -> ModelSheets:
 
 
 def _variables(model: xr.Dataset) -> dict[str, tuple[str, pd.DataFrame]]:
-    names = [name for name in TABLE_VARIABLES if holds(model, name) and model[name].size and model[name].ndim]
+    names = [name for name in TABLE_VARIABLES if holds(model, name) and model[name].ndim]
+    names = [name for name in names if (model[name] != TABLE_VARIABLES[name].default).any()]
     return {
         name: (TABLE_VARIABLES[name].table, wide(model[name].reset_coords(drop=True).rename(name))) for name in names
     }

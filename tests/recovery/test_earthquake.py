@@ -185,13 +185,13 @@ def test_the_missing_mass_is_all_of_a_rigid_response():
 def test_each_direction_may_have_a_spectrum_of_its_own():
     model = tower()
     both = sx.response_spectrum(
-        model, xr.concat([CURVE, 2 * CURVE], xr.Variable("load_case", ["Ey", "Ex"])), 40, static_correction=True
+        model, {"Ey": CURVE, "Ex": 2 * CURVE.interp(period=[0, 0.1, 0.3, 0.5, 2, 9])}, 40, static_correction=True
     )
     one = sx.response_spectrum(model, CURVE, 40, static_correction=True)
     close(sx.drift(model, both).drift.sel(case="Ex"), 2 * sx.drift(model, one).drift.sel(case="Ex"))
     close(both.reaction.sel(case="Ey"), one.reaction.sel(case="Ey"))
     with pytest.raises(sx.ModelError, match='lacks the load case "Ey"'):
-        sx.response_spectrum(model, CURVE.expand_dims(load_case=["Ex"]))
+        sx.response_spectrum(model, {"Ex": CURVE})
 
 
 def derived(model, peaks):
@@ -271,6 +271,24 @@ def test_bad_input():
         for function in (sx.drift, sx.storey_shear):
             with pytest.raises(sx.ModelError, match="no vertical member"):
                 function(flat, sx.static(flat))
+
+
+@quiet
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".vtu", ".nc"])
+def test_what_follows_can_be_written(tmp_path, suffix):
+    model = building(1, 1, ground=GROUND)
+    peaks, path = sx.response_spectrum(model, CURVE), tmp_path / f"out{suffix}"
+    for found in (
+        sx.drift(model, peaks),
+        sx.storey_shear(model, peaks),
+        sx.envelope(model, sx.static(model), spectrum=peaks),
+    ):
+        if suffix == ".nc":
+            sx.save(found, path)
+            xr.testing.assert_identical(sx.load(path), found)
+        else:
+            sx.export(model, found, path)
+            assert path.stat().st_size > 200
 
 
 def test_a_member_that_leans_is_not_dropped_in_silence():

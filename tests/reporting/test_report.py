@@ -1,0 +1,237 @@
+import hashlib
+import re
+from html import escape, unescape
+from html.parser import HTMLParser
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import structx as sx
+from structx.errors import collected_warnings
+from structx.io.models import example_names
+from tests.browser import chromium, chromium_path
+from tests.helpers import beam, building, frame, member, oscillator, ramp
+from tests.real_frames import real_tables, stability_tables
+
+FLAT = xr.DataArray([5.0, 5.0], {"period": [0, 90]})
+ALLOWED = {"html", "head", "meta", "title", "style", "body", "h1", "h2", "h3", "p", "dl", "dt", "dd", "nav", "ol", "ul"}
+ALLOWED |= {"li", "a", "table", "thead", "tbody", "tr", "th", "td", "div", "figure", "figcaption"}
+ALLOWED |= {"svg", "path", "text", "rect", "circle", "g"}
+
+
+class Page(HTMLParser):
+    """A report, which must be static, whole and well formed."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.html, self.ids, self.links = Path(path).read_text(encoding="utf-8"), set(), set()
+        self.feed(self.html)
+        assert self.links == {f"#{key}" for key in self.ids}
+        for picture in re.findall(r"<svg.*?</svg>", self.html, re.DOTALL):
+            ElementTree.fromstring(picture)
+        self.words = " ".join(unescape(re.sub(r"<[^>]*>", " ", self.html.partition("<body>")[2])).split())
+        assert not re.search(r"\b(nan|inf|None)\b", self.html)
+
+    def handle_starttag(self, tag, attributes):
+        own = dict(attributes)
+        assert tag in ALLOWED and not [name for name in own if name == "src" or name.startswith("on")]
+        self.ids |= {own["id"]} if "id" in own else set()
+        self.links |= {own["href"]} if "href" in own else set()
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(model, *results, **options):
+        sx.report(model, tmp_path / "report.html", *results, **options)
+        return Page(tmp_path / "report.html")
+
+    return write
+
+
+def loaded_beam(q=-1000.0, **tables):
+    return beam(fix=("pin", "uy"), line_loads=[{"case": "G", "element": "AB", "qy": q}], **tables)
+
+
+def test_a_beam_has_its_closed_forms_its_version_and_its_hash(written, tmp_path):
+    model = loaded_beam(combinations=[{"name": "ULS", "factors": {"G": 1.5}}])
+    words = written(model).words
+    sx.write_model(model, tmp_path / "beam.toml")
+    assert hashlib.sha256((tmp_path / "beam.toml").read_text(encoding="utf-8").encode()).hexdigest() in words
+    assert f"structx {sx.__version__}" in words and "No warning was raised" in words and "ULS 1.5 × G" in words
+    assert "G Σ reactions 0 4.00 8.00 G Σ loads 0 −4.00 −8.00 G balance 0 0 0" in words
+    assert "AB 3.00 2.00 ULS" in words  # 1.5 q L^2 / 8, at midspan
+    assert "A Fy kN 3.00 ULS 3.00 ULS" in words and "Load case G" in words and "Modes" in words
+    assert "2.21" in written(model, sx.static(model), units="US").words  # kip ft
+
+
+def post():
+    """1 t on a column of 3 m without mass: 5 kN at its top under the flat spectrum."""
+    return frame(
+        {"A": (0, 0), "B": (0, 3)},
+        [member("A", "B")],
+        material={"rho": 0},
+        supports=[{"node": "A", "fix": "all"}],
+        masses=[{"node": "B", "mass": 1000}],
+        loads=[{"case": "W", "node": "B", "fx": 1000}],
+        ground=[{"case": "E", "ax": 1}],
+        combinations=[{"name": "design", "factors": {"W": 1, "E": 1}}],
+    )
+
+
+def test_an_earthquake_joins_the_envelope_and_its_drifts_take_the_behaviour_factor(written):
+    model = post()
+    peaks = sx.response_spectrum(model, FLAT.assign_attrs(displacement_factor=2.0))
+    words = written(model, sx.static(model), peaks).words
+    assert "A Fx kN 4.00 design −6.00 design" in words and "plus and minus the peaks" in words
+    assert "2 × drift x (mm)" in words and f"E 1 0 5.00 {2e3 * 5000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
+    assert "E Σ loads" not in words
+    with pytest.warns(sx.StructxWarning, match="as a static acceleration"):
+        assert 'In this report: The envelope takes the ground rows of "design"' in written(model).words
+
+
+def test_every_warning_is_listed_even_from_a_file(written, tmp_path):
+    with collected_warnings() as warnings:
+        model = beam(
+            element={"divisions": 8}, gravity=[{"gy": -9810}], units={"length": "m"}, ground=[{"case": "E", "ay": 1}]
+        )
+        sx.save(sx.response_spectrum(model, FLAT, 1), tmp_path / "peaks.nc")
+    page = written(model, sx.load(tmp_path / "peaks.nc"))
+    assert len(warnings) == 2 and all(warning in page.words for warning in warnings) and "Warnings 2" in page.words
+
+
+def test_text_stays_text(written):
+    evil = "<script>alert(1)</script>\"'&</svg><img src=x>"
+    model = frame(
+        {evil: (0, 0), "B": (0, 3)},
+        [member(evil, "B")],
+        title=evil,
+        supports=[{"node": evil, "fix": "all"}],
+        loads=[{"case": evil, "node": "B", "fx": 1, "fy": -1}],
+        ground=[{"case": f"E{evil}", "ax": 1}],
+    )
+    with collected_warnings():
+        peaks = sx.response_spectrum(model, FLAT.assign_attrs(source=evil), 1)
+        page = written(model, sx.static(model), peaks, sx.buckling(model), sx.transient(model, ramp()))
+    assert f"<h1>{escape(evil)}</h1>" in page.html and evil not in page.html
+
+
+def test_a_variant_of_a_sweep_an_assembly_and_an_edited_model(written):
+    swept = sx.example("jib_crane", {"L": [1.0, 3.0]})
+    assert (
+        "Variant L = 3" in (words := written(swept, sx.static(swept).sel(L=3.0, case="hook")).words) and "14.7" in words
+    )
+    with pytest.raises(sx.ModelError, match='swept over "L"'):
+        written(swept, sx.static(swept))
+    parts = sx.substructure(building(1, 2, ground=[{"case": "E", "ax": 1}]), 30)
+    words = written(parts, sx.static(parts), sx.response_spectrum(parts, FLAT, static_correction=True)).words
+    assert "storey 2: elements" in words and "Every case is in balance" in words and "Base shear" in words
+    edited = loaded_beam(element={"divisions": 2})
+    edited["inertia_z"] = edited.inertia_z * [1, 2]
+    assert "inertia_z" in written(edited).words
+
+
+def test_models_without_members_loads_or_mass(written):
+    assert "Spring forces" in written(oscillator()).words
+    assert "Frequencies" in written(beam()).words
+    assert "Frequencies" not in written(loaded_beam(material={"rho": 0})).words
+
+
+def test_bad_input_leaves_an_earlier_report_whole(written, tmp_path):
+    model = loaded_beam()
+    before, static = written(model).html, sx.static(model)
+    for result, message in (
+        (sx.static(loaded_beam(-2000)), "the static result is not this model's"),
+        (sx.modal(loaded_beam(material={"E": 1e11})), "gives another natural_frequency"),
+        (sx.static(beam(loads=[{"node": "B", "fy": 1}])), 'has the case "load"'),
+        (sx.diagrams(model, static), "takes whole results of"),
+        (static.displacement, "A result is an xarray Dataset"),
+        (sx.convert(static, force="kN"), "Convert both"),
+    ):
+        with pytest.raises(sx.ModelError, match=message):
+            written(model, result)
+    with pytest.raises(sx.ModelError, match=r"ends in \.html"):
+        sx.report(model, tmp_path / "report.pdf")
+    assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == [before]
+
+
+def test_the_manual_shows_the_same_axes():
+    own = Path(sx.__file__).parent / "reporting" / "axes.svg"
+    assert own.read_bytes() == (Path(__file__).parents[2] / "docs" / "axes.svg").read_bytes()
+
+
+def every_result(model):
+    with collected_warnings():
+        static, peaks = sx.static(model), sx.response_spectrum(model, FLAT)
+        results = [static, peaks, sx.modal(model), sx.buckling(model, 2), sx.harmonic(model, np.linspace(1, 9, 9))]
+        return [
+            *results,
+            sx.transient(model, ramp()),
+            sx.envelope(model, static, spectrum=peaks),
+            sx.drift(model, peaks),
+        ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plane", [True, False])
+def test_every_table_and_result(written, plane):
+    model = sx.build_model(**real_tables(0, plane))
+    with collected_warnings():
+        words = written(model, *every_result(model)).words
+    for chapter in ("Earthquake", "Buckling", "Harmonic response", "Time history", "Drifts, as given", "area_loads"):
+        assert chapter in words
+    assert "Every case is in balance" in words
+
+
+@pytest.mark.slow
+def test_second_order_with_slack_members(written):
+    model = sx.build_model(**stability_tables())
+    words = written(model, sx.static(model, second_order=True)).words
+    assert (
+        "Σ P-Δ" in words
+        and "critical load factor" in words
+        and "slack" in words
+        and "Every case is in balance" in words
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", example_names())
+def test_every_example(written, name):
+    with collected_warnings() as warnings:
+        assert "Conventions" in written(sx.example(name)).words
+    assert [warning for warning in warnings if "ground rows" not in warning] == []
+
+
+OVERFLOWS = """() => [...document.querySelectorAll("table, figure, td")].filter(
+  (own) => own.getBoundingClientRect().right > document.body.getBoundingClientRect().right + 1
+    || own.scrollWidth > own.clientWidth + 1
+).length"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("which", ["office", "wide tables"])
+def test_it_prints_on_a4_without_the_network(written, tmp_path, which):
+    if chromium_path() is None:
+        pytest.skip("Chromium is not on the PATH. Install it, or name it in STRUCTX_CHROMIUM.")
+    if which == "office":
+        model = sx.example("office")
+        peaks = sx.response_spectrum(model, sx.design_spectrum("EC8", model, ag="0.25 g", ground="B", q=4))
+        assert len(written(model, sx.static(model), peaks).html.encode()) < 5e6
+    else:
+        tables = real_tables(0)
+        tables["combinations"] += [
+            {"name": name, "factors": {"line": 9 - 2 * len(name)}} for name in ("W" * 22, "x" * 300)
+        ]
+        with collected_warnings():
+            written(model := sx.build_model(**tables), *every_result(model))
+    with chromium() as browser:
+        page, asked = browser.new_page(viewport={"width": 680, "height": 1000}), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(address := (tmp_path / "report.html").as_uri())
+        page.emulate_media(media="print")
+        assert page.evaluate(OVERFLOWS) == 0 and asked == [address]
+        sizes = re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", page.pdf(prefer_css_page_size=True))
+    assert len(sizes) > 10 and set(sizes) == {(b"594", b"841")}
