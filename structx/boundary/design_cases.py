@@ -40,10 +40,10 @@ class DesignCases:
         self._static, self._variants, loading = static, variants, variants.loading
         own_system = spectrum.problem.system(variants.block, spectrum.mass == "lumped", False)
         shaken = spectrum.shaken(Variants(spectrum.problem, variants.block, own_system))
-        self.terms, self._is_seismic = shaken.terms, with_ground(static, variants)
+        self._is_seismic = with_ground(static, variants)
         weights, has_ground = loading.weights[:, static.states.cases()], loading.ground[0].any(axis=-1)
-        self.weights = (weights[0] * has_ground)[:, shaken.load_cases]
-        """(state, direction)."""
+        self.shaken = replace(shaken, weights=(weights[0] * has_ground)[:, shaken.load_cases])
+        """With the static result's states."""
         lacking = np.setdiff1d(np.flatnonzero(weights[0].any(axis=0) & has_ground), shaken.load_cases)
         if len(lacking):
             raise ModelError(
@@ -61,12 +61,12 @@ class DesignCases:
         names = quoted(static.problem.labels["case"][static.states.cases()[self._is_seismic]])
         if static.problem.has_one_way_members:
             raise ModelError(
-                f"envelope: the peaks of a spectrum cannot be added to {names}, since members go slack. "
+                f"The peaks of a spectrum cannot be added to {names}, since members go slack. "
                 "Model the braces that act as ordinary bars, or use static lateral loads."
             )
         if option_of(static.result, "second_order"):
             raise ModelError(
-                f"envelope: the peaks of a spectrum cannot be added to the second-order result of {names}. "
+                f"The peaks of a spectrum cannot be added to the second-order result of {names}. "
                 "Solve those cases to first order. A preload gives the spectrum the P-Delta effect."
             )
 
@@ -75,7 +75,7 @@ class DesignCases:
         given = self._static.states.get("displacement", self._variants.block)
         found, given = (own[0, self._is_seismic] * lengths for own in (displacement, given))
         if abs(found - given).max() > AGREE * abs(found).max():
-            raise ModelError("envelope: the static result is not that of this model and its loads. Solve again.")
+            raise ModelError("The static result is not that of this model and its loads. Solve again.")
 
     def _without_ground(self, name: str, given: RealArray) -> RealArray:
         if self._solved is None:
@@ -96,8 +96,8 @@ class DesignCases:
     def restraints(self) -> dict[str, tuple[RealArray, RealArray]]:
         """Of the `RESTRAINTS` that the model has: their (state, value) static parts, and their peaks."""
         found = {}
-        for name in (name for name in RESTRAINTS if name in self.terms.values and name in self._static.result):
+        for name in (name for name in RESTRAINTS if name in self.shaken.terms.values and name in self._static.result):
             given = self._static.states.get(name, self._variants.block, RESTRAINTS[name])
-            peaks = self.terms.rule.peaks(self.weights, self.terms.values[name])
+            peaks = self.shaken.peaks(self.shaken.terms.values[name])[0]
             found[name] = self._without_ground(name, given)[0], peaks
         return found

@@ -34,7 +34,9 @@ class Shaken:
     load_cases: IndexArray
     """The directions, among the model's load cases."""
     weights: RealArray
-    """(state, direction): the result's own states."""
+    """(state, direction)."""
+    amplification: RealArray
+    """(direction,): a code's factor on displacements."""
 
     def peaks(self, values: RealArray) -> RealArray:
         """(1, state, ...), from (term, ...) values."""
@@ -53,7 +55,7 @@ class SpectralRecovery:
         if mass is not None and self.problem.mass_model(mass) != self.mass:
             raise ModelError(f"mass: the spectrum was solved with {self.mass} mass, so its modes have that.")
         self.states = ResultReader(self.problem, self.result, ["displacement"], what="spectrum's result")
-        self.spectra = GroundSpectra.kept(self.problem, self.result)
+        self._spectra = GroundSpectra.kept(self.problem, self.result)
         self.problem.use_preload(option_of(self.result, "preload_case"))
         self.problem.one_variant_at_a_time()
 
@@ -66,8 +68,8 @@ class SpectralRecovery:
             raise ModelError("The spectrum's result has no case of this model. Solve it with the ground's load cases.")
         with collected_warnings():  # the analysis has given them
             system.require_stable()
-            structure = SpectralResponse(system, self.options, self.spectra.of(used), loading.ground[0, used])
-            shaken = Shaken(structure.terms(), used, weights[:, used])
+            structure = SpectralResponse(system, self.options, self._spectra.of(used), loading.ground[0, used])
+            shaken = Shaken(structure.terms(), used, weights[:, used], self._spectra.amplification[used])
         self._require_same_peaks(variants, shaken)
         return shaken
 

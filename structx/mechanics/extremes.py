@@ -21,6 +21,7 @@ SIGNS = {"max": 1, "min": -1}
 STRESS_SIGNS = {"stress_max": 1, "stress_min": -1, "von_mises_max": 1}
 _SAMPLES = np.array([0, 0.25, 0.75, 1])
 _GRID = np.linspace(0, 1, 9)
+_INWARDS = np.array([0, 1e-5, 0.02, 0.06])
 
 Measure = Callable[[Elements, RealArray, RealArray], list[RealArray]]
 """From (variant, element, station) distances, and the section forces there, to (variant, state, element, station)."""
@@ -58,7 +59,7 @@ class Segments:
         for number, values in enumerate(measure(self.elements, x.reshape(*x.shape[:2], -1), flat)):
             values = np.where(self.has_length[:, None, ..., None], values.reshape(-1, *forces.shape[1:-1]), -np.inf)
             shares = np.array(np.broadcast_to(_GRID, values.shape))
-            if (peaks := _may_be_highest(values)).any():
+            if (peaks := self._off_the_ends(measure, number, _may_be_highest(values))).any():
                 closer, shares[:, peaks] = self._closed_in(measure, number, peaks)
                 values[:, peaks] = np.where(np.isinf(values[:, peaks]), -np.inf, closer)
             at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
@@ -69,16 +70,33 @@ class Segments:
             found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
         return found
 
-    def _closed_in(self, measure: Measure, number: int, peaks: Mask) -> tuple[RealArray, RealArray]:
-        """(variant, peak) values of one of the measures, and their shares of their segments."""
-        state, element, segment, sample = np.nonzero(peaks)
+    def _values(self, measure: Measure, peaks: Mask) -> Callable[[RealArray], list[RealArray]]:
+        """From (variant, peak, sample) shares of the peaks' segments to the measures there."""
+        state, element, segment, _ = np.nonzero(peaks)
         e, coefficients = self.elements.take(element), self.coefficients[:, state, element, segment]
         start, length = self.start[:, element, segment, None], self.length[:, element, segment, None]
-        centre = _GRID[sample][None, :, None]
+
+        def at(shares: RealArray) -> list[RealArray]:
+            forces = shares[..., None] ** np.arange(coefficients.shape[-2]) @ coefficients
+            return [values[:, 0] for values in measure(e, start + length * shares, forces[:, None])]
+
+        return at
+
+    def _off_the_ends(self, measure: Measure, number: int, peaks: Mask) -> Mask:
+        """Most peaks lie on a segment's end, and the measure falls away from them. Those need no search."""
+        at_ends = peaks & np.isin(_GRID, (0, 1))
+        if at_ends.any():
+            end = _GRID[np.nonzero(at_ends)[-1]][None, :, None]
+            values = self._values(measure, at_ends)(abs(end - _INWARDS))[number]
+            peaks[at_ends] = (values[..., 1:] > values[..., :1] + 1e-13 * abs(values[..., :1])).any(axis=(0, 2))
+        return peaks
+
+    def _closed_in(self, measure: Measure, number: int, peaks: Mask) -> tuple[RealArray, RealArray]:
+        """(variant, peak) values of one of the measures, and their shares of their segments."""
+        at, centre = self._values(measure, peaks), _GRID[np.nonzero(peaks)[-1]][None, :, None]
         for reach in _GRID[1] / 8.0 ** np.arange(5):
             shares = np.clip(centre + reach * np.linspace(-1, 1, 17), 0, 1)
-            forces = shares[..., None] ** np.arange(coefficients.shape[-2]) @ coefficients
-            values = measure(e, start + length * shares, forces[:, None])[number][:, 0]
+            values = at(shares)[number]
             best = values.argmax(axis=-1)[..., None]
             centre = np.take_along_axis(np.broadcast_to(shares, values.shape), best, -1)
         return values.max(axis=-1), centre[..., 0]

@@ -8,23 +8,25 @@ import numpy as np
 from structx.arrays import RealArray
 from structx.mechanics.extremes import SIGNS, Segments, stress_extremes
 from structx.mechanics.frame import Elements
-from structx.mechanics.member_forces import MemberForces
 from structx.mechanics.peak_stress import peak_stresses
-from structx.mechanics.peaks import FORCE_PAIRS, PeakRule, summed_peaks
+from structx.mechanics.peaks import FORCE_PAIRS, summed_peaks
 from structx.mechanics.quadrature import CHEBYSHEV
+from structx.mechanics.spectral import SpectralTerms
 
 
 class PeakExtremes:
-    """For one variant, whose `terms` are the forces of the modes and of the missing mass."""
+    """For one variant."""
 
-    def __init__(self, terms: MemberForces, rule: PeakRule) -> None:
-        self._terms, self._rule = terms, rule
+    def __init__(self, terms: SpectralTerms) -> None:
+        self._terms, self._rule = terms, terms.rule
         self._latest: tuple[bytes, RealArray] | None = None
 
     def _covariances(self, static: Segments) -> RealArray:
         """(direction, element, segment, power, pair). Runs of cases mostly have the same segments."""
         if self._latest is None or self._latest[0] != static.start.tobytes():
-            samples = self._terms.on_segments(static.start, static.length, CHEBYSHEV)[0]
+            samples = self._terms.of_members(
+                lambda forces: forces.on_segments(static.start, static.length, CHEBYSHEV), 144 * static.start.shape[-1]
+            )
             polynomials = np.linalg.inv(np.vander(CHEBYSHEV, increasing=True)) @ samples
             self._latest = static.start.tobytes(), self._rule.covariances(polynomials)
         return self._latest[1]
@@ -51,4 +53,4 @@ class PeakExtremes:
             values, at = (np.stack(own, axis=-1) for own in zip(*(force[number] for force in each), strict=True))
             found |= {name: sign * values + 0.0, f"{name}_at": at}
         everything = np.concatenate([steady, swing.reshape(*steady.shape[:-1], -1)], axis=-1)
-        return found | stress_extremes(static.holding(everything), self._terms.frame.plane, stresses)
+        return found | stress_extremes(static.holding(everything), self._terms.system.frame.plane, stresses)

@@ -14,13 +14,15 @@ from structx.mechanics.shear_stress import shear_stress, with_von_mises
 from structx.mechanics.stress import has_dimensions
 from structx.mechanics.taper import Section, section_at
 
+_SIGNS = np.array([1.0, -1.0]).reshape(2, 1, 1, 1, 1)
+
 
 def peak_stresses(
     e: Elements, plane: bool, x: RealArray, static: RealArray, covariances: RealArray
 ) -> dict[str, RealArray]:
     """As `stresses`, for one variant: (1, state, element, station, 6) forces, and their (..., group, pair) swing."""
     section = section_at(e, x)
-    top, bottom = (sign * _largest(e, plane, x, sign * static, covariances) for sign in (1, -1))
+    top, bottom = _SIGNS * _largest(e, plane, x, _SIGNS * static, covariances)[:, None]
     is_known = has_dimensions(e, plane, section)[:, None]
     sizes = abs(static) + summed_peaks(covariances[..., :6].mT)
     return with_von_mises(
@@ -29,6 +31,8 @@ def peak_stresses(
 
 
 def _largest(e: Elements, plane: bool, x: RealArray, static: RealArray, covariances: RealArray) -> RealArray:
+    """For `static` forces whose first axis has both their signs, which share one swing."""
+
     def of_elements(own: IndexArray) -> tuple[Section, RealArray, RealArray]:
         return section_at(e.take(own), x[:, own]), static[:, :, own], covariances[:, :, own]
 

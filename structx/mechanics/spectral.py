@@ -1,5 +1,6 @@
 """Peak responses of one structure to a spectrum: the modes' own, the missing mass, and the rules that join them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,8 +54,19 @@ class SpectralTerms:
     """The modes and any missing mass, as states from which the peak of any linear response follows."""
 
     values: Quantities
-    forces: MemberForces
+    system: System
     rule: PeakRule
+
+    def of_members(self, function: Callable[[MemberForces], RealArray], numbers: int) -> RealArray:
+        """(term, ...), from a function's (1, term, ...). It takes a few at a time, at so many `numbers` an element."""
+        motion = Motion(self.values["displacement"][None], acceleration=self.values["absolute_acceleration"][None])
+        size = max(1, 4_000_000 // max(1, numbers * len(self.system.frame.elements)))
+        runs = (motion.of_states(slice(start, start + size)) for start in range(0, len(self.rule.correlation), size))
+        return np.concatenate([function(self.system.member_forces(None, run))[0] for run in runs])
+
+    def section_forces(self, x: RealArray) -> RealArray:
+        """(term, element, station, 6), at (1, element, station) distances."""
+        return self.of_members(lambda forces: forces.forces(x, np.zeros(1, bool)), 24 * x.shape[-1])
 
 
 def correlation(eigenvalues: RealArray, damping: RealArray, rule: str) -> RealArray:
@@ -120,9 +132,8 @@ class SpectralResponse:
             missing, own = self.missing_mass(), np.eye(len(self._ground))
             values = {name: np.concatenate([of_modes, missing[name]]) for name, of_modes in values.items()}
             amplitudes, correlation = np.hstack([amplitudes, own]), block_diag(correlation, own)
-        motion = Motion(values["displacement"][None], acceleration=values["absolute_acceleration"][None])
         rule = PeakRule(amplitudes, correlation, self._options.directions == "srss")
-        return SpectralTerms(values, self._system.member_forces(None, motion), rule)
+        return SpectralTerms(values, self._system, rule)
 
     def on_supports(self) -> RealArray:
         """(state, dof of the structure): the ground's own peak acceleration, on the dofs that are held."""

@@ -83,12 +83,12 @@ def along_elements(
 
     def of_peaks(own: SpectralRecovery, variants: Variants, x: RealArray) -> Iterator[_Run]:
         frame, shaken = variants.system.frame, own.shaken(variants)
-        terms, rule = shaken.terms.forces, shaken.terms.rule
-        forces = terms.forces(x, before)[0]
+        terms, rule = shaken.terms, shaken.terms.rule
+        forces = terms.section_forces(x)
         covariances = rule.in_cases(shaken.weights, rule.covariances(forces[..., None, :])[..., 0, :])[None]
         peaks = shaken.peaks(forces)
         found = peak_stresses(frame.elements, frame.plane, x, 0 * peaks, covariances)
-        yield peaks, found, shaken.peaks(deflection_of(terms, share)[0])
+        yield peaks, found, shaken.peaks(terms.of_members(lambda each: deflection_of(each, share), 72 * count))
 
     def kernel(variants: Variants) -> dict[str, NumberArray]:
         frame, runs = variants.system.frame, []

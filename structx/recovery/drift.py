@@ -7,16 +7,17 @@ import xarray as xr
 
 from structx.arrays import NumberArray
 from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.design_cases import DesignCases, matched_spectrum
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants
 from structx.boundary.recovery import Recovery
-from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
+from structx.boundary.spectral_recovery import Shaken, SpectralRecovery, is_spectral
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.storeys import Columns
 
 
 @lazily
-def drift(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
+def drift(model: ModelOrAssembly, result: xr.Dataset, *, spectrum: xr.Dataset | None = None) -> xr.Dataset:
     """For each vertical member, the horizontal motion of the node at its top less that of the node at its foot.
 
     Parameters
@@ -26,6 +27,9 @@ def drift(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     result : Dataset
         The result of any analysis, or a selection of it. That of `response_spectrum` gives peaks, which are combined
         from the modes' own drifts. Under a design spectrum, a code multiplies them by its `displacement_factor`.
+    spectrum : Dataset, optional
+        Beside a static result, one of `response_spectrum`. Each case then gives the size of the drift under its other
+        loads, plus the peak under its ground rows.
 
     Returns
     -------
@@ -48,12 +52,17 @@ def drift(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     >>> sx.drift(post, sx.static(post)).drift_ratio.sel(axis="x").round(9).item()  # F h^2 / 3 E I
     0.003
     """
-    return drifts(model, result, amplified=False)
+    return drifts(model, result, spectrum, amplified=False)
 
 
-def drifts(model: ModelOrAssembly, result: xr.Dataset, amplified: bool) -> xr.Dataset:
+def drifts(model: ModelOrAssembly, result: xr.Dataset, spectrum: xr.Dataset | None, amplified: bool) -> xr.Dataset:
     """`drift`; or, `amplified`, with a code's factor on each direction of a reduced spectrum."""
     recovery = SpectralRecovery(model, result) if is_spectral(result) else Recovery(model, result, None)
+    beside = None
+    if spectrum is not None:
+        if not isinstance(recovery, Recovery) or recovery.analysis != "static":
+            raise ModelError(f"drift: spectrum= goes with a static result, but this is {recovery.analysis}.")
+        beside = matched_spectrum(recovery, spectrum)
     problem = recovery.problem
     first = problem.frame(problem.sweep.first)
     columns = Columns.of(first)
@@ -71,10 +80,22 @@ def drifts(model: ModelOrAssembly, result: xr.Dataset, amplified: bool) -> xr.Da
         for member in frame.members[np.setxor1d(own.members, columns.members)]:
             raise ModelError(f'drift: the member "{member}" is vertical in some variants only. Select those.')
         if isinstance(recovery, SpectralRecovery):
-            shaken = recovery.shaken(variants)
-            if amplified:
-                shaken = replace(shaken, weights=shaken.weights * recovery.spectra.amplification[shaken.load_cases])
-            found = [shaken.peaks(values) for values in own.drifts(frame, shaken.terms.values["displacement"])]
+            found = _of_peaks(own, recovery.shaken(variants), amplified)
+        elif beside is not None:
+            design = DesignCases(recovery, beside, variants)
+            # The other loads of such a case include any accidental torsion, which a code amplifies too.
+            factor = (
+                np.where(design.shaken.weights != 0, design.shaken.amplification, 0).max(axis=1)
+                if amplified
+                else np.zeros(1)
+            )
+            static = (
+                abs(values) * np.where(factor, factor, 1)[:, None, None]
+                for values in own.drifts(frame, design.motion().displacement[0])
+            )
+            found = [
+                peaks + others for peaks, others in zip(_of_peaks(own, design.shaken, amplified), static, strict=True)
+            ]
         else:
             moves = recovery.motion(variants, with_inertia=False).displacement
             each = own.drifts(frame, moves.reshape(-1, frame.size))
@@ -87,3 +108,10 @@ def drifts(model: ModelOrAssembly, result: xr.Dataset, amplified: bool) -> xr.Da
     )
     dims: dict[str, tuple[str, ...]] = dict.fromkeys(arrays, ("member_name", "axis"))
     return recovery.label(arrays, dims, member_name=first.members[columns.members])
+
+
+def _of_peaks(columns: Columns, shaken: Shaken, amplified: bool) -> list[NumberArray]:
+    if amplified:
+        shaken = replace(shaken, weights=shaken.weights * shaken.amplification)
+    each = columns.drifts(shaken.terms.system.frame, shaken.terms.values["displacement"])
+    return [shaken.peaks(values) for values in each]

@@ -98,9 +98,7 @@ def envelope_curves(
         design = None if peaks is None else DesignCases(recovery, peaks, variants)
         runs = recovery.member_forces(variants, recovery.motion(variants) if design is None else design.motion(), 200)
         static = joined([{"forces": run.forces(x, before)} for run in runs])["forces"]
-        swing = (
-            0.0 if design is None else design.terms.rule.peaks(design.weights, design.terms.forces.forces(x, before)[0])
-        )
+        swing = 0.0 if design is None else design.shaken.peaks(design.shaken.terms.section_forces(x))
         bounds = np.stack([(static + swing).max(axis=1), (static - swing).min(axis=1)], axis=1)
         return {name: bounds[..., index] for name, index in force_names(problem.labels["dof"]).items()}
 
@@ -180,10 +178,11 @@ def _of_elements(
     recovery: Recovery, variants: Variants, with_stresses: bool, design: DesignCases | None
 ) -> Iterator[dict[str, RealArray]]:
     """Each element's extremes, in runs of states."""
+    weights: RealArray = np.zeros((0, 0))
     if design is None:
-        runs, weights = recovery.member_forces(variants, recovery.motion(variants), 200), np.zeros((0, 0))
+        runs = recovery.member_forces(variants, recovery.motion(variants), 200)
     else:
-        weights, with_peaks = design.weights, PeakExtremes(design.terms.forces, design.terms.rule)
+        weights, with_peaks = design.shaken.weights, PeakExtremes(design.shaken.terms)
         runs = recovery.member_forces(variants, design.motion(), 1000 * (1 + weights.shape[1]))
     for forces in runs:
         own, weights = np.split(weights, [forces.motion.displacement.shape[1]])

@@ -58,11 +58,12 @@ def storey_shear(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
         connectors = {name: own for name, own in _CONNECTORS.items() if present[name]}
         if isinstance(recovery, SpectralRecovery):
             shaken = recovery.shaken(variants)
-            runs, forces = iter([shaken.terms.forces]), shaken.terms.values
+            forces = shaken.terms.values
+            shear = shaken.terms.of_members(lambda terms: through_members(terms, levels)[None], 48)
         else:
-            runs = recovery.member_forces(variants, recovery.motion(variants), 48)
             forces = {name: states.get(name, variants.block, dims)[0] for name, (dims, _) in connectors.items()}
-        shear = np.concatenate([through_members(run, levels) for run in runs])
+            runs = recovery.member_forces(variants, recovery.motion(variants), 48)
+            shear = np.concatenate([through_members(run, levels) for run in runs])
         shear = shear + sum(through(frame, levels, forces[name]) for name, (_, through) in connectors.items())
         shear = shaken.peaks(shear) if isinstance(recovery, SpectralRecovery) else shear[None]
         return {"storey_shear": shear, "storey_elevation": levels[None]}

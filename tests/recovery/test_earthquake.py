@@ -144,6 +144,10 @@ def test_drifts_and_storey_shears_are_not_differences_of_peaks():
     close(shears.storey_shear.sel(storey_number=1), peaks.base_shear, 1e-7)
     close(shears.storey_elevation, [0, 4, 8])
 
+    static = sx.static(model)
+    both = sx.drift(model, static.sel(case="design"), spectrum=peaks).drift.sel(member_name="0-1-20-1-3")
+    close(both, [*(expected + abs(of_column(static.sel(case="load")).values)), 0], 1e-7)
+
 
 def test_static_storey_shears_pass_through_members_springs_and_links():
     """Each of them runs downwards, and the brace passes two storeys."""
