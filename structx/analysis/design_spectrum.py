@@ -21,7 +21,7 @@ _SPELLINGS = dict.fromkeys(("eurocode8", "ec8", "en1998", "en19981", "en19981200
 _SPELLINGS |= dict.fromkeys(("asce7", "asce716", "ascesei716"), ASCE)
 _PARAMETERS = {
     EUROCODE: ("ag", "ground", "type", "damping_ratio", "q", "beta", *Ground._fields, "longest"),
-    ASCE: ("SDS", "SD1", "TL", "R", "Ie", "Cd", "longest"),
+    ASCE: ("SDS", "SD1", "TL", "R", "Ie", "Cd", "scale", "longest"),
 }
 FAINT = 0.05  # g: a bare ag below this was probably meant to be in g
 
@@ -44,7 +44,8 @@ def design_spectrum(
         (0.05). `S`, `TB`, `TC` and `TD` replace the recommended values with a national annex's.
 
         ASCE 7 needs `SDS` and `SD1`, in g, and `TL`, in s. With `R` it is divided by R / `Ie` (1), and `Cd` then
-        gives the factor on displacements.
+        gives the factor on displacements. `scale` raises the forces to those of the equivalent lateral force
+        (12.9.1.4), and leaves the design displacements as they are.
 
         Either ends at the period `longest`: by default 4 s for Eurocode 8's elastic spectrum, and else 20 s.
 
@@ -66,6 +67,7 @@ def design_spectrum(
         raise ModelError(f'code: there is no spectrum of "{code}".{suggest(code, _PARAMETERS)}')
     (periods, levels), source, attrs = (_eurocode if name == EUROCODE else _asce)(_Given(name, parameters), own_units)
     attrs |= {"units": own_units.format("{L}/s^2"), "length_units": own_units.length, "source": source}
+    attrs["cited_peak"] = levels.max()  # so that a report sees whether it has been scaled since
     coords = {"period": ("period", periods, {"long_name": "period", "units": "s"})}
     return xr.DataArray(levels, coords, name="pseudo_acceleration", attrs={"long_name": "pseudo-acceleration"} | attrs)
 
@@ -161,11 +163,14 @@ def _asce(given: _Given, units: Units) -> _Described:
     attrs, size = {}, units.gravity
     if "R" in given.values:
         r, importance = given.number("R", 1, 1, 8), given.number("Ie", 1, 1, 1.5)
-        source, size = f"{source}, divided by R / Ie = {r:g} / {importance:g}", size * importance / r
-        attrs["displacement_factor"] = given.number("Cd", 1, 1, 8) / importance if "Cd" in given.values else math.nan
-        source += f", Cd = {given.values['Cd']}" if "Cd" in given.values else ""
+        scale, cd = given.number("scale", 1, 1, 5), given.number("Cd", 1, 1, 8) if "Cd" in given.values else math.nan
+        source += f", divided by R / Ie = {r:g} / {importance:g}" + f", with Cd = {cd:g}" * ("Cd" in given.values)
+        source += f"; forces scaled by {scale:g}, but not drifts" * (scale != 1)
+        size, attrs["displacement_factor"] = size * scale * importance / r, cd / importance / scale
+        if cd > r:
+            warn(f"{ASCE}: Cd = {cd:g} is larger than R = {r:g}. Are the two swapped?")
     else:
-        for name in ("Ie", "Cd"):
+        for name in ("Ie", "Cd", "scale"):
             given.refuse(name, "it serves the reduced spectrum only. Give R too.")
     curve = asce(sds * size, sd1 * size, long_period, given.number("longest", 20, 0.1, 99, "s"))
     return _Described(curve, source, attrs)

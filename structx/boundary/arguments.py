@@ -12,7 +12,7 @@ from structx.arrays import IndexArray, RealArray, label_array
 from structx.boundary.labels import as_label, index_of
 from structx.boundary.problem import Problem
 from structx.boundary.selection import Selection, groups_of
-from structx.errors import ModelError, suggest
+from structx.errors import ModelError, suggest, warn
 from structx.mechanics.mode_choice import ModalOptions
 from structx.schema.declaration import SIDES
 from structx.schema.units import Units
@@ -123,12 +123,20 @@ def record_scales(
     own, cases = given.attrs.get("length_units"), problem.labels["load_case"][among]
     if own is not None and own != problem.units.length:
         raise ModelError(
-            f"{name}: it was read in {own}/s^2, but the model's lengths are in {problem.units.length}. "
-            "Read it with units=model."
+            f"{name}: it was made or read in {own}/s^2, but the model's lengths are in "
+            f"{problem.units.length}. Read it with units=model, or give design_spectrum the model."
         )
-    if own is None or not problem.reader.has("ground_unit"):
+    if own is None:
         return np.ones(len(cases))
-    sizes = problem.reader.get("ground_unit", problem.sweep.first)[0][among]
+    sizes, rows = (
+        problem.reader.get(key, problem.sweep.first)[0][among] for key in ("ground_unit", "ground_acceleration")
+    )
+    for case, size, row in zip(cases, sizes, np.linalg.norm(rows, axis=-1), strict=True):
+        if not size and problem.units.is_gravity(row):
+            warn(
+                f'{name}: it is an acceleration already, and the ground row of "{case}" multiplies it by '
+                f"{row:g}, which looks like g."
+            )
     for case in cases[sizes < 0]:
         raise ModelError(
             f'{name}: it is an acceleration, and so is the ground row of the case "{case}", so a unit would count '

@@ -18,7 +18,6 @@ from structx.schema.results import RESULTS
 
 KEPT = "spectrum_factor"
 """The coordinate in which a result keeps its spectrum. Its attributes hold the options."""
-UNNAMED = "A spectrum given by its samples"
 
 
 def spectral_options(
@@ -52,15 +51,13 @@ class GroundSpectra:
     def given(cls, problem: Problem, spectrum: Any) -> "GroundSpectra":
         """One for all load cases, or a dict by their names."""
         names = problem.labels["load_case"]
-        if isinstance(spectrum, Mapping) and spectrum:
+        if isinstance(spectrum, Mapping) and not isinstance(spectrum, xr.Dataset) and spectrum:
             listed = positions_among(names, label_array([str(name) for name in spectrum]), "load case", "spectrum")
-            curves = [series(f'spectrum "{name}"', own, "period")[1] for name, own in spectrum.items()]
-            sources = [
-                f"{name}: {own.attrs.get('source', UNNAMED)}" for name, own in zip(spectrum, curves, strict=True)
-            ]
+            curves = [_curve(f'spectrum "{name}"', own) for name, own in spectrum.items()]
+            sources = [f"{name}: {_source(own)}" for name, own in zip(spectrum, curves, strict=True)]
         else:
-            listed, curves = np.arange(len(names)), [series("spectrum", spectrum, "period")[1]]
-            sources = [curves[0].attrs.get("source", UNNAMED)]
+            listed, curves = np.arange(len(names)), [_curve("spectrum", spectrum)]
+            sources = [_source(curves[0])]
         periods = reduce(np.union1d, [own["period"].values.astype(float) for own in curves])
         periods = periods[periods <= min(own["period"].values[-1] for own in curves)]
         factors, amplification = np.full((len(names), len(periods)), np.nan), np.ones(len(names))
@@ -97,6 +94,21 @@ class GroundSpectra:
             return xr.DataArray(own[0], coords, "period", attrs=attrs | {"displacement_factor": amplification[0]})
         coords["load_case"], attrs["displacement_factor"] = self.names, self.amplification
         return xr.DataArray(np.nan_to_num(self.factors.T), coords, ("period", "load_case"), attrs=attrs)
+
+
+def _curve(name: str, given: Any) -> xr.DataArray:
+    if isinstance(given, xr.Dataset) and "pseudo_acceleration" in given:
+        raise ModelError(f"{name}: this is a whole Dataset. Give its .pseudo_acceleration.")
+    curve = series(name, given, "period")[1]
+    if curve.name in ("displacement", "pseudo_velocity"):
+        raise ModelError(f"{name}: it must be an acceleration, but this is a {curve.name}. Give .pseudo_acceleration.")
+    return curve
+
+
+def _source(curve: xr.DataArray) -> str:
+    source, peak = str(curve.attrs.get("source", "A spectrum given by its samples")), curve.values.max()
+    scale = peak / curve.attrs["cited_peak"] if "cited_peak" in curve.attrs else 1.0
+    return source if abs(scale - 1) < 1e-3 else f"{source}; then changed, to {scale:.4g} times that peak"
 
 
 def kept_options(result: xr.Dataset) -> SpectralOptions:

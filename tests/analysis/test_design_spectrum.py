@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import structx as sx
-from tests.helpers import close, oscillator
+from tests.helpers import close, oscillator, ramp
 
 G = 9.80665
 # EN 1998-1:2004, Tables 3.2 and 3.3.
@@ -57,6 +57,25 @@ def test_g_counts_once_in_any_units(row):
         close(result.base_shear.max(), 2 * 2 * 1.2 * 2.5)
     with pytest.raises(sx.ModelError, match="units=model"):
         sx.response_spectrum(own, sx.design_spectrum("EC8", **SITE))
+
+
+def test_scaling_raises_forces_but_not_design_drifts_and_is_cited():
+    plain, scaled = (sx.design_spectrum("ASCE 7", **CITY, R=8, Cd=5.5, scale=scale) for scale in (1, 1.3))
+    close(scaled, 1.3 * plain)
+    close(scaled * scaled.displacement_factor, 5.5 * plain)
+    by_hand = sx.response_spectrum(oscillator(ground=[{"ax": 1}]), plain.copy(data=1.3 * plain.values))
+    assert "scaled by 1.3" in scaled.source and "changed, to 1.3 times" in by_hand.spectrum_factor.source
+
+
+def test_slips_that_would_give_a_plausible_number():
+    with pytest.warns(sx.StructxWarning, match="Are the two swapped"):
+        sx.design_spectrum("ASCE 7", **CITY, R=5.5, Cd=8)
+    with pytest.warns(sx.StructxWarning, match="multiplies it by 9.81, which looks like g"):
+        sx.response_spectrum(oscillator(ground=[{"ax": 9.81}]), sx.design_spectrum("EC8", **SITE))
+    of_record = sx.record_spectrum(ramp(), [0, 1])
+    for wrong in (of_record, of_record.displacement):
+        with pytest.raises(sx.ModelError, match=r"Give( its)? \.pseudo_acceleration"):
+            sx.response_spectrum(oscillator(ground=[{"ax": 1}]), wrong)
 
 
 def test_a_bare_ag_is_in_the_units_of_the_model_and_warns_if_it_looks_like_g():
