@@ -18,7 +18,7 @@ from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNIT
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
 from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_stability
-from structx.errors import ModelError, StructxError, collected_warnings
+from structx.errors import ModelError, StructxError, collected_warnings, quoted
 from structx.io.excitations import band
 from structx.io.files import replacing
 from structx.io.formatter import UnitSystem, of_springs
@@ -86,15 +86,15 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool)
     chosen = chosen_cases(job.solved, cases)
     result = sx.static(job.with_cases(chosen), job.mass, second_order=second_order).sel(case=chosen)
     print_stability(job.report, job.solved, result)
+    if shaken := [case for case in ground_cases(job.solved) if case in chosen]:
+        job.report.note(
+            f"In {quoted(shaken)}, ground rows count as a static acceleration. For an earthquake: structx spectrum."
+        )
     if not envelope:
         print_cases(job.report, job.solved, result, in_full=bool(cases) or job.report.most_rows is None)
         return result
     exact = sx.envelope(job.solved, result)
     print_envelope(job.report, job.solved, exact, len(chosen))
-    if "ground_rows" in exact.attrs:
-        job.report.note(
-            f"Ground rows count as {exact.attrs['ground_rows']}. For an earthquake: structx spectrum --envelope."
-        )
     if not cases and len(chosen) > Problem(job.solved).count("load_case"):
         job.report.note("This covers the unfactored load cases too. To choose the combinations, add --case 'NAME*'.")
     return result.assign(exact.data_vars)
@@ -246,8 +246,16 @@ def spectrum(job: Job, earthquake: Earthquake, envelope: bool, cases: tuple[str,
 @_CASES
 @click.option("--second-order", is_flag=True, help="For the static cases, but for those that a spectrum acts in.")
 @click.option("--buckling", type=click.Choice(["flexural", "torsion"]), help="Add the buckling of the combinations.")
+@click.option("--note", "notes", multiple=True, metavar="TEXT", help="A paragraph for the checker.")
 @earthquake_options
-def report(job: Job, earthquake: Earthquake, cases: tuple[str, ...], second_order: bool, buckling: str | None) -> None:
+def report(
+    job: Job,
+    earthquake: Earthquake,
+    cases: tuple[str, ...],
+    second_order: bool,
+    buckling: str | None,
+    notes: tuple[str, ...],
+) -> None:
     """One HTML file for a checker: the model, statics, envelopes and modes, and with a spectrum the earthquake."""
     from structx.reporting.contents import lowest_modes, of_one_variant
 
@@ -264,7 +272,7 @@ def report(job: Job, earthquake: Earthquake, cases: tuple[str, ...], second_orde
     if buckling:
         own = [case for case in calm if case in combinations(job.solved)] or calm
         results.append(sx.buckling(job.with_cases(own), mass=job.mass, torsion=buckling == "torsion"))
-    sx.report(job.solved, job.output, *results, units=job.report.formatter.system)
+    sx.report(job.solved, job.output, *results, notes="\n".join(notes), units=job.report.formatter.system)
     job.report.note(f"Wrote {job.output}")
 
 

@@ -13,8 +13,9 @@ import structx as sx
 from structx.boundary.problem import Problem
 from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, Job
 from structx.errors import ModelError, listing
-from structx.io.earthquake_summary import Storeys, method_of, reduction_note
+from structx.io.earthquake_summary import floor_beams_note, method_of, reduction_note
 from structx.io.excitations import spectrum_of_record
+from structx.io.storey_summary import Storeys
 from structx.tables.typed_numbers import plain_number
 
 _FILE = click.Path(path_type=Path)
@@ -135,5 +136,6 @@ def print_peaks(job: Job, peaks: xr.Dataset) -> None:
         report.note("Storey shears and drifts are not printed for a sweep. sx.storey_shear and sx.drift take one.")
     elif peaks.sizes["case"] and (storeys := Storeys(job.solved, peaks, report.formatter)).exist:
         report.table("Storey shears, and the largest drifts", storeys.table())
-    if note := reduction_note(peaks):
+    report.peaks("Largest peak accelerations", peaks["absolute_acceleration"].isel(dof=peaks["motion_units"] != "rad"))
+    for note in filter(None, (reduction_note(peaks), floor_beams_note(job.solved))):
         report.note(note)

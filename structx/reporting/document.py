@@ -27,6 +27,8 @@ class Chapter:
         self.title, self._digits = title, digits
         self.sections: list[tuple[str, list[str]]] = [("", [])]
         """Each one's title and HTML. The first is what stands before any."""
+        self.findings: dict[str, str] = {}
+        """Its main results, for the first page."""
 
     def _add(self, html: str) -> None:
         self.sections[-1][1].append(html)
@@ -99,12 +101,19 @@ def document(title: str, facts: Mapping[str, str], chapters: Sequence[Chapter]) 
             entries.append(f'<a href="#{key}">{words}</a>')
             body += [f'<{heading} id="{key}">{words}</{heading}>\n', *parts]
         contents.append(f"<li>{entries[0]}<ol>{''.join(f'<li>{entry}</li>' for entry in entries[1:])}</ol></li>")
-    listed = "".join(f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in facts.items() if text)
+    found = [
+        (name, f"{text} (chapter {n})") for n, own in enumerate(chapters, 1) for name, text in own.findings.items()
+    ]
+    listed = "".join(
+        f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in [*facts.items(), *found] if text
+    )
+    running = "".join(f"\\{ord(letter):06x}" for letter in title[:90])  # as CSS escapes, which can be nothing but text
     to_sign = "".join(f"<tr><td>{role}</td><td></td><td></td><td></td></tr>" for role in ("Prepared by", "Checked by"))
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<title>{escape(title)}</title><style>{asset("report.css")}</style></head>
+<title>{escape(title)}</title><style>{asset("report.css")}
+@page {{ @bottom-left {{ content: "{running}"; font: 8pt sans-serif; color: #5d6b78; }} }}</style></head>
 <body><h1>{escape(title)}</h1><p>Report of a structural analysis</p><dl>{listed}</dl>
 <table class="signatures"><tr><th></th><th>Name</th><th>Date</th><th>Signature</th></tr>{to_sign}</table>
 <nav><h2>Contents</h2><ol>{"".join(contents)}</ol></nav>

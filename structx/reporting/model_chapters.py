@@ -1,6 +1,7 @@
 """The chapters that need no result: the structure, its loads, and the conventions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from structx.plot.scene import GREY, Members, Scene
 from structx.reporting.document import Chapter, asset
 from structx.reporting.model_tables import ModelSheets
 
-MOST_LINES = 16  # grid lines that get pictures of their own
+MOST_LINES = 16  # grid lines, and storeys, that get pictures of their own
 _PROPERTIES = {
     "section": {
         "A": ("area", "{L}^2"),
@@ -39,6 +40,7 @@ _CONVENTIONS = (
     "A place along a member is measured from its start. A dash stands for a value that is not known or does not exist.",
     "The peaks of a response spectrum have no sign, and do not occur together. "
     "Each is combined from its own modal values.",
+    "A beam between two nodes of a rigid floor cannot stretch, so its axial force reads 0.",
     "Utilization is von Mises stress over the yield strength. It is no code check: it knows nothing of buckling, "
     "plastic reserve or partial factors.",
 )
@@ -58,6 +60,7 @@ def structure_chapter(drawing: ModelDrawing, sheets: ModelSheets) -> Chapter:
     if len(set(sections)) > 1:
         chapter.scenes([by_category(drawing, "Sections", sections)])
     chapter.scenes((line.structure(f"Names on {line.subset.title}") for line in lines if line.subset), names=True)
+    chapter.scenes(_plans(drawing), names=True)
     chapter.section("Tables")
     chapter.text(
         "These are in the model's own units, with its parameters at their values. An empty cell has its default."
@@ -67,6 +70,17 @@ def structure_chapter(drawing: ModelDrawing, sheets: ModelSheets) -> Chapter:
     for kind in _PROPERTIES:
         chapter.table(f"{kind}s, with the values that are used", _properties(drawing, kind))
     return chapter
+
+
+def _plans(drawing: ModelDrawing) -> Iterator[Scene]:
+    storeys = [
+        subset for name, subset in drawing.subsets.items() if name.startswith("storey ") and not drawing.frame.plane
+    ]
+    for storey in storeys if len(storeys) <= MOST_LINES else ():
+        scene = drawing.only(replace(storey, camera="Plan")).structure(f"Plan of {storey.title}")
+        scene.lines.pop("floors", None)  # whose outline would cut across a re-entrant corner
+        scene.texts = [text for text in scene.texts if not text[1].startswith("Z")]
+        yield scene
 
 
 def _properties(drawing: ModelDrawing, kind: str) -> pd.DataFrame:
@@ -92,12 +106,14 @@ def loads_chapter(drawing: ModelDrawing, sheets: ModelSheets, spectrum_acts: boo
 def _load_cases(drawing: ModelDrawing, spectrum_acts: bool) -> Iterator[Scene]:
     names = drawing.problem.labels["load_case"]
     for name, weights, ground in zip(names, np.eye(len(names)), drawing.loading.ground[0], strict=True):
-        is_scaled = spectrum_acts and ground.any()
-        scene = drawing.empty(f"Load case {name}" + ", as a factor on the spectrum" * bool(is_scaled))
+        scene = drawing.empty(f"Load case {name}")
         lines = drawing.points_along(2)
         scene.members = Members(lines, drawing.members, 0 * lines[..., 0], palette=(GREY,))  # so that loads stand out
         drawing.fittings(scene, drawing.xyz)
         drawing.add_loads(scene, weights)
+        if spectrum_acts and ground.any():  # its size is then a factor, and no acceleration
+            words = "direction of the earthquake"
+            scene.texts = [(at, words if own.startswith("ground ") else own, ink) for at, own, ink in scene.texts]
         yield scene
 
 

@@ -69,6 +69,7 @@ def _frame(table: str, rows: list[dict[str, Any]], units: Units) -> pd.DataFrame
     if table == "combinations":
         terms = pd.DataFrame(rows).fillna({"factor": 1.0})
         sums = (terms["factor"].map(number) + " × " + terms["case"]).groupby(terms["name"], sort=False).agg(" + ".join)
+        sums = sums.str.replace(r" \+ -(?=[\d.e+-]+ × )", " − ", regex=True)
         return pd.DataFrame({"name": sums.index, "is": sums.values})
     declared = TABLES[table].columns
     present = {column for row in rows for column in row}

@@ -11,6 +11,7 @@ from structx.analysis.static import static
 from structx.boundary.cases import ground_cases, usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly, analysis_of
 from structx.errors import WARNINGS, ModelError, noted_warnings
+from structx.io.earthquake_summary import floor_beams_note
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.formatter import UnitSystem
 from structx.io.tabular import number
@@ -19,16 +20,18 @@ from structx.reporting import contents
 from structx.reporting.document import Chapter, document
 from structx.reporting.dynamic_chapters import (
     buckling_chapter,
-    earthquake_chapter,
     modes_chapter,
     response_chapter,
 )
+from structx.reporting.earthquake_chapter import earthquake_chapter
 from structx.reporting.model_chapters import conventions_chapter, loads_chapter, structure_chapter
 from structx.reporting.model_tables import model_sheets
 from structx.reporting.static_chapters import add_envelope_tables, design_cases, envelope_chapter, statics_chapter
 
 
-def report(model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, units: UnitSystem | None = None) -> None:
+def report(
+    model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, notes: str = "", units: UnitSystem | None = None
+) -> None:
     """Write one HTML file for a checker. It needs no network, and prints on A4.
 
     It holds the model's tables and its hash, pictures of the structure and of each load case, a chapter for each
@@ -44,6 +47,8 @@ def report(model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, units: 
         Those of `static`, `modal`, `response_spectrum`, `buckling`, `harmonic`, `transient`, `envelope` and `drift`. A
         static one gets the envelope of its combinations, in which a spectrum's peaks stand for the ground rows.
         Without any, statics and the lowest modes are solved.
+    notes : str, optional
+        Your own words for the checker. Each line is a paragraph.
     units : {"SI", "US", "model"}, optional
         The units of the results. By default SI, or US for a model in feet or inches.
 
@@ -59,12 +64,14 @@ def report(model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, units: 
     file = as_path(path)
     if file.suffix.lower() not in (".html", ".htm"):
         raise ModelError(f"{file.name}: a report's name ends in .html. For a PDF, print that from a browser.")
+    if not isinstance(notes, str):
+        raise ModelError(f"notes: expected text, but got {notes!r:.60}.")
     refuse_overwriting(file, getattr(model, "encoding", {}).get(INPUTS, ()))
     with replacing(file) as temporary:
-        temporary.write_text(report_html(model, results, units), encoding="utf-8")
+        temporary.write_text(report_html(model, results, units, notes), encoding="utf-8")
 
 
-def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: UnitSystem | None) -> str:
+def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: UnitSystem | None, notes: str = "") -> str:
     raised = {"The model": getattr(model, "encoding", {}).get(WARNINGS, "").splitlines()}
     model, results = contents.of_one_variant(model, given)
     for result in results:
@@ -78,10 +85,14 @@ def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: Unit
         chapters += [*_of_results(drawing, results), conventions_chapter()]
     for result in results:
         raised.setdefault(f"sx.{analysis_of(result)}", []).extend(result.attrs.get(WARNINGS, "").splitlines())
-    raised["In this report"] = later
+    raised["In this report"] = later + [note for note in [floor_beams_note(model)] if note and has_spectrum]
     warnings = {message: source for source, messages in reversed(raised.items()) for message in messages}
     facts = _facts(drawing) | {"Model hash": sheets.digest, "Warnings": str(len(warnings) or "none")}
-    return document(drawing.problem.title or "Untitled model", facts, [_warnings_chapter(warnings), *chapters])
+    return document(
+        drawing.problem.title or "Untitled model",
+        facts,
+        [*_notes_chapter(notes), _warnings_chapter(warnings), *chapters],
+    )
 
 
 def _facts(drawing: ModelDrawing) -> dict[str, str]:
@@ -96,6 +107,14 @@ def _facts(drawing: ModelDrawing) -> dict[str, str]:
         "Variant": ", ".join(variant),
         "Units of the model": problem.units.format("{L}, {F}, {M} and s"),
     }
+
+
+def _notes_chapter(notes: str) -> Iterator[Chapter]:
+    if notes.strip():
+        chapter = Chapter("Notes", number)
+        for line in notes.splitlines():
+            chapter.text(line.strip())
+        yield chapter
 
 
 def _warnings_chapter(warnings: dict[str, str]) -> Chapter:

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from structx.boundary.cases import ground_cases
 from structx.boundary.datasets import option_of
+from structx.boundary.spectra import KEPT
 from structx.errors import listing, quoted
-from structx.io.earthquake_summary import Storeys
+from structx.io.earthquake_summary import method_of, reduction_note
 from structx.io.formatter import name_of_force, of_springs
 from structx.io.reaction_summary import bounds_table, restraint_bounds, resultants
 from structx.io.stability_summary import critical_factor, slack_names
 from structx.io.static_summary import envelope_tables, extremes, extremes_table, governing_table, stress_table
+from structx.io.storey_summary import Storeys
 from structx.io.tabular import denoised, supported
 from structx.plot.colouring import by_value
 from structx.plot.deformed_shape import DeformedShape
@@ -97,7 +100,16 @@ def envelope_chapter(drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Datase
     chapter = Chapter("Envelopes" + _order(result) + ", with the earthquake" * (peaks is not None), formatter.digits)
     ground = f" Ground rows count as {exact.attrs['ground_rows']}." if "ground_rows" in exact.attrs else ""
     chapter.text(f"These are the exact extremes over {quoted(result['case'].values, ALL_CASES)}.{ground}")
+    chapter.text("" if peaks is None else f"{peaks[KEPT].attrs['source']}. {method_of(peaks)}")
     chapter.table("The extremes of all members", governing_table(exact, formatter, drawing.extent))
+    bounds = exact if peaks is not None else exact.assign(restraint_bounds(result).data_vars)
+    chapter.table("The extremes of all reactions", _governing_reactions(bounds_table(bounds, "reaction", formatter)))
+    if "utilization" in exact and exact["utilization"].notnull().any():
+        worst = exact.isel(member_name=int(np.nanargmax(exact["utilization"].values.round(9))))
+        where = f'"{worst["member_name"].item()}", in "{worst["utilization_case"].item()}"'
+        chapter.findings["Highest utilization"] = f"{worst['utilization'].item():.2f} in {where}: no code check"
+    if peaks is not None:
+        _add_design_drifts(chapter, drawing, result, peaks)
     chapter.section("Diagrams")
     curves = envelope_curves(model, result, drawing.stations, peaks)
     lines = elevations(drawing)
@@ -105,10 +117,30 @@ def envelope_chapter(drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Datase
         chapter.scenes(_diagrams(drawing, curves, exact))
     for line in lines:
         chapter.scenes(_on_grid_line(line, curves.isel(element=line.elements), exact))
-    add_envelope_tables(
-        chapter, drawing, exact if peaks is not None else exact.assign(restraint_bounds(result).data_vars)
-    )
+    add_envelope_tables(chapter, drawing, bounds)
     return chapter
+
+
+def _governing_reactions(rows: pd.DataFrame) -> pd.DataFrame:
+    by_kind = rows.groupby("reaction", sort=False)
+    high, low = rows.loc[by_kind["max"].idxmax()], rows.loc[by_kind["min"].idxmin()]
+    lowest = {"min": low["min"].to_numpy(), "node ": low["node"].to_numpy(), "case ": low["case "].to_numpy()}
+    return high[["reaction", "unit", "max", "node", "case"]].assign(**lowest)
+
+
+def _add_design_drifts(chapter: Chapter, drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Dataset) -> None:
+    seismic = result.isel(case=result["case"].isin(ground_cases(drawing.model)))
+    if (storeys := Storeys(drawing.model, seismic, drawing.formatter, peaks)).have_drifts:
+        chapter.section("Drifts")
+        both = " The code's factor multiplies both, since the other loads hold any accidental torsion." * bool(
+            storeys.times
+        )
+        chapter.text(
+            f"Each is the size of the drift under the other loads, plus its peak.{both} {reduction_note(peaks)}"
+        )
+        chapter.table("The largest drifts in the seismic cases", storeys.table())
+        largest = float(storeys.drifts["drift_ratio"].max())
+        chapter.findings["Largest seismic drift"] = f"{storeys.times}ratio = {100 * largest:.3g} %"
 
 
 def add_envelope_tables(chapter: Chapter, drawing: ModelDrawing, exact: xr.Dataset) -> None:

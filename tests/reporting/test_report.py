@@ -87,7 +87,8 @@ def test_an_earthquake_joins_the_envelope_and_its_drifts_take_the_behaviour_fact
     words = written(model, sx.static(model), peaks).words
     assert "A Fx kN 4.00 design −6.00 design" in words and "plus and minus the peaks" in words
     assert "2 × drift x (mm)" in words and f"E 1 0 5.00 {2e3 * 5000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
-    assert "E Σ loads" not in words
+    assert "E Σ loads" not in words and 'Base shear 5.00 kN in "E"' in words
+    assert f"design 1 0 {2e3 * 6000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
     with pytest.warns(sx.StructxWarning, match="as a static acceleration"):
         assert 'In this report: The envelope takes the ground rows of "design"' in written(model).words
 
@@ -102,6 +103,17 @@ def test_every_warning_is_listed_even_from_a_file(written, tmp_path):
     assert len(warnings) == 2 and all(warning in page.words for warning in warnings) and "Warnings 2" in page.words
 
 
+def test_floor_beams_that_a_diaphragm_holds_only_at_their_ends_are_named(written):
+    floor = {"area_loads": [{"case": "G", "corners": "0-0-1, 1-0-1, 1-1-1, 0-1-1", "qz": -4000, "span": "x"}]}
+    floor |= {
+        "links": [{"kind": "diaphragm", "leader": "0-0-1", "follower": "*-1"}],
+        "ground": [{"case": "E", "ax": 1}],
+    }
+    model = building(1, 1, mass_sources=[{"case": "G", "factor": 1}], **floor)
+    words = written(model, sx.response_spectrum(model, FLAT, static_correction=True)).words
+    assert 'holds the beams "0-0-10-1-1" and "1-0-11-1-1" only at their ends' in words and "Warnings 1" in words
+
+
 def test_text_stays_text(written):
     evil = "<script>alert(1)</script>\"'&</svg><img src=x>"
     model = frame(
@@ -114,7 +126,7 @@ def test_text_stays_text(written):
     )
     with collected_warnings():
         peaks = sx.response_spectrum(model, FLAT.assign_attrs(source=evil), 1)
-        page = written(model, sx.static(model), peaks, sx.buckling(model), sx.transient(model, ramp()))
+        page = written(model, sx.static(model), peaks, sx.buckling(model), sx.transient(model, ramp()), notes=evil)
     assert f"<h1>{escape(evil)}</h1>" in page.html and evil not in page.html
 
 

@@ -19,9 +19,10 @@ from structx.app.widgets import box, entry, select
 from structx.boundary.cases import combinations, with_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.errors import ModelError, collected_warnings
-from structx.io.earthquake_summary import Storeys, accelerations, member_peaks, modes_table, reduction_note
+from structx.io.earthquake_summary import accelerations, floor_beams_note, member_peaks, modes_table, reduction_note
 from structx.io.formatter import name_of_force, of_springs
 from structx.io.reaction_summary import bounds_table
+from structx.io.storey_summary import Storeys
 from structx.io.tabular import number, titled, unit_of
 from structx.plot.charts import chart
 from structx.plot.deformed_shape import DeformedShape
@@ -126,7 +127,7 @@ class SpectrumView(View):
         model = shaking.drawing(live).model
         content.result, content.model = peaks, model
         content.figures["spectrum"] = _curve(live, accelerations(model, peaks, live.formatter), request["count"])
-        notes = f"{chosen.curve.attrs['source']}.", chosen.on_damping, reduction_note(peaks)
+        notes = f"{chosen.curve.attrs['source']}.", chosen.on_damping, reduction_note(peaks), floor_beams_note(model)
         content.side += markup.note(" ".join(notes))
         return content
 
