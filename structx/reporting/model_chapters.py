@@ -73,14 +73,16 @@ def structure_chapter(drawing: ModelDrawing, sheets: ModelSheets) -> Chapter:
 
 
 def _plans(drawing: ModelDrawing) -> Iterator[Scene]:
-    storeys = [
-        subset for name, subset in drawing.subsets.items() if name.startswith("storey ") and not drawing.frame.plane
-    ]
-    for storey in storeys if len(storeys) <= MOST_LINES else ():
-        scene = drawing.only(replace(storey, camera="Plan")).structure(f"Plan of {storey.title}")
-        scene.lines.pop("floors", None)  # whose outline would cut across a re-entrant corner
-        scene.texts = [text for text in scene.texts if not text[1].startswith("Z")]
-        yield scene
+    """The level members of each floor."""
+    storeys = [subset for name, subset in drawing.subsets.items() if name.startswith("storey ")]
+    is_level = abs(drawing.frame.elements.axes[0, :, 0, 2]) < 1e-3
+    for storey in storeys if len(storeys) <= MOST_LINES and not drawing.frame.plane else ():
+        floor = replace(storey, elements=storey.elements & is_level, camera="Plan")
+        if floor.elements.any():
+            scene = drawing.only(floor).structure(f"Plan of {storey.title}")
+            for layer in ("floors", "ties"):  # a diaphragm's outline would cut across a re-entrant corner
+                scene.lines.pop(layer, None)
+            yield scene
 
 
 def _properties(drawing: ModelDrawing, kind: str) -> pd.DataFrame:

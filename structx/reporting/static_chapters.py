@@ -100,7 +100,8 @@ def envelope_chapter(drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Datase
     chapter = Chapter("Envelopes" + _order(result) + ", with the earthquake" * (peaks is not None), formatter.digits)
     ground = f" Ground rows count as {exact.attrs['ground_rows']}." if "ground_rows" in exact.attrs else ""
     chapter.text(f"These are the exact extremes over {quoted(result['case'].values, ALL_CASES)}.{ground}")
-    chapter.text("" if peaks is None else f"{peaks[KEPT].attrs['source']}. {method_of(peaks)}")
+    if peaks is not None:
+        chapter.text(". ".join([*peaks[KEPT].attrs["source"].splitlines(), method_of(peaks)]))
     chapter.table("The extremes of all members", governing_table(exact, formatter, drawing.extent))
     bounds = exact if peaks is not None else exact.assign(restraint_bounds(result).data_vars)
     chapter.table("The extremes of all reactions", _governing_reactions(bounds_table(bounds, "reaction", formatter)))
