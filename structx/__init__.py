@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from structx._version import __version__ as __version__
 from structx.analysis.buckling import buckling
 from structx.analysis.harmonic import harmonic
 from structx.analysis.modal import modal
@@ -39,7 +40,6 @@ if _TYPE_CHECKING:
     from structx.substructuring.substructure import substructure
     from structx.tables.catalog import catalog
 
-__version__ = "0.1.0"
 __all__ = [
     "InstabilityError",
     "MechanismError",

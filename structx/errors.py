@@ -95,6 +95,12 @@ def noted_warnings() -> Iterator[list[str]]:
             warn(message)
 
 
+def as_attribute(messages: Iterable[str]) -> dict[str, str]:
+    """For the `attrs` of what keeps these warnings."""
+    text = "\n".join(dict.fromkeys(filter(None, messages)))
+    return {WARNINGS: text} if text else {}
+
+
 def listing(items: Iterable[object], most: int = 6, joint: str = "and") -> str:
     """ "A, B and C", cut short after `most`."""
     words = [str(item) for item in items]

@@ -11,7 +11,7 @@ import xarray as xr
 
 from structx.boundary.arguments import reals, units_of
 from structx.boundary.datasets import ModelOrAssembly
-from structx.errors import ModelError, listing, suggest, warn
+from structx.errors import ModelError, as_attribute, listing, noted_warnings, suggest, warn
 from structx.mechanics.code_spectra import GROUNDS, Curve, Ground, asce, eurocode_design, eurocode_elastic
 from structx.schema.units import Units
 from structx.tables.parameters import expressed_in
@@ -65,7 +65,10 @@ def design_spectrum(
     name, own_units = _SPELLINGS.get(re.sub(r"[\W_]", "", str(code).lower())), units_of(units)
     if name is None:
         raise ModelError(f'code: there is no spectrum of "{code}".{suggest(code, _PARAMETERS)}')
-    (periods, levels), source, attrs = (_eurocode if name == EUROCODE else _asce)(_Given(name, parameters), own_units)
+    of_code = _eurocode if name == EUROCODE else _asce
+    with noted_warnings() as messages:
+        (periods, levels), source, attrs = of_code(_Given(name, parameters), own_units)
+    attrs |= as_attribute(messages)
     attrs |= {"units": own_units.format("{L}/s^2"), "length_units": own_units.length, "source": source}
     attrs["cited_peak"] = levels.max()  # so that a report sees whether it has been scaled since
     coords = {"period": ("period", periods, {"long_name": "period", "units": "s"})}

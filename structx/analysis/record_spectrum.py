@@ -10,7 +10,7 @@ from structx._limits import require_memory
 from structx.arrays import label_array
 from structx.boundary.arguments import reals, series
 from structx.boundary.datasets import dataset
-from structx.errors import ModelError
+from structx.errors import WARNINGS, ModelError, as_attribute
 from structx.mechanics.oscillators import oscillator_peaks
 from structx.schema.results import RESULTS
 from structx.schema.units import Units
@@ -74,7 +74,7 @@ def record_spectrum(record: xr.DataArray, periods: ArrayLike, damping_ratio: Arr
 
 def _attrs(name: str, record: xr.DataArray) -> dict[str, str]:
     """A record that does not state its unit gives values without one."""
-    attrs = {"long_name": RESULTS[name].long_name}
+    attrs = {"long_name": RESULTS[name].long_name} | as_attribute([record.attrs.get(WARNINGS, "")])
     if length := record.attrs.get("length_units"):
         attrs |= {"units": Units(length).attrs(RESULTS[name])["units"].partition(" or ")[0], "length_units": length}
     return attrs | {"source": f"The spectrum of {record.attrs.get('source', 'a record')}"}

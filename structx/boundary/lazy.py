@@ -13,7 +13,7 @@ from structx.boundary.datasets import ModelOrAssembly, each_dataset, select_vari
 from structx.boundary.labels import positions_among
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
-from structx.errors import WARNINGS, ModelError, collected_warnings, noted_warnings, warn
+from structx.errors import WARNINGS, ModelError, as_attribute, collected_warnings, noted_warnings, warn
 from structx.schema.registry import MODEL_DIMS, RESERVED
 from structx.schema.results import RESULT_DIMS
 
@@ -29,7 +29,7 @@ def _variables(source: ModelOrAssembly) -> list[xr.Variable]:
 def lazily(function: Callable[P, xr.Dataset]) -> Callable[P, xr.Dataset]:
     """For functions whose first argument is a model. Further Datasets are results, to be matched with it.
 
-    What it returns keeps its warnings, for a report.
+    What it returns keeps its warnings, and those of a spectrum or a record, for a report.
     """
     signature = inspect.signature(function)
 
@@ -39,10 +39,16 @@ def lazily(function: Callable[P, xr.Dataset]) -> Callable[P, xr.Dataset]:
         if not any(hasattr(variable._data, "dask") for source in given for variable in _variables(source)):
             with noted_warnings() as messages:
                 result = function(*args, **kwargs)
-            return result.assign_attrs({WARNINGS: "\n".join(messages)}) if messages else result
+            result.attrs |= as_attribute([*_kept_warnings([*args, *kwargs.values()]), *messages])
+            return result
         return _deferred(wrapper, dict(signature.bind(*args, **kwargs).arguments))
 
     return wrapper
+
+
+def _kept_warnings(arguments: list[Any]) -> list[str]:
+    each = [own for value in arguments for own in (value.values() if isinstance(value, dict) else [value])]
+    return [own.attrs.get(WARNINGS, "") for own in each if isinstance(own, xr.DataArray)]
 
 
 def _with_labels(data: xr.Dataset) -> xr.Dataset:

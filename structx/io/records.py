@@ -8,7 +8,7 @@ import xarray as xr
 from structx._limits import limits
 from structx.boundary.arguments import reals, series, switch, units_of
 from structx.boundary.datasets import ModelOrAssembly
-from structx.errors import ModelError, warn
+from structx.errors import ModelError, as_attribute, noted_warnings, warn
 from structx.io.files import PathLike, as_path, decode, read_bytes
 from structx.io.record_columns import record_columns, spectrum_columns
 from structx.io.record_headers import (
@@ -103,7 +103,13 @@ def read_spectrum(
 def read_series(
     data: bytes, name: str, dim: str, units: Units, in_g: bool = False, step: Any = None, column: Any = None
 ) -> xr.DataArray:
-    """Values over `dim`, "time" or "period"."""
+    """Values over `dim`, "time" or "period", which keep their warnings for a report."""
+    with noted_warnings() as messages:
+        values = _series(data, name, dim, units, in_g, step, column)
+    return values.assign_attrs(as_attribute(messages))
+
+
+def _series(data: bytes, name: str, dim: str, units: Units, in_g: bool, step: Any, column: Any) -> xr.DataArray:
     text, in_g = decode(data, name), switch("in_g", in_g)
     if text.count("\n") >= limits().rows:
         raise ModelError(f"{name}: it has more than {limits().rows:,} rows, which is the limit.")

@@ -82,20 +82,7 @@ def drifts(model: ModelOrAssembly, result: xr.Dataset, spectrum: xr.Dataset | No
         if isinstance(recovery, SpectralRecovery):
             found = _of_peaks(own, recovery.shaken(variants), amplified)
         elif beside is not None:
-            design = DesignCases(recovery, beside, variants)
-            # The other loads of such a case include any accidental torsion, which a code amplifies too.
-            factor = (
-                np.where(design.shaken.weights != 0, design.shaken.amplification, 0).max(axis=1)
-                if amplified
-                else np.zeros(1)
-            )
-            static = (
-                abs(values) * np.where(factor, factor, 1)[:, None, None]
-                for values in own.drifts(frame, design.motion().displacement[0])
-            )
-            found = [
-                peaks + others for peaks, others in zip(_of_peaks(own, design.shaken, amplified), static, strict=True)
-            ]
+            found = _with_other_loads(own, DesignCases(recovery, beside, variants), amplified)
         else:
             moves = recovery.motion(variants, with_inertia=False).displacement
             each = own.drifts(frame, moves.reshape(-1, frame.size))
@@ -115,3 +102,13 @@ def _of_peaks(columns: Columns, shaken: Shaken, amplified: bool) -> list[NumberA
         shaken = replace(shaken, weights=shaken.weights * shaken.amplification)
     each = columns.drifts(shaken.terms.system.frame, shaken.terms.values["displacement"])
     return [shaken.peaks(values) for values in each]
+
+
+def _with_other_loads(columns: Columns, design: DesignCases, amplified: bool) -> list[NumberArray]:
+    """Those of a seismic case include any accidental torsion, which a code amplifies too: by the larger factor."""
+    shaken = design.shaken
+    factor = np.where((shaken.weights != 0) & amplified, shaken.amplification, 0).max(axis=1)
+    factor = np.where(factor == 0, 1, factor)[:, None, None]
+    static = columns.drifts(shaken.terms.system.frame, design.motion().displacement[0])
+    peaks = _of_peaks(columns, shaken, amplified)
+    return [factor * abs(others) + peak for others, peak in zip(static, peaks, strict=True)]

@@ -194,14 +194,13 @@ def _of_elements(
 
 
 def _of_restraints(design: DesignCases, cases: Labels, variants: Variants) -> dict[str, AnyArray]:
-    arrays = {}
+    arrays: dict[str, AnyArray] = {}
     for name, (static, peaks) in design.restraints().items():
         for extreme, sign in SIGNS.items():
             signed = sign * static + peaks
-            case = np.where(signed.any(axis=0), cases[signed.argmax(axis=0)], "")
-            for key, values in (
-                (f"{name}_{extreme}", sign * signed.max(axis=0) + 0.0),
-                (f"{name}_{extreme}_case", case),
-            ):
-                arrays[key] = variants.on_nodes(values[None]) if name == "reaction" else values[None]
+            found = {f"{name}_{extreme}": sign * signed.max(axis=0) + 0.0}
+            found[f"{name}_{extreme}_case"] = np.where(signed.any(axis=0), cases[signed.argmax(axis=0)], "")
+            arrays |= {
+                key: variants.on_nodes(own[None]) if name == "reaction" else own[None] for key, own in found.items()
+            }
     return arrays

@@ -16,7 +16,6 @@ from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
 from structx.errors import ModelError, NoMassError, collected_warnings, listing
 
-ANALYSES = ("static", "modal", "response_spectrum", "buckling", "harmonic", "transient")
 _NEEDED = {
     "static": ["displacement", "reaction", "applied_load", "internal_force"],
     "modal": ["displacement", "natural_frequency", "effective_mass", "total_mass"],
@@ -65,35 +64,37 @@ def is_derived(result: xr.Dataset) -> bool:
 
 def require_own(model: ModelOrAssembly, result: xr.Dataset) -> None:
     """A checker takes the tables for the cause of the results, so those that can be are solved again and compared."""
-    analysis = analysis_of(result)
+    analysis, problem = analysis_of(result), Problem(model)
     if is_derived(result):
-        if not np.isin(result["member_name"].values, Problem(model).frame(Problem(model).sweep.first).members).all():
+        if not np.isin(result["member_name"].values, problem.frame(problem.sweep.first).members).all():
             raise ModelError("report: an envelope or drifts name members that the model lacks.")
         return
     if analysis not in _NEEDED or not set(_NEEDED[analysis]) <= set(result.data_vars):
-        kinds = listing([*ANALYSES, "envelope", "drift"], 9, "or")
+        kinds = listing([*_NEEDED, "envelope", "drift"], 9, "or")
         raise ModelError(f"report takes whole results of {kinds}, but one holds only {listing(result.data_vars)}.")
-    for case in np.setdiff1d(result["case"].values, Problem(model).labels["case"]) if "case" in result.dims else ():
+    for case in np.setdiff1d(result["case"].values, problem.labels["case"]) if "case" in result.dims else ():
         raise ModelError(f'report: the {analysis} result has the case "{case}", which the model lacks.')
-    mass = result["mass_model"].item() if isinstance(model, xr.Dataset) else None
     with collected_warnings():
-        if analysis == "modal":
-            compared, again = (
-                "natural_frequency",
-                modal(model, int(result["mode"].max()), mass, preload=option_of(result, "preload_case")),
-            )
-        elif analysis == "static":
-            own = with_cases(model, result["case"].values.tolist())
-            compared, again = "displacement", static(own, mass, second_order=bool(option_of(result, "second_order")))
-        elif analysis == "buckling":
-            own, torsion = with_cases(model, result["case"].values.tolist()), bool(option_of(result, "buckling_kind"))
-            compared, again = "load_factor", buckling(own, int(result["mode"].max()), mass, torsion=torsion)
-        else:
-            return
-    for name in (compared, "reaction")[: 1 + (analysis == "static")]:
+        again = _solved_again(model, result)
+    for name in again.data_vars:
         given, found = (own.fillna(0) for own in xr.align(result[name], again[name], join="left"))
         within = [dim for dim in ("node", "dof") if dim in found.dims]
         if (abs(given - found).max(within) > AGREE * abs(found).max(within) + 1e-9 * abs(found).max()).any():
             raise ModelError(
                 f"report: the {analysis} result is not this model's, which gives another {name}. Solve again."
             )
+
+
+def _solved_again(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
+    """The variables to compare. A spectrum's result is checked wherever something is derived from it."""
+    analysis, mass = analysis_of(result), result["mass_model"].item() if isinstance(model, xr.Dataset) else None
+    if analysis == "modal":
+        count, preload = int(result["mode"].max()), option_of(result, "preload_case")
+        return modal(model, count, mass, preload=preload)[["natural_frequency"]]
+    model = with_cases(model, result["case"].values.tolist())
+    if analysis == "static":
+        return static(model, mass, second_order=bool(option_of(result, "second_order")))[["displacement", "reaction"]]
+    if analysis == "buckling":
+        count, torsion = int(result["mode"].max()), bool(option_of(result, "buckling_kind"))
+        return buckling(model, count, mass, torsion=torsion)[["load_factor"]]
+    return xr.Dataset()

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import xarray as xr
 
-import structx
+from structx._version import __version__
 from structx.analysis.static import static
 from structx.boundary.cases import ground_cases, usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly, analysis_of
@@ -101,7 +101,7 @@ def _facts(drawing: ModelDrawing) -> dict[str, str]:
     counts = {"nodes": len(drawing.joints), "members": len(frame.members), "elements": len(frame.elements)}
     counts |= {"springs": problem.count("spring"), "load cases": problem.count("load_case")}
     return {
-        "Program": f"structx {structx.__version__}",
+        "Program": f"structx {__version__}",
         "Model": ("In a plane. " if frame.plane else "In space. ")
         + ", ".join(f"{name}: {n:,}" for name, n in counts.items() if n).capitalize(),
         "Variant": ", ".join(variant),

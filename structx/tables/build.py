@@ -15,7 +15,7 @@ from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_panels import report_doubtful_panels
 from structx.boundary.sweep import Block
-from structx.errors import WARNINGS, ModelError, collected_warnings, noted_warnings, suggest
+from structx.errors import ModelError, as_attribute, collected_warnings, noted_warnings, suggest
 from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
 from structx.mechanics.loading import Loading
 from structx.schema.declaration import AXES, SIDES
@@ -85,7 +85,7 @@ class ModelTables:
         """The model keeps its warnings, for a report."""
         with noted_warnings() as messages:
             model = self._built(overrides)
-        model.encoding |= {WARNINGS: "\n".join(messages)} if messages else {}
+        model.encoding |= as_attribute(messages)
         return model
 
     def _built(self, overrides: Mapping[str, Any] | None) -> xr.Dataset:

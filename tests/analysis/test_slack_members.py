@@ -242,7 +242,7 @@ def test_a_vibration_that_would_lift_a_machine_off_its_pad_is_warned_of():
         masses=[{"node": "P", "mass": 2}],
         loads=loads,
     )
-    with pytest.warns(sx.StructxWarning, match='In the cases "wild", the motion is large enough for the spring "pad"'):
+    with pytest.warns(sx.StructxWarning, match='In the case "wild", the motion is large enough for the spring "pad"'):
         sx.harmonic(model, 10 / (2 * np.pi), preload="dead")  # which amplifies by 4 / 3
     time = np.linspace(0, 0.5, 201)
     sx.transient(model, xr.DataArray(-np.ones(201), {"time": time}), "modal", preload="dead")  # it only presses harder

@@ -98,9 +98,9 @@ def test_every_warning_is_listed_even_from_a_file(written, tmp_path):
         model = beam(
             element={"divisions": 8}, gravity=[{"gy": -9810}], units={"length": "m"}, ground=[{"case": "E", "ay": 1}]
         )
-        sx.save(sx.response_spectrum(model, FLAT, 1), tmp_path / "peaks.nc")
+        sx.save(sx.response_spectrum(model, sx.design_spectrum("EC8", ag=0.2, ground="A"), 1), tmp_path / "peaks.nc")
     page = written(model, sx.load(tmp_path / "peaks.nc"))
-    assert len(warnings) == 2 and all(warning in page.words for warning in warnings) and "Warnings 2" in page.words
+    assert len(warnings) == 3 and all(warning in page.words for warning in warnings) and "Warnings 3" in page.words
 
 
 def test_floor_beams_that_a_diaphragm_holds_only_at_their_ends_are_named(written):

@@ -65,7 +65,8 @@ class SwitchCheck:
         switches = largest > MARGIN * abs(self._stretch) + 1e-9 * largest.max(axis=1, keepdims=True, initial=0.0)
         if switches.any():
             members = named(self._structure.system.frame, *self._structure.one_way.slack(~switches.any(axis=0)))
+            own = cases[switches.any(axis=1)]
             warn(
-                f"In the cases {quoted(cases[switches.any(axis=1)])}, the motion is large enough for {members} to lift "
+                f"In the case{'s' * (len(own) > 1)} {quoted(own)}, the motion is large enough for {members} to lift "
                 "off, go slack or come taut. This analysis keeps each as the preload left it, so it may be far off."
             )
