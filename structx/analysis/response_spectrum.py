@@ -17,7 +17,7 @@ from structx.boundary.lazy import lazily
 from structx.boundary.problem import CHUNK_IT, Problem, Variants, dynamic_problem
 from structx.boundary.spectra import KEPT, GroundSpectra, refuse_other_loads, spectral_options
 from structx.boundary.sweep import Block
-from structx.errors import ModelError
+from structx.errors import ModelError, quoted, warn
 from structx.mechanics.model_checks import report_undetermined
 from structx.mechanics.peaks import over_directions
 from structx.mechanics.spectral import SpectralResponse, joined_by_srss
@@ -106,6 +106,11 @@ def response_spectrum(
     spectra, by_srss = GroundSpectra.given(problem, spectrum), options.directions == "srss"
     require_memory(16.0 * problem.size * problem.sweep.count, "The result", CHUNK_IT)  # before any walk over the sweep
     shaken, cases, mixed = _ground_cases(problem)
+    if not len(cases):
+        warn(
+            "The response spectrum's result is empty, since no case is made of ground motion alone. Keep the cases "
+            f"{quoted(problem.labels['load_case'][shaken])} in the model: envelope needs their peaks."
+        )
 
     def kernel(variants: Variants) -> dict[str, RealArray]:
         system, loading = variants.system, variants.loading

@@ -15,6 +15,7 @@ from structx.boundary.labels import positions_among, strings
 from structx.boundary.lazy import lazily
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
+from structx.boundary.spectral_recovery import is_spectral
 from structx.errors import ModelError
 from structx.linalg.stack import safe_divide
 from structx.mechanics.taper import section_at
@@ -50,6 +51,11 @@ def normal_stress(model: ModelOrAssembly, diagrams: xr.Dataset, y: Number = 0, z
     -911710
     """
     _, problem, diagrams = match_result(model, diagrams)
+    if is_spectral(diagrams):
+        raise ModelError(
+            "normal_stress: the peak forces of a response spectrum do not occur together, and have no sign. "
+            "Use the stress_max of its diagrams, which is combined from the modes."
+        )
     needed = ["axial", "moment_z", *(["moment_y"] if problem.count("dof") == 6 else []), "element"]
     for name in (name for name in needed if name not in diagrams.variables):
         raise ModelError(f'normal_stress takes the result of diagrams, but this one lacks "{name}".')

@@ -271,6 +271,10 @@ def test_bad_input():
         sx.response_spectrum(model, CURVE, directions="cqc")
     with pytest.raises(sx.ModelError, match="but this is modal"):
         sx.storey_shear(model, sx.modal(model))
+    with pytest.raises(sx.ModelError, match="do not occur together"):
+        sx.normal_stress(model, sx.diagrams(model, peaks), y=0.1)
+    with pytest.warns(sx.StructxWarning, match='is empty.* Keep the cases "Ex" and "Ey"'):
+        sx.response_spectrum(model.sel(case=["design"]), CURVE)
     for flat in (beam(), oscillator()):
         for function in (sx.drift, sx.storey_shear):
             with pytest.raises(sx.ModelError, match="no vertical member"):
