@@ -109,7 +109,7 @@ def test_every_view_shows_the_librarys_numbers(visit, name, case, node, dof):
     one.choose("Table", "envelope")
     one.choose("Over", "all cases")
     one.page.get_by_text("Mz max (").click()
-    moment = sx.envelope(model, result).moment_z_max.max().item()
+    moment = sx.envelope(model, result.drop_sel(case="quake", errors="ignore")).moment_z_max.max().item()
     expect(one.page.locator(".tabulator-row").first).to_contain_text(written(moment, "N m").split()[0])
 
     one.tab("Modes")

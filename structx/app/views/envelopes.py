@@ -24,17 +24,18 @@ from structx.plot.model_drawing import ModelDrawing
 from structx.plot.scene import Scene
 from structx.recovery.envelope import envelope_curves
 
-_ALL, _COMBINATIONS, _STATIC = "all cases", "combinations", "static combinations"
+_ALL, _COMBINATIONS = "all cases", "combinations"
 
 
 def case_sets(live: LiveModel) -> dict[str, list[str]]:
     """The combinations first, if there are any; all cases; and those that begin with one word, such as "ULS".
 
-    Ground rows mostly stand for a spectrum, so the combinations without them come before all.
+    Ground rows mostly stand for a spectrum, so the cases without them come before all.
     """
     cases, load_cases, shaken = live.labels("case"), live.labels("load_case"), live.ground_cases
     combined = [case for case in cases if case not in load_cases]
-    sets = {_STATIC: [case for case in combined if case not in shaken] if set(combined) & set(shaken) else []}
+    calm = [case for case in combined or cases if case not in shaken]
+    sets = {f"static {_COMBINATIONS if combined else 'cases'}": calm} if calm != (combined or cases) else {}
     sets |= {_COMBINATIONS: combined, _ALL: cases}
     for case in combined:
         sets.setdefault(re.split(r"(?<=\D)[\W\d_]", case)[0] + "*", []).append(case)
