@@ -37,6 +37,8 @@ class Shaken:
     """(state, direction)."""
     amplification: RealArray
     """(direction,): a code's factor on displacements."""
+    ground: RealArray
+    """(direction, axis)."""
 
     def peaks(self, values: RealArray) -> RealArray:
         """(1, state, ...), from (term, ...) values."""
@@ -69,7 +71,9 @@ class SpectralRecovery:
         with collected_warnings():  # the analysis has given them
             system.require_stable()
             structure = SpectralResponse(system, self.options, self._spectra.of(used), loading.ground[0, used])
-            shaken = Shaken(structure.terms(), used, weights[:, used], self._spectra.amplification[used])
+            shaken = Shaken(
+                structure.terms(), used, weights[:, used], self._spectra.amplification[used], loading.ground[0, used]
+            )
         self._require_same_peaks(variants, shaken)
         return shaken
 

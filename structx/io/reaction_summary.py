@@ -5,9 +5,33 @@ import pandas as pd
 import xarray as xr
 
 from structx.boundary.datasets import ModelOrAssembly, option_of
+from structx.boundary.problem import Problem
 from structx.io.formatter import Formatter, as_text, heading_of
 from structx.io.tabular import NOISE, keys, unit_of
+from structx.mechanics.system import System
 from structx.recovery.rigid_body_modes import rigid_body_modes
+
+UNSTRAINED = 1e-12  # of the force that the softest dof would take for the largest motion
+
+
+def without_rounding(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
+    """One variant of a static result, with no forces in the cases whose supports move it without straining it."""
+    problem = Problem(model)
+    frame = problem.frame(problem.sweep.first)
+    stiffness = System(frame, lumped=True).unconstrained.scale("stiffness")[0] / frame.dof_lengths[0] ** 2
+    lengths = xr.DataArray(frame.dof_lengths[0, : frame.dofs_per_node], {"dof": list(frame.dof_names)})
+    motion, force = (result[name].reset_coords(drop=True) for name in ("displacement", "internal_force"))
+    floor = (
+        UNSTRAINED
+        * stiffness[stiffness > 0].min(initial=np.inf if stiffness.any() else 0)
+        * abs(motion * lengths).max(["node", "dof"])
+    )
+    force = abs(force) + abs(result["reaction"].variable) + abs(result["applied_load"].variable)
+    strains = (force / lengths).max(["node", "dof"]) >= floor
+    forces = [
+        name for name in ("reaction", "internal_force", "end_force", "spring_force", "link_force") if name in result
+    ]
+    return result.assign({name: result[name].where(strains, 0.0) for name in forces})
 
 
 def resultants(model: ModelOrAssembly, result: xr.Dataset) -> xr.DataArray:
@@ -49,7 +73,9 @@ def bounds_table(bounds: xr.Dataset, name: str, formatter: Formatter) -> pd.Data
     units, values = np.array([unit_of(high, dof) for dof in dofs]), np.stack([high.values.ravel(), low.values.ravel()])
     rows = as_text(keys(high.drop_vars(["case", "spring_dof"], errors="ignore")))
     if name == "reaction":
-        rows["dof"] = [heading_of(high, dof) for dof in dofs]
+        rows["reaction"] = [heading_of(high, dof) for dof in rows.pop("dof")]
+    else:
+        rows["dof"] = dofs
     values, shown = np.where(abs(values) < NOISE * abs(values).max(), 0, values), units.astype(object)
     for unit in set(units):
         own = values[:, units == unit]
@@ -59,4 +85,4 @@ def bounds_table(bounds: xr.Dataset, name: str, formatter: Formatter) -> pd.Data
     rows["unit"] = shown
     for extreme, own, mark in zip(("max", "min"), values, ("", " "), strict=True):
         rows[extreme], rows["case" + mark] = own, bounds[f"{name}_{extreme}_case"].values.ravel()
-    return rows.rename(columns={"dof": "reaction"})[values.any(axis=0)]
+    return rows[values.any(axis=0)]

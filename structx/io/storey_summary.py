@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx.arrays import AnyArray, IndexArray, RealArray
+from structx.arrays import AnyArray, IndexArray, Mask, RealArray
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
+from structx.boundary.spectral_recovery import is_spectral
 from structx.io.earthquake_summary import displacement_factors
 from structx.io.formatter import Formatter, Scale
 from structx.io.tabular import NOISE, titled
 from structx.mechanics.storeys import LEVEL, Columns, heights_of, storey_feet
-from structx.recovery.drift import drifts
+from structx.recovery.drift import drift
 from structx.recovery.storey_shear import storey_shear
 
 FAINT = 1e-4  # of the largest drift: less reads 0
@@ -42,21 +43,20 @@ class Storeys:
     @cached_property
     def drifts(self) -> xr.Dataset:
         """With the code's factor."""
-        found = drifts(self._model, self._result, self._peaks, amplified=bool(self.times))
+        found = drift(self._model, self._result, spectrum=self._peaks, design=bool(self.times))
         return abs(found).transpose("case", "member_name", "axis")
 
     @cached_property
-    def _storey_of_columns(self) -> IndexArray:
-        feet = heights_of(self._frame)[self._columns.foot]
-        return np.asarray(np.searchsorted(self._levels, feet + 2 * LEVEL * self._frame.extent[0]) - 1)
+    def _passes(self) -> Mask:
+        """(storey, column): beside a split level, a column passes through several."""
+        heights, cuts = heights_of(self._frame), self._levels[:, None] + 2 * LEVEL * self._frame.extent[0]
+        return np.asarray((heights[self._columns.foot] < cuts) & (cuts < heights[self._columns.top]))
 
     def profile(self, case: str, axis: str) -> tuple[RealArray, RealArray]:
         """A stepped line: each storey's largest drift ratio in %, against the height in `heights`."""
         ratios = 100 * self.drifts["drift_ratio"].sel(case=case, axis=axis).values
-        storeys, tops = np.unique(self._storey_of_columns), heights_of(self._frame)[self._columns.top]
-        largest = [ratios[self._storey_of_columns == storey].max() for storey in storeys]
-        edges = np.append(self._levels[storeys], tops.max())
-        return np.pad(np.repeat(largest, 2), 1), np.repeat(edges, 2) * self.heights.factor
+        edges = np.append(self._levels, max(self._levels[-1], heights_of(self._frame)[self._columns.top].max()))
+        return np.pad(np.repeat((self._passes * ratios).max(axis=1), 2), 1), np.repeat(edges, 2) * self.heights.factor
 
     def table(self) -> pd.DataFrame:
         """A row for each case and storey, from the top down."""
@@ -68,25 +68,31 @@ class Storeys:
 
     def _shear_columns(self, order: IndexArray) -> dict[str, RealArray]:
         found = storey_shear(self._model, self._result)["storey_shear"].transpose("case", "storey_number", "axis")
-        shear = np.where(abs(found) > NOISE * abs(found).max(), found, 0)[:, order]
-        shear = self._formatter.rounded(shear, abs(shear).max(axis=-1, keepdims=True))[..., : len(self.axes)]
-        scale = self._formatter.scale(self._units.force, shear)
-        headings = [titled(f"shear {axis}", scale.unit) for axis in self.axes]
-        return {heading: shear[..., index].ravel() * scale.factor for index, heading in enumerate(headings)}
+        reactions = self._result["reaction"].isel(dof=self._result["motion_units"] != "rad")
+        shear = np.where(abs(found) > NOISE * max(abs(found).max(), abs(reactions).max()), found, 0)[:, order]
+        shear = self._formatter.rounded(shear, abs(shear).max(axis=-1, keepdims=True))
+        forces = {f"shear {axis}": shear[..., index] for index, axis in enumerate(self.axes)}
+        if not is_spectral(self._result):
+            forces["carries"] = 0.0 - shear @ self._frame.up
+        scale = self._formatter.scale(self._units.force, list(forces.values()))
+        return {titled(name, scale.unit): values.ravel() * scale.factor for name, values in forces.items()}
 
     def _drift_columns(self, order: IndexArray) -> dict[str, AnyArray]:
-        """NaN in a storey that has springs alone."""
-        moves, ratios = (self.drifts[name].sel(axis=self.axes).values for name in ("drift", "drift_ratio"))
-        within = (self._storey_of_columns == order[:, None])[None, :, :, None]
-        scale = self._formatter.scale(self._units.length, moves)
+        """Along each axis, of the member with the largest ratio. NaN in a storey that has springs alone."""
+        passes, names = self._passes[order], self.drifts["member_name"].values
+        scale, all_ratios = (
+            self._formatter.scale(self._units.length, self.drifts["drift"].values),
+            self.drifts["drift_ratio"].values,
+        )
+        least = FAINT * np.maximum(all_ratios.max(axis=(1, 2)), FAINT * all_ratios.max())[:, None]
         columns: dict[str, AnyArray] = {}
-        for name, values, shown in (("drift", moves, scale), ("ratio", ratios, Scale("%", 100))):
-            largest = np.where(within.any(axis=2), (values[:, None] * within).max(axis=2), np.nan)
-            of_case = np.maximum(values.max(axis=(1, 2), keepdims=True), FAINT * values.max())
-            largest = np.where(largest < FAINT * of_case, 0, largest)
-            for index, axis in enumerate(self.axes):
-                columns[titled(f"{self.times}{name} {axis}", shown.unit)] = largest[..., index].ravel() * shown.factor
-        worst = (ratios[:, None] * within).max(axis=-1)
-        first = (worst >= worst.max(axis=-1, keepdims=True) * (1 - 1e-9)).argmax(axis=-1)
-        drifts_at_all = np.nan_to_num(largest).any(axis=-1)
-        return columns | {"largest in": np.where(drifts_at_all, self.drifts["member_name"].values[first], "").ravel()}
+        for axis, mark in zip(self.axes, ("", " "), strict=False):
+            moves, ratios = (self.drifts[name].sel(axis=axis).values for name in ("drift", "drift_ratio"))
+            within = np.where(passes, ratios[:, None], -1)
+            worst = (within >= within.max(axis=-1, keepdims=True) * (1 - 1e-9)).argmax(axis=-1)
+            moves, ratios = (np.take_along_axis(own, worst, 1) for own in (moves, ratios))
+            counts = np.where(passes.any(axis=1), ratios > least, np.nan)
+            columns[titled(f"{self.times}drift {axis}", scale.unit)] = (counts * moves).ravel() * scale.factor
+            columns[f"{self.times}ratio {axis} (%)"] = 100 * (counts * ratios).ravel()
+            columns["in" + mark] = np.where(counts == 1, names[worst], "").ravel()
+        return columns

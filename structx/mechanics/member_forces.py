@@ -119,7 +119,10 @@ class MemberForces:
         if given is None:
             return force
         largest = abs(force).max(axis=(2, 3), keepdims=True, initial=0.0)
-        if (abs(given - force) <= 1e3 * self._rounding_in_end_force() + self.AGREE * largest).all():
+        rounding = self._rounding_in_end_force()
+        # Where supports move the structure without straining it, one element's rounding is all that others carry.
+        rounding = rounding + 0.01 * rounding.max(axis=(2, 3), keepdims=True, initial=0.0)
+        if (abs(given - force) <= 1e3 * rounding + self.AGREE * largest).all():
             return given
         warn(
             "The result's end forces do not follow from its displacements in this model: one of the two has "

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from structx.arrays import NumberArray
+from structx.arrays import NumberArray, RealArray
+from structx.boundary.arguments import switch
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.design_cases import DesignCases, matched_spectrum
 from structx.boundary.lazy import lazily
@@ -17,7 +18,9 @@ from structx.mechanics.storeys import Columns
 
 
 @lazily
-def drift(model: ModelOrAssembly, result: xr.Dataset, *, spectrum: xr.Dataset | None = None) -> xr.Dataset:
+def drift(
+    model: ModelOrAssembly, result: xr.Dataset, *, spectrum: xr.Dataset | None = None, design: bool = False
+) -> xr.Dataset:
     """For each vertical member, the horizontal motion of the node at its top less that of the node at its foot.
 
     Parameters
@@ -26,10 +29,13 @@ def drift(model: ModelOrAssembly, result: xr.Dataset, *, spectrum: xr.Dataset | 
         A model, or an assembly of parts.
     result : Dataset
         The result of any analysis, or a selection of it. That of `response_spectrum` gives peaks, which are combined
-        from the modes' own drifts. Under a design spectrum, a code multiplies them by its `displacement_factor`.
+        from the modes' own drifts.
     spectrum : Dataset, optional
         Beside a static result, one of `response_spectrum`. Each case then gives the size of the drift under its other
         loads, plus the peak under its ground rows.
+    design : bool, default False
+        Whether to multiply each direction's peaks by the `displacement_factor` of its spectrum: q, or Cd / Ie. Other
+        loads beside them hold any accidental torsion, so their drift takes the factor of the direction along its axis.
 
     Returns
     -------
@@ -52,12 +58,10 @@ def drift(model: ModelOrAssembly, result: xr.Dataset, *, spectrum: xr.Dataset | 
     >>> sx.drift(post, sx.static(post)).drift_ratio.sel(axis="x").round(9).item()  # F h^2 / 3 E I
     0.003
     """
-    return drifts(model, result, spectrum, amplified=False)
-
-
-def drifts(model: ModelOrAssembly, result: xr.Dataset, spectrum: xr.Dataset | None, amplified: bool) -> xr.Dataset:
-    """`drift`; or, `amplified`, with a code's factor on each direction of a reduced spectrum."""
+    amplified = switch("design", design)
     recovery = SpectralRecovery(model, result) if is_spectral(result) else Recovery(model, result, None)
+    if amplified and spectrum is None and isinstance(recovery, Recovery):
+        raise ModelError("drift: design=True applies the factor of a spectrum, but there is no result of one here.")
     beside = None
     if spectrum is not None:
         if not isinstance(recovery, Recovery) or recovery.analysis != "static":
@@ -99,16 +103,24 @@ def drifts(model: ModelOrAssembly, result: xr.Dataset, spectrum: xr.Dataset | No
 
 def _of_peaks(columns: Columns, shaken: Shaken, amplified: bool) -> list[NumberArray]:
     if amplified:
+        if np.isnan(shaken.amplification).any():
+            raise ModelError("drift: design=True needs Cd / Ie. Give design_spectrum its Cd.")
         shaken = replace(shaken, weights=shaken.weights * shaken.amplification)
     each = columns.drifts(shaken.terms.system.frame, shaken.terms.values["displacement"])
     return [shaken.peaks(values) for values in each]
 
 
 def _with_other_loads(columns: Columns, design: DesignCases, amplified: bool) -> list[NumberArray]:
-    """Those of a seismic case include any accidental torsion, which a code amplifies too: by the larger factor."""
     shaken = design.shaken
-    factor = np.where((shaken.weights != 0) & amplified, shaken.amplification, 0).max(axis=1)
-    factor = np.where(factor == 0, 1, factor)[:, None, None]
+    factor = _along_axes(shaken)[:, None] if amplified else 1.0
     static = columns.drifts(shaken.terms.system.frame, design.motion().displacement[0])
     peaks = _of_peaks(columns, shaken, amplified)
     return [factor * abs(others) + peak for others, peak in zip(static, peaks, strict=True)]
+
+
+def _along_axes(shaken: Shaken) -> RealArray:
+    """(state, axis): the largest amplification of a state's directions along each axis; else of any; else 1."""
+    of_used = np.where(shaken.weights != 0, shaken.amplification, 0)
+    along = (of_used[:, :, None] * (shaken.ground != 0)).max(axis=1)
+    factor = np.where(along == 0, of_used.max(axis=1, keepdims=True), along)
+    return np.where(factor == 0, 1.0, factor)

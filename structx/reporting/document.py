@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib import resources
 
+import numpy as np
 import pandas as pd
 
 from structx.io.formatter import aligned
@@ -66,7 +67,9 @@ class Chapter:
 
         def size(scene: Scene) -> tuple[float, float]:
             is_oblique = not scene.plane and scene.camera == "3D"
-            return (HALF, 250) if in_pairs else (WIDTH, 430 if names or is_oblique else 295)
+            *across, up = np.ptp(scene.box, axis=0)[: 3 - scene.plane]
+            is_large = names or is_oblique or up > 0.7 * max(across)
+            return (HALF, 250) if in_pairs else (WIDTH, 430 if is_large else 295)
 
         self.figures([(scene.title, scene_svg(scene, *size(scene), names)) for scene in each], in_pairs)
 

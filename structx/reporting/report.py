@@ -14,6 +14,7 @@ from structx.errors import WARNINGS, ModelError, noted_warnings
 from structx.io.earthquake_summary import floor_beams_note
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.formatter import UnitSystem
+from structx.io.reaction_summary import without_rounding
 from structx.io.tabular import number
 from structx.plot.model_drawing import ModelDrawing
 from structx.reporting import contents
@@ -128,7 +129,8 @@ def _warnings_chapter(warnings: dict[str, str]) -> Chapter:
 
 def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Chapter]:
     def those_of(analysis: str) -> list[xr.Dataset]:
-        return [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
+        found = [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
+        return [without_rounding(drawing.model, own) for own in found] if analysis == "static" else found
 
     spectra = those_of("response_spectrum")
     shaken = ground_cases(drawing.model) if spectra else []

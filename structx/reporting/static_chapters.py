@@ -71,7 +71,7 @@ def statics_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter.scenes((scene for case in cases[:MOST_CASES] for scene in _of_case(drawing, result.sel(case=case))), True)
     if (storeys := Storeys(model, result, formatter)).exist:
         chapter.section("Storey shears and drifts")
-        chapter.table("Storeys, with the largest drifts of their vertical members", storeys.table())
+        chapter.table("Storeys, with the vertical members whose drift ratios are the largest", storeys.table())
     return chapter
 
 
@@ -108,7 +108,9 @@ def envelope_chapter(drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Datase
     if "utilization" in exact and exact["utilization"].notnull().any():
         worst = exact.isel(member_name=int(np.nanargmax(exact["utilization"].values.round(9))))
         where = f'"{worst["member_name"].item()}", in "{worst["utilization_case"].item()}"'
-        chapter.findings["Highest utilization"] = f"{worst['utilization'].item():.2f} in {where}: no code check"
+        unknown = int(exact["utilization"].isnull().sum())
+        where += f"; not known in {unknown} members, which lack fy or a shape" * bool(unknown)
+        chapter.findings["Highest utilization"] = f"{worst['utilization'].item():.2f} in {where}. It is no code check"
     if peaks is not None:
         _add_design_drifts(chapter, drawing, result, peaks)
     chapter.section("Diagrams")
@@ -133,8 +135,9 @@ def _add_design_drifts(chapter: Chapter, drawing: ModelDrawing, result: xr.Datas
     seismic = result.isel(case=result["case"].isin(ground_cases(drawing.model)))
     if (storeys := Storeys(drawing.model, seismic, drawing.formatter, peaks)).have_drifts:
         chapter.section("Drifts")
-        both = " The code's factor multiplies both, since the other loads hold any accidental torsion." * bool(
-            storeys.times
+        both = (
+            " The other loads hold any accidental torsion, so their drift takes the code's factor for its axis too."
+            * bool(storeys.times)
         )
         chapter.text(
             f"Each is the size of the drift under the other loads, plus its peak.{both} {reduction_note(peaks)}"

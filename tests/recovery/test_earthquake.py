@@ -198,6 +198,24 @@ def test_each_direction_may_have_a_spectrum_of_its_own():
         sx.response_spectrum(model, {"Ex": CURVE})
 
 
+@quiet
+def test_design_drifts_take_the_factor_of_each_direction():
+    model = tower()
+    static = sx.static(model)
+    curves = {case: CURVE.assign_attrs(displacement_factor=q) for case, q in (("Ex", 4.0), ("Ey", 2.5))}
+    peaks = sx.response_spectrum(model, curves, directions="srss")
+    plain, others = sx.drift(model, peaks).drift, abs(sx.drift(model, static).drift.sel(case="load"))
+    quake = np.hypot(4 * plain.sel(case="Ex"), 2.5 * 0.3 * plain.sel(case="Ey"))
+    close(sx.drift(model, peaks, design=True).drift.sel(case="quake"), quake)
+    found = sx.drift(model, static, spectrum=peaks, design=True).drift
+    close(found.sel(case="design"), quake + others * [4, 2.5, 0])
+    close(found.sel(case="load"), others)
+    with pytest.raises(sx.ModelError, match="no result of one here"):
+        sx.drift(model, static, design=True)
+    with pytest.raises(sx.ModelError, match="Give design_spectrum its Cd"):
+        sx.drift(model, sx.response_spectrum(model, CURVE.assign_attrs(displacement_factor=np.nan)), design=True)
+
+
 def derived(model, peaks):
     static = sx.static(model)
     found = [function(model, peaks) for function in (sx.diagrams, sx.drift, sx.storey_shear)]

@@ -93,6 +93,35 @@ def test_an_earthquake_joins_the_envelope_and_its_drifts_take_the_behaviour_fact
         assert 'In this report: The envelope takes the ground rows of "design"' in written(model).words
 
 
+@pytest.mark.parametrize("length", ["m", "mm"])
+def test_supports_that_move_without_straining_leave_no_forces(written, length):
+    portal = frame(
+        {"A": (0, 0), "B": (0, 3.1), "C": (5.3, 3.1), "D": (5.3, 0)},
+        [member(*ends, divisions=3) for ends in ("AB", "BC", "CD")],
+        supports=[{"node": "A, D", "fix": "all"}],
+        settlements=[{"case": name, "node": name, "ux": 1} for name in "AD"],
+        combinations=[{"name": "both", "factors": {"A": 1, "D": 1}}],
+    )
+    tilted = beam(fix=("pin", "pin"), element={"divisions": 8}, settlements=[{"node": "A", "uy": 0.01}])
+    for model in (sx.convert(own, length=length) for own in (portal, tilted)):
+        words = written(model, sx.static(model)).words
+        assert "Every case is in balance" in words and not re.search(r"e−[1-9]\d", words)
+        assert abs(sx.envelope(model, sx.static(model).isel(case=[-1])).axial_max).max() < 1e-3
+
+
+def test_beside_a_split_level_a_row_of_drifts_is_of_one_member(written):
+    """Two cantilevers, of 4 m and of 2 m on a step: F h^3 / 3 E I is 16.9 mm and 6.35 mm."""
+    model = frame(
+        {"A": (0, 0), "B": (0, 4), "C": (3, 2), "D": (3, 4)},
+        [member("A", "B"), member("C", "D")],
+        supports=[{"node": "A, C", "fix": "all"}],
+        loads=[{"case": case, "node": "B", "fx": 1000, "fy": -700} for case in "UV"]
+        + [{"case": "U", "node": "D", "fx": 3000}, {"case": "V", "node": "D", "fx": 6000}],
+    )
+    words = written(model, sx.static(model)).words
+    assert "U 2 2.00 4.00 0.700 16.9 0.423 AB" in words and "V 2 2.00 7.00 0.700 12.7 0.635 CD" in words
+
+
 def test_every_warning_is_listed_even_from_a_file(written, tmp_path):
     with collected_warnings() as warnings:
         model = beam(
