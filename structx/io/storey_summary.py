@@ -58,13 +58,20 @@ class Storeys:
         edges = np.append(self._levels, max(self._levels[-1], heights_of(self._frame)[self._columns.top].max()))
         return np.pad(np.repeat((self._passes * ratios).max(axis=1), 2), 1), np.repeat(edges, 2) * self.heights.factor
 
-    def table(self) -> pd.DataFrame:
-        """A row for each case and storey, from the top down."""
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By caption: of the shears and of the drifts, with a row for each case and storey from the top down."""
         cases, order = self._result["case"].values, np.arange(len(self._levels))[::-1]
         rows = pd.DataFrame({"case": np.repeat(cases, len(order)), "storey": np.tile(order + 1, len(cases))})
         rows[titled("from", self.heights.unit)] = np.tile(self._levels[order], len(cases)) * self.heights.factor
-        shears = self._shear_columns(order) if self._peaks is None else {}
-        return rows.assign(**shears, **self._drift_columns(order) if self.have_drifts else {})
+        found = {"Storey shears": rows.assign(**self._shear_columns(order))} if self._peaks is None else {}
+        if self.have_drifts:
+            found["Drifts, of the member with each storey's largest ratio"] = rows.assign(**self._drift_columns(order))
+        return found
+
+    def table(self) -> pd.DataFrame:
+        """Both, side by side."""
+        both = pd.concat(self.tables().values(), axis=1)
+        return both.loc[:, ~both.columns.duplicated()]
 
     def _shear_columns(self, order: IndexArray) -> dict[str, RealArray]:
         found = storey_shear(self._model, self._result)["storey_shear"].transpose("case", "storey_number", "axis")

@@ -55,6 +55,10 @@ class Chapter:
             head = f"<thead><tr>{title}</tr><tr>{''.join(own.head for own in some)}</tr></thead>"
             self._add(f'<table class="{"short" * (len(rows) <= SHORT)}">{head}<tbody>{body}</tbody></table>\n')
 
+    def tables(self, by_caption: Mapping[str, pd.DataFrame]) -> None:
+        for caption, rows in by_caption.items():
+            self.table(caption, rows)
+
     def figures(self, each: Sequence[tuple[str, str]], in_pairs: bool = False) -> None:
         """Each is a caption, and the SVG of its picture."""
         figures = [f"<figure>{svg}<figcaption>{escape(caption)}</figcaption></figure>\n" for caption, svg in each]

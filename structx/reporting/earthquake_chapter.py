@@ -80,7 +80,7 @@ def _add_storeys(chapter: Chapter, drawing: ModelDrawing, peaks: xr.Dataset) -> 
     if (storeys := Storeys(drawing.model, peaks, drawing.formatter)).exist:
         chapter.section("Storey shears and drifts")
         chapter.text(reduction_note(peaks))
-        chapter.table("Storeys, with the vertical members whose drift ratios are the largest", storeys.table())
+        chapter.tables(storeys.tables())
     labels, charts = (f"{storeys.times}drift ratio (%)", titled("height", storeys.heights.unit)), []
     for axis in storeys.axes if storeys.have_drifts else ():
         curves = {case: storeys.profile(case, axis) for case in peaks["case"].values}

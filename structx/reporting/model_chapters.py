@@ -65,8 +65,7 @@ def structure_chapter(drawing: ModelDrawing, sheets: ModelSheets) -> Chapter:
     chapter.text(
         "These are in the model's own units, with its parameters at their values. An empty cell has its default."
     )
-    for caption, rows in sheets.structure.items():
-        chapter.table(caption, rows)
+    chapter.tables(sheets.structure)
     for kind in _PROPERTIES:
         chapter.table(f"{kind}s, with the values that are used", _properties(drawing, kind))
     return chapter
@@ -98,8 +97,7 @@ def _properties(drawing: ModelDrawing, kind: str) -> pd.DataFrame:
 def loads_chapter(drawing: ModelDrawing, sheets: ModelSheets, spectrum_acts: bool) -> Chapter:
     chapter = Chapter("Loads", number)
     chapter.section("Tables")
-    for caption, rows in sheets.loads.items():
-        chapter.table(caption, rows)
+    chapter.tables(sheets.loads)
     chapter.section("Load cases")
     chapter.scenes(_load_cases(drawing, spectrum_acts))
     return chapter

@@ -71,7 +71,7 @@ def statics_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter.scenes((scene for case in cases[:MOST_CASES] for scene in _of_case(drawing, result.sel(case=case))), True)
     if (storeys := Storeys(model, result, formatter)).exist:
         chapter.section("Storey shears and drifts")
-        chapter.table("Storeys, with the vertical members whose drift ratios are the largest", storeys.table())
+        chapter.tables(storeys.tables())
     return chapter
 
 
@@ -142,7 +142,7 @@ def _add_design_drifts(chapter: Chapter, drawing: ModelDrawing, result: xr.Datas
         chapter.text(
             f"Each is the size of the drift under the other loads, plus its peak.{both} {reduction_note(peaks)}"
         )
-        chapter.table("The largest drifts in the seismic cases", storeys.table())
+        chapter.tables(storeys.tables())
         largest = float(storeys.drifts["drift_ratio"].max())
         chapter.findings["Largest seismic drift"] = f"{storeys.times}ratio = {100 * largest:.3g} %"
 

@@ -86,7 +86,11 @@ def test_an_earthquake_joins_the_envelope_and_its_drifts_take_the_behaviour_fact
     peaks = sx.response_spectrum(model, FLAT.assign_attrs(displacement_factor=2.0))
     words = written(model, sx.static(model), peaks).words
     assert "A Fx kN 4.00 design −6.00 design" in words and "plus and minus the peaks" in words
-    assert "2 × drift x (mm)" in words and f"E 1 0 5.00 {2e3 * 5000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
+    assert (
+        "2 × drift x (mm)" in words
+        and "E 1 0 5.00" in words
+        and f"E 1 0 {2e3 * 5000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
+    )
     assert "E Σ loads" not in words and 'Base shear 5.00 kN in "E"' in words
     assert f"design 1 0 {2e3 * 6000 * 27 / (3 * 2.1e11 * 6e-6):.1f}" in words
     with pytest.warns(sx.StructxWarning, match="as a static acceleration"):
@@ -119,7 +123,8 @@ def test_beside_a_split_level_a_row_of_drifts_is_of_one_member(written):
         + [{"case": "U", "node": "D", "fx": 3000}, {"case": "V", "node": "D", "fx": 6000}],
     )
     words = written(model, sx.static(model)).words
-    assert "U 2 2.00 4.00 0.700 16.9 0.423 AB" in words and "V 2 2.00 7.00 0.700 12.7 0.635 CD" in words
+    assert "U 2 2.00 16.9 0.423 AB" in words and "V 2 2.00 12.7 0.635 CD" in words
+    assert "U 2 2.00 4.00 0.700" in words  # its shear, and what it carries
 
 
 def test_every_warning_is_listed_even_from_a_file(written, tmp_path):
