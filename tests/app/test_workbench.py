@@ -53,6 +53,7 @@ def test_a_portal_is_drawn_from_nothing_and_has_its_moments(visit, size):
 
     one.tab("Statics")
     one.choose("Picture", "bending moment Mz")
+    one.page.wait_for_function(f"{LAYER}('fill').data.x.length")  # the picture is fitted anew when its diagram comes
     one.point_at(2, 4)
     knee, plot = 10 * 6**2 / (4 * (2 * 4 / 6 + 3)), one.page.locator("figure", has_text="Mz (kN m)")
     expect(plot).to_contain_text(f"{10 * 6**2 / 8 - knee:.1f} at 3.00 m")
