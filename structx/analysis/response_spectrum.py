@@ -99,10 +99,8 @@ def response_spectrum(
     6.0
     """
     problem = dynamic_problem(Problem(model), preload)
-    mass_model, options = (
-        problem.mass_model(mass),
-        spectral_options(modes, damping_ratio, rule, static_correction, directions),
-    )
+    mass_model = problem.mass_model(mass)
+    options = spectral_options(modes, damping_ratio, rule, static_correction, directions)
     spectra, by_srss = GroundSpectra.given(problem, spectrum), options.directions == "srss"
     require_memory(16.0 * problem.size * problem.sweep.count, "The result", CHUNK_IT)  # before any walk over the sweep
     shaken, cases, mixed = _ground_cases(problem)
@@ -136,11 +134,9 @@ def response_spectrum(
         share = structure.captured_mass().reshape(len(ground), 1, -1)
         return arrays | {"captured_mass": np.where(weights > 0, share, 1.0).min(axis=-1)}
 
-    count, numbers = (
-        min(options.modes, problem.size),
-        3 * problem.size + 2 * problem.count("dof") * problem.count("element"),
-    )
-    arrays = problem.run(kernel, mass_model, len(cases) * numbers, stack=False, work=count * len(cases) * numbers)
+    numbers_per_case = 3 * problem.size + 2 * problem.count("dof") * problem.count("element")
+    numbers = len(cases) * numbers_per_case
+    arrays = problem.run(kernel, mass_model, numbers, stack=False, work=min(options.modes, problem.size) * numbers)
     labelled = {name: (_DIMS[name], values) for name, values in arrays.items()}
     result = problem.label(labelled, "response_spectrum", mass_model, {"case": problem.labels["case"][cases]})
     result.coords[KEPT] = spectra.labelled(problem, shaken, options)

@@ -100,10 +100,8 @@ class Sidebar:
         shown = dict(list(source.parameters.items())[:MOST_SLIDERS])
         if shown != self._declared:
             kinds = {name: Slider if own.options is None else DropDown for name, own in shown.items()}
-            self._declared, self.sliders = (
-                shown,
-                {name: kinds[name](name, own, own.value, moved) for name, own in shown.items()},
-            )
+            self.sliders = {name: kinds[name](name, own, own.value, moved) for name, own in shown.items()}
+            self._declared = shown
             self._slider_box[:] = [slider.panel for slider in self.sliders.values()]
         for name, own in shown.items():
             value = values.get(name, own.value)

@@ -23,11 +23,9 @@ KEPT = "spectrum_factor"
 def spectral_options(
     modes: Any, damping_ratio: Any, rule: Any, static_correction: Any, directions: Any
 ) -> SpectralOptions:
-    rule, count, ratios = (
-        choice("rule", rule, ("cqc", "srss")),
-        whole_number("modes", modes),
-        damping_ratios(damping_ratio),
-    )
+    rule = choice("rule", rule, ("cqc", "srss"))
+    count = whole_number("modes", modes)
+    ratios = damping_ratios(damping_ratio)
     if ratios is None or (ratios >= 1).any():
         raise ModelError(f"damping_ratio: expected a share below 1, such as 0.05, but got {damping_ratio!r}.")
     if str(directions).lower() not in ("sum", "srss"):

@@ -270,7 +270,8 @@ def report(
     ]
     results += lowest_modes(job.solved, earthquake.modes, job.mass) if peaks is None else [peaks]
     if buckling:
-        own = [case for case in calm if case in combinations(job.solved)] or calm
+        combined = combinations(job.solved)
+        own = [case for case in calm if case in combined] or calm
         results.append(sx.buckling(job.with_cases(own), mass=job.mass, torsion=buckling == "torsion"))
     sx.report(job.solved, job.output, *results, notes="\n".join(notes), units=job.report.formatter.system)
     job.report.note(f"Wrote {job.output}")

@@ -139,10 +139,8 @@ def _vtu(problem: Problem, result: xr.Dataset, path: Path) -> None:
             state = "".join(f" {key}={states[key][index]}" for key in states)
             vectors = {str(name): values}
             if "dof" in own:
-                six, turning = (
-                    frame.on_six_dofs(values),
-                    "moment" if "or rad" not in array.attrs.get("units", "or rad") else "rotation",
-                )
+                six = frame.on_six_dofs(values)
+                turning = "moment" if "or rad" not in array.attrs.get("units", "or rad") else "rotation"
                 vectors = {str(name): six[:, :3], f"{name}_{turning}": six[:, 3:]}
             for title, part in (item for key, vector in vectors.items() for item in real_parts(vector, key).items()):
                 title = re.sub(r"[^ -~]|[<>&\"']", lambda match: f"&#{max(ord(match[0]), 32)};", title + state)

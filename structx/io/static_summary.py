@@ -141,10 +141,8 @@ def envelope_tables(exact: xr.Dataset, formatter: Formatter, extent: float) -> d
         if not np.any(values):
             continue
         high = exact[f"{name}_max"]
-        scale, rows = (
-            formatter.scale(high.attrs["units"], values),
-            as_text(keys(high.drop_vars("case", errors="ignore"))),
-        )
+        scale = formatter.scale(high.attrs["units"], values)
+        rows = as_text(keys(high.drop_vars("case", errors="ignore")))
         places = [exact[f"{name}_{extreme}_at"] for extreme in ("max", "min")]
         along = formatter.scale(places[0].attrs["units"], extent, "position")
         for extreme, own, at, mark in zip(("max", "min"), values, places, ("", " "), strict=True):

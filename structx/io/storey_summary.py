@@ -30,10 +30,8 @@ class Storeys:
         self._model, self._result, self._formatter, self._units = model, result, formatter, problem.units
         self._frame = frame = problem.frame(problem.sweep.first)
         self._columns, self._levels = Columns.of(frame), heights_of(frame)[storey_feet(frame)]
-        self.axes, factors = (
-            ["x"] if frame.plane else ["x", "y"],
-            displacement_factors(result if peaks is None else peaks),
-        )
+        self.axes = ["x"] if frame.plane else ["x", "y"]
+        factors = displacement_factors(result if peaks is None else peaks)
         is_plain = np.isnan(factors).any() or (factors == 1).all()
         self.times = "" if is_plain else f"{factors[0]:.4g} × " if len(factors) == 1 else "design "
         """What stands before the word for a drift."""
@@ -87,10 +85,8 @@ class Storeys:
     def _drift_columns(self, order: IndexArray) -> dict[str, AnyArray]:
         """Along each axis, of the member with the largest ratio. NaN in a storey that has springs alone."""
         passes, names = self._passes[order], self.drifts["member_name"].values
-        scale, all_ratios = (
-            self._formatter.scale(self._units.length, self.drifts["drift"].values),
-            self.drifts["drift_ratio"].values,
-        )
+        scale = self._formatter.scale(self._units.length, self.drifts["drift"].values)
+        all_ratios = self.drifts["drift_ratio"].values
         least = FAINT * np.maximum(all_ratios.max(axis=(1, 2)), FAINT * all_ratios.max())[:, None]
         columns: dict[str, AnyArray] = {}
         for axis, mark in zip(self.axes, ("", " "), strict=False):

@@ -81,12 +81,10 @@ class ModalBasis:
         # Displacements are scaled by their frequencies, which keeps the exponential well conditioned.
         omega = np.where(self.eigenvalues > 0, np.sqrt(self.eigenvalues), 1 / np.ptp(history.times))
 
-        size, moves, speeds, creeps = (
-            2 * count + len(lags),
-            slice(0, 2 * count, 2),
-            slice(1, 2 * count, 2),
-            slice(2 * count, None),
-        )
+        size = 2 * count + len(lags)
+        moves = slice(0, 2 * count, 2)
+        speeds = slice(1, 2 * count, 2)
+        creeps = slice(2 * count, None)
         system = np.zeros((size, size))
         system[creeps, creeps], system[creeps, speeds] = -np.diag(1 / lags), -link.T / lags[:, None]
         system[moves, speeds], system[speeds, moves] = np.diag(omega), -np.diag(self.eigenvalues / omega)

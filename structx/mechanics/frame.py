@@ -262,6 +262,13 @@ class Frame:
         """(variant, element, side, 3): where the elements start and end."""
         return np.asarray(self.xyz[:, self.elements.ends] + self.elements.offset)
 
+    def member_nodes(self) -> IndexArray:
+        """(member, side): the nodes at the two ends of each member, however it is divided."""
+        e, nodes = self.elements, np.zeros((len(self.members), 2), int)
+        element, side = np.nonzero(e.outer_ends)
+        nodes[e.member[element], side] = e.ends[element, side]
+        return nodes
+
     @property
     def up(self) -> RealArray:
         return np.asarray(np.eye(3)[1 if self.plane else 2])

@@ -22,7 +22,7 @@ def peak_stresses(
 ) -> dict[str, RealArray]:
     """As `stresses`, for one variant: (1, state, element, station, 6) forces, and their (..., group, pair) swing."""
     section = section_at(e, x)
-    top, bottom = _SIGNS * _largest(e, plane, x, _SIGNS * static, covariances)[:, None]
+    top, bottom = _SIGNS * _largest(e, plane, x, section, _SIGNS * static, covariances)[:, None]
     is_known = has_dimensions(e, plane, section)[:, None]
     sizes = abs(static) + summed_peaks(covariances[..., :6].mT)
     return with_von_mises(
@@ -30,13 +30,14 @@ def peak_stresses(
     )
 
 
-def _largest(e: Elements, plane: bool, x: RealArray, static: RealArray, covariances: RealArray) -> RealArray:
+def _largest(
+    e: Elements, plane: bool, x: RealArray, section: Section, static: RealArray, covariances: RealArray
+) -> RealArray:
     """For `static` forces whose first axis has both their signs, which share one swing."""
 
     def of_elements(own: IndexArray) -> tuple[Section, RealArray, RealArray]:
         return section_at(e.take(own), x[:, own]), static[:, :, own], covariances[:, :, own]
 
-    section = section_at(e, x)
     y, z = (size[..., None] / 2 for size in (section.section_height, section.section_width))
     largest = _at_fibres(section, static, covariances, y * [1, 1, -1, -1], z * [1, -1, 1, -1]).max(axis=-1)
     if len(own := np.flatnonzero(e.unsymmetric)):

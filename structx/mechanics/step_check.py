@@ -124,10 +124,11 @@ def checked_newmark(
     if not ((coarse.bend > COARSE * size) | (ripple > COARSE**2 * size)).any():
         return
     fine, travel = _Record(gauges, len(history.times)), np.zeros(())
+    factor_steps = h * history.slopes()
     with collected_warnings():
         for run, u, v, a in newmark(subspace.pencil, history, 2 * counts, cases, precise):
             fine.add(run, with_supports(u, history.factors[run]), on_nodes(h[run] ** 2 * a))
-            travel = np.maximum(travel, gauges.largest(with_supports(h[run] * v, (h * history.slopes())[run])))
+            travel = np.maximum(travel, gauges.largest(with_supports(h[run] * v, factor_steps[run])))
     _report_change(gauges, coarse, fine, travel, cases, steps.max())
 
 

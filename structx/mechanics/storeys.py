@@ -29,9 +29,7 @@ class Columns:
     @classmethod
     def of(cls, frame: Frame) -> "Columns":
         e, heights = frame.elements, heights_of(frame)
-        ends, tilt = np.zeros((len(frame.members), 2), int), np.ones(len(frame.members))
-        element, side = np.nonzero(e.outer_ends)
-        ends[e.member[element], side] = e.ends[element, side]
+        ends, tilt = frame.member_nodes(), np.ones(len(frame.members))
         tilt[e.member] = np.linalg.norm(np.cross(e.axes[0, :, 0], frame.up), axis=-1)
         rises = np.ptp(heights[ends], axis=1) > LEVEL * frame.extent[0]
         members = np.flatnonzero(rises & (tilt < VERTICAL))

@@ -188,10 +188,8 @@ class DeformedShape:
         return fitting_depth(self.drawing, self.diagrams, name)
 
     def force_diagram(self, name: str) -> ForceDiagram:
-        values, is_exact = (
-            self.forces(name),
-            self.analysis == "static" and name not in _STRESSES and len(self.drawing.elements),
-        )
+        values = self.forces(name)
+        is_exact = self.analysis == "static" and name not in _STRESSES and len(self.drawing.elements)
         unit = self.diagrams[name].attrs["units"]
         if self.has_peaks and name not in _STRESSES:
             return ForceDiagram(self.drawing, name, unit, np.stack([values, -values]))

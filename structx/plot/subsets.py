@@ -27,11 +27,7 @@ class Subset:
 
 def _member_ends(frame: Frame) -> RealArray:
     """(element, side, 3): the nodes at the two ends of each element's member."""
-    e = frame.elements
-    ends = np.zeros((e.member.max(initial=0) + 1, 2), int)
-    element, side = np.nonzero(e.outer_ends)
-    ends[e.member[element], side] = e.ends[element, side]
-    return np.asarray(frame.xyz[0, ends[e.member]])
+    return np.asarray(frame.xyz[0, frame.member_nodes()[frame.elements.member]])
 
 
 def _planes(ends: RealArray, tolerance: float) -> RealArray:

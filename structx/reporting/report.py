@@ -129,18 +129,18 @@ def _warnings_chapter(warnings: dict[str, str]) -> Chapter:
 
 def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Chapter]:
     def those_of(analysis: str) -> list[xr.Dataset]:
-        found = [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
-        return [without_rounding(drawing.model, own) for own in found] if analysis == "static" else found
+        return [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
 
+    statics = [without_rounding(drawing.model, own) for own in those_of("static")]
     spectra = those_of("response_spectrum")
     shaken = ground_cases(drawing.model) if spectra else []
-    for result in those_of("static"):
+    for result in statics:
         # Beside a spectrum, the static response to a ground row means nothing.
         if (calm := result.drop_sel(case=shaken, errors="ignore")).sizes["case"]:
             yield statics_chapter(drawing, calm)
     yield from (modes_chapter(drawing, modes) for modes in those_of("modal"))
     yield from (earthquake_chapter(drawing, peaks, with_shapes=not those_of("modal")) for peaks in spectra)
-    for result in those_of("static") if len(drawing.elements) else ():
+    for result in statics if len(drawing.elements) else ():
         chosen = result.sel(case=design_cases(drawing, result))
         for peaks in spectra if chosen["case"].isin(shaken).any() else [None]:
             yield envelope_chapter(drawing, chosen, peaks)
