@@ -22,6 +22,7 @@ BLOCK = 4
 TOLERANCE = 1e-10
 RANGE = 1e-7  # eigenvalues further apart than this are found in separate searches, each at full precision
 MOST_STEPS = 3_000
+LARGE = 150  # vectors, beyond which a test of convergence costs more than many steps, and waits for a tenth more
 BLUNT = 0.01  # the margin beyond which rounding leaves a Sturm count useless
 CHANCE = 1e-9  # that a search from a random vector passes over an eigenvalue
 FRUITLESS = 3  # searches that may fail to find what a Sturm count shows to be there
@@ -99,7 +100,7 @@ def search(
     rows, block = start.shape
     capacity = min(rows, max(3 * count + 16 * block, 60)) + block
     basis, small, size = np.empty((capacity, rows)), np.zeros((capacity, capacity)), 0
-    fresh = _orthonormal(product(start), basis[:0], metric)
+    fresh, tested = _orthonormal(product(start), basis[:0], metric), 0
     for _ in range(MOST_STEPS):
         last, size = slice(size, size + fresh.shape[1]), size + fresh.shape[1]
         if size == 0:
@@ -108,7 +109,10 @@ def search(
         small[last, :size] = (basis[:size] @ metric(image)).T
         rest = image - (small[last, :size] @ basis[:size]).T
         fresh = _orthonormal(rest, basis[:size], metric, least=1e-14 * abs(small[last, :size]).max())
+        if LARGE < size < 1.1 * tested and fresh.shape[1] and size + fresh.shape[1] <= capacity:
+            continue
         values, turn = np.linalg.eigh(small[:size, :size])
+        tested = size
         values, turn = values[::-1], turn[:, ::-1]
         residuals = np.linalg.norm(fresh.T @ metric(rest) @ turn[last], axis=0)
         converged = residuals <= TOLERANCE * abs(values) + 1e-15 * abs(values).max()
@@ -120,6 +124,7 @@ def search(
         if size + fresh.shape[1] > capacity:
             kept = (size + count) // 2
             basis[:kept], small[:kept, :kept], size = turn[:, :kept].T @ basis[:size], np.diag(values[:kept]), kept
+            tested = kept
     raise np.linalg.LinAlgError("the eigenvalues do not converge")
 
 
