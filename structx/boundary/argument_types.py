@@ -14,6 +14,10 @@ NodeNames: TypeAlias = str | int | Collection[str | int] | xr.DataArray
 """One label, group or pattern, or several. A number stands for its label."""
 Number: TypeAlias = float | xr.DataArray
 """A DataArray sweeps it."""
+AxlePairs: TypeAlias = Sequence[Sequence[Number | str]] | RealArray
+"""For each axle, its distance behind the first and its downward force. Either may carry a unit."""
+TestNodes: TypeAlias = Mapping[int, str | int] | Mapping[str, str | int]
+"""The model's name for each node of a test."""
 ParameterValue: TypeAlias = float | str | Sequence[float] | RealArray | xr.DataArray | Mapping[str, object]
 """A number, an expression, values to sweep, or a table with a `value` and the settings of its slider."""
 TableRows: TypeAlias = Sequence[Mapping[str, object]] | pd.DataFrame | str | os.PathLike[str] | None

@@ -11,7 +11,7 @@ from structx.errors import ModelError
 from structx.linalg.pencil import TERMS
 from structx.mechanics.frame import DOFS
 from structx.schema.registry import QUANTITIES, TABLE_VARIABLES, TABLES
-from structx.schema.results import SECTION_FORCES
+from structx.schema.results import FRFS, SECTION_FORCES
 
 Factor = xr.Variable | float
 
@@ -43,6 +43,8 @@ class Conversion:
             return self._work / self._of_both(name, *_MATRICES[name])
         if name == "flexibility_matrix":
             return self._of_both(name, *_GLOBAL) / self._work
+        if name in FRFS:
+            return self._of_both(name, "output", "input") / self._work
         if name == "reduced_floor":
             return self._work / self._of_motions(name, "reduced") ** 2
         if name == "basis":  # a part's mode has a peak of 1, as a translation of its interface has
@@ -86,9 +88,11 @@ class Conversion:
 
     def _of_shapes(self, name: str, analysis: str | None, dim: str) -> Factor:
         """What scales converted shapes back to the size that their analysis gives them."""
+        if analysis == "measured":
+            analysis = "modal" if "modal_mass" in self.data else "damped_modal"
         if analysis == "modal":  # unit modal mass
             return float(self._work**-0.5)
-        if analysis == "buckling":  # a largest translation of 1
+        if analysis in ("buckling", "damped_modal"):  # a largest translation of 1
             return 1 / self.length
         if analysis == "rigid_body_modes":  # unit motions
             return 1 / self._of_motions(name, dim)

@@ -11,7 +11,7 @@ from xarray.indexes import PandasIndex
 from structx.boundary.labels import strings
 from structx.errors import ModelError, quoted
 from structx.schema.registry import RESERVED
-from structx.schema.results import RESULT_DIMS, RESULT_OPTIONS, RESULT_SETTINGS, RESULTS
+from structx.schema.results import OWN_DIMS, RESULT_DIMS, RESULT_OPTIONS, RESULT_SETTINGS, RESULTS
 
 
 def dataset(variables: Mapping[str, Any], coords: Mapping[str, Any], attrs: Mapping[str, str]) -> xr.Dataset:
@@ -85,7 +85,8 @@ def with_complex_numbers(data: xr.Dataset) -> xr.Dataset:
 
 def without_results(data: xr.Dataset) -> xr.Dataset:
     """The model, from a Dataset into which a result has been merged."""
-    data = data.drop_dims(RESULT_DIMS, errors="ignore").drop_vars(options_of(data), errors="ignore")
+    own = OWN_DIMS.get(analysis_of(data) or "", ())
+    data = data.drop_dims([*RESULT_DIMS, *own], errors="ignore").drop_vars(options_of(data), errors="ignore")
     return data.drop_vars([*(RESULTS.keys() & data.data_vars.keys()), *RESULT_SETTINGS], errors="ignore")
 
 

@@ -165,7 +165,7 @@ class Formatter:
 
 def heading_of(array: xr.DataArray, dof: str) -> str:
     """Fx for the reaction along ux, N for the end force, and ux for a motion."""
-    return _HEADINGS.get(str(array.name), {}).get(dof, dof)
+    return _HEADINGS.get(str(array.name).removesuffix("_rms"), {}).get(dof, dof)
 
 
 def name_of_force(name: str) -> str:
@@ -184,7 +184,7 @@ def at_member_ends(result: xr.Dataset) -> xr.DataArray:
 
 def _without_noise(result: xr.Dataset, name: str) -> xr.DataArray:
     """Forces, with 0 for what is mere rounding beside the reactions."""
-    floor = NOISE * abs(result["reaction"].variable).max(["node", "dof"])
+    floor = NOISE * abs(result["reaction_rms" if name.endswith("_rms") else "reaction"].variable).max(["node", "dof"])
     return result[name].where(abs(result[name].variable) >= floor, 0)
 
 
@@ -193,16 +193,16 @@ def of_links(result: xr.Dataset) -> xr.DataArray:
     return supported(denoised(_without_noise(result, "link_force")))
 
 
-def of_springs(result: xr.Dataset) -> xr.DataArray:
+def of_springs(result: xr.Dataset, name: str = "spring_force") -> xr.DataArray:
     """`spring_force` over a `dof` for forces and one for moments, which have different units. The other reads 0."""
     is_own = result["spring_dof"].str.startswith("r") == xr.DataArray([False, True], {"dof": ["ux", "rx"]})
-    forces = _without_noise(result, "spring_force").where(is_own, 0)
+    forces = _without_noise(result, name).where(is_own, 0)
     return forces.isel(dof=is_own.any("spring").values).drop_vars("spring_dof")
 
 
 def peaks_table(array: xr.DataArray, formatter: Formatter, dim: str | None = None) -> pd.DataFrame:
-    """For each case and dof, the largest magnitude, with its node or spring and its place along any `dim`."""
-    owner = "spring" if "spring" in array.dims else "node"
+    """For each case and dof, the largest magnitude, with its node, spring or element and its place along any `dim`."""
+    owner = next((own for own in ("spring", "element") if own in array.dims), "node")
     within = [owner] if dim is None else [owner, dim]
     size = abs(denoised(array)).transpose(..., "dof", *within)
     flat = size.values.reshape(-1, math.prod(size.sizes[own] for own in within))

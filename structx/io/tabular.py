@@ -1,5 +1,7 @@
 """Labelled arrays as flat tables, for exports, the terminal and the dashboard."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,7 +9,7 @@ import xarray as xr
 from structx.arrays import AnyArray, RealArray
 from structx.boundary.datasets import options_of
 from structx.schema.registry import holds
-from structx.schema.results import RESULT_SETTINGS
+from structx.schema.results import FRFS, RESULT_SETTINGS
 
 _NOT_KEYS = {"motion_units", "force_units", *RESULT_SETTINGS}
 _OF_ONE_STATE = ("node", "element", "side", "dof", "axis", "station", "member_name", "spring")
@@ -16,17 +18,41 @@ NOISE = 1e-10  # of the largest value beside it
 
 def unit_of(array: xr.DataArray, dof: str | None = None) -> str:
     """Where a variable mixes translations and rotations, its attribute gives both: "m or rad"."""
-    if dof is None:
-        chosen = (array[name] for name in ("dof", "spring_dof") if name in array.coords and not array[name].ndim)
-        dof = next((str(own.values) for own in chosen), "ux")
-    return str(array.attrs.get("units", "")).split(" or ")[-1 if dof.startswith("r") else 0]
+    if array.name in FRFS:
+        return _unit_of_frf(array, *(_selected(array, side) or "ux" for side in ("output", "input")))
+    return _along_or_about(array.attrs.get("units", ""), dof or _selected(array, "dof", "spring_dof") or "ux")
+
+
+def _selected(array: xr.DataArray, *names: str) -> str | None:
+    return next((str(array[name].values) for name in names if name in array.coords and not array[name].ndim), None)
+
+
+def _along_or_about(units: object, dof: str) -> str:
+    """For a dof such as "rz" or "tip:rz"."""
+    return str(units).split(" or ")[-1 if dof.rpartition(":")[2].startswith("r") else 0]
+
+
+def _unit_of_frf(array: xr.DataArray, output: str, force: str) -> str:
+    """From its attribute, such as "(m or rad)/(N or N m)"."""
+    units = str(array.attrs.get("units", ""))
+    if " or " not in units:
+        return units
+    motions, loads = units[1:-1].split(")/(")
+    motion, load = _along_or_about(motions, output), _along_or_about(loads, force)
+    return f"{motion}/({load})" if " " in load else f"{motion}/{load}"
 
 
 def units_by_value(array: xr.DataArray) -> AnyArray:
     """Flat. A spring's force is a moment if it acts on a rotation."""
-    dofs = next((array[name] for name in ("dof", "spring_dof") if name in array.coords), xr.DataArray("ux"))
-    units = np.array([unit_of(array, dof) for dof in dofs.values.ravel()], object).reshape(dofs.shape)
-    return np.asarray(xr.Variable(dofs.dims, units).set_dims(array.sizes).values.ravel())
+    if array.name in FRFS and {"output", "input"} <= set(array.coords):
+        labels = [array[side].variable.to_base_variable() for side in ("output", "input")]
+        of_pair = np.frompyfunc(partial(_unit_of_frf, array), 2, 1)
+        units = xr.apply_ufunc(lambda *pair: np.asarray(of_pair(*pair), object), *labels)
+    else:
+        dofs = next((array[name] for name in ("dof", "spring_dof") if name in array.coords), xr.DataArray("ux"))
+        each = np.array([unit_of(array, dof) for dof in dofs.values.ravel()], object)
+        units = xr.Variable(dofs.dims, each.reshape(dofs.shape))
+    return np.asarray(units.set_dims(array.sizes).values.ravel())
 
 
 def titled(name: object, unit: str) -> str:
@@ -58,7 +84,7 @@ def wide(array: xr.DataArray) -> pd.DataFrame:
     across = next((dim for dim in ("dof", "axis") if dim in array.dims), None)
     names = [str(array.name)] if across is None else [str(label) for label in array[across].values]
     table = keys(array if across is None else array.isel({across: 0}, drop=True))
-    if "spring_dof" in array.coords:
+    if "spring_dof" in array.coords or array.name in FRFS:
         return table.assign(**real_parts(array.values.ravel(), names[0]), units=units_by_value(array))
     columns = (array if across is None else array.variable.transpose(..., across)).values.reshape(-1, len(names)).T
     parts = {

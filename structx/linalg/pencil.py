@@ -10,6 +10,7 @@ from structx.linalg.stack import Matrix, as_scipy, diagonal, scale_rows, squared
 
 Term = Literal["stiffness", "mass", "damping", "hysteresis"]
 TERMS: tuple[Term, ...] = ("stiffness", "mass", "damping", "hysteresis")
+DAMPING_TERMS: tuple[Term, ...] = ("damping", "hysteresis")
 
 
 class Pencil:
@@ -72,7 +73,7 @@ class Pencil:
         product = self.strain.mT @ (self.rate(term)[..., None] * (self.strain @ x))
         return np.asarray(product if remainder is None else product + remainder @ x)
 
-    def project(self, term: Term, basis: RealArray) -> RealArray:
+    def project(self, term: Term, basis: NumberArray) -> NumberArray:
         """basis^H A basis."""
         remainder, rate = self.remainder(term), self.rate(term)
         total = np.zeros((1, basis.shape[-1], basis.shape[-1]))

@@ -109,6 +109,33 @@ _ADDED = _declared(
     ("storey_shear", "storey shear", FORCE),
     ("storey_elevation", "height of the storey's foot", LENGTH),
 )
+_PER_LOAD = "({F} or {F} {L})"
+_ADDED |= _declared(
+    ("factors", "complex load factor", NUMBER),
+    ("eigenvalue", "eigenvalue", Unit("rad/s")),
+    ("damped_frequency", "damped frequency", FREQUENCY),
+    ("mac", "modal assurance criterion", NUMBER),
+    # Each entry's unit follows from the labels of its output and its input.
+    ("receptance", "receptance", Unit(f"({{L}} or rad)/{_PER_LOAD}", powers=None)),
+    ("mobility", "mobility", Unit(f"({{L}}/s or rad/s)/{_PER_LOAD}", powers=None)),
+    ("accelerance", "accelerance", Unit(f"({{L}}/s^2 or rad/s^2)/{_PER_LOAD}", powers=None)),
+    ("psd", "density of the load factor", Unit("1/Hz")),
+    ("displacement_psd", "displacement density", Unit("{L}^2/Hz or rad^2/Hz", (0, 2), (0, 0))),
+    ("absolute_acceleration_psd", "acceleration density", Unit("({L}/s^2)^2/Hz or (rad/s^2)^2/Hz", (0, 2), (0, 0))),
+)
+FRFS = ("receptance", "mobility", "accelerance")
+"""Each is i w times the one before."""
+for _name in (
+    "displacement",
+    "velocity",
+    "absolute_acceleration",
+    "reaction",
+    "end_force",
+    "link_force",
+    "spring_force",
+):
+    _own = (RESULTS | _ADDED)[_name]
+    _ADDED[f"{_name}_rms"] = replace(_own, long_name=f"RMS {_own.long_name.removesuffix(', positive in tension')}")
 STRESS_ENVELOPES = ("stress_max", "stress_min", "von_mises_max", "utilization")
 for _name in STRESS_ENVELOPES:
     _long_name = (RESULTS | _ADDED)[_name].long_name
@@ -120,13 +147,18 @@ _ADDED |= {
     for name, variable in _envelopes({"reaction": RESULTS["reaction"], "spring_force": _ADDED["spring_force"]}).items()
     if not name.endswith("_at")
 }
+for _name in [name.removesuffix("_case") for name in RESULTS | _ADDED if name.endswith("_case")]:
+    _long_name = (RESULTS | _ADDED)[_name].long_name
+    _ADDED |= _declared((f"{_name}_position", f"vehicle's position at the {_long_name}", LENGTH))
 RESULTS |= {name: replace(variable, reserved=False) for name, variable in _ADDED.items()}
 
 RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "member_name", "complex"}
 RESULT_DIMS |= {"row", "column", "element_row", "element_column"}
+OWN_DIMS = {"frf": ("output", "input")}
+"""Those of one analysis. A sweep may take their names in any other."""
 RESULT_SETTINGS = ("analysis", "mass_model", "damping_model")
 """Scalar coordinates that say how a result was made."""
-RESULT_OPTIONS = ("second_order", "preload_case", "buckling_kind")
+RESULT_OPTIONS = ("second_order", "preload_case", "buckling_kind", "with_factors")
 """Those that a result has only where the option was used. A sweep may take their names in any other call."""
 
 OF_CATALOG = _declared(
