@@ -8,7 +8,7 @@ from structx.boundary.argument_types import MassModel
 from structx.boundary.arguments import whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import Problem, Variants, dynamic_problem
+from structx.boundary.problem import Problem, Variants, dynamic_problem, for_unloaded
 from structx.linalg.stack import safe_divide
 from structx.mechanics.global_matrices import total_mass
 from structx.mechanics.model_checks import report_undamped_masses
@@ -57,7 +57,7 @@ def modal(
     >>> sx.modal(bar, modes=1).natural_frequency.values.round()  # c / 4 L
     array([250.])
     """
-    problem = dynamic_problem(Problem(model), preload)
+    problem = dynamic_problem(Problem(for_unloaded(model, preload)), preload)
     mass_model, count = problem.mass_model(mass), min(whole_number("modes", modes), problem.size)
 
     def kernel(variants: Variants) -> dict[str, RealArray]:

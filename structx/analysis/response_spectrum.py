@@ -14,7 +14,7 @@ from structx.arrays import IndexArray, Labels, RealArray
 from structx.boundary.argument_types import MassModel
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import CHUNK_IT, Problem, Variants, dynamic_problem
+from structx.boundary.problem import CHUNK_IT, Problem, Variants, dynamic_problem, for_unloaded
 from structx.boundary.spectra import KEPT, GroundSpectra, refuse_other_loads, spectral_options
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, quoted, warn
@@ -98,7 +98,7 @@ def response_spectrum(
     >>> sx.response_spectrum(oscillator, flat).base_shear.sel(axis="x").round(9).item()  # m Sa
     6.0
     """
-    problem = dynamic_problem(Problem(model), preload)
+    problem = dynamic_problem(Problem(for_unloaded(model, preload)), preload)
     mass_model = problem.mass_model(mass)
     options = spectral_options(modes, damping_ratio, rule, static_correction, directions)
     spectra, by_srss = GroundSpectra.given(problem, spectrum), options.directions == "srss"

@@ -8,10 +8,13 @@ from structx.arrays import AnyArray, IndexArray, Labels, Mask
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
+from structx.boundary.read_vehicles import read_axles
 from structx.boundary.spreading import with_area_loads_on_members
 from structx.boundary.sweep import Block
+from structx.boundary.vehicles import without_vehicles
 from structx.errors import ModelError
 from structx.schema.declaration import SIDES, Join
+from structx.schema.loads import AXLE
 from structx.schema.registry import TABLES, VARIABLES
 
 _ATTACHED = [
@@ -26,7 +29,12 @@ _ON_ONE_PART = [name for name, variable in VARIABLES.items() if variable.joins i
 
 
 def cut_into_parts(model: ModelReader) -> dict[str, tuple[xr.Dataset, Labels]]:
-    """By name: each part's model, and its nodes that other parts have too."""
+    """By name: each part's model, and its nodes that other parts have too.
+
+    The parts have no vehicles. The nodes of their paths count as shared, so that the basis suits every position.
+    """
+    on_paths = _nodes_on_paths(model)
+    model = ModelReader(without_vehicles(model.data))
     if model.size("area_load"):  # a panel's beams may lie in several parts
         model = ModelReader(with_area_loads_on_members(model))
     layout = _shared_layout(model)
@@ -53,7 +61,7 @@ def cut_into_parts(model: ModelReader) -> dict[str, tuple[xr.Dataset, Labels]]:
         model_order=("node", np.arange(len(model.nodes))),
         model_element_order=("element", np.arange(len(model.elements))),
     )
-    first_part, is_shared = has_node.argmax(axis=0), has_node.sum(axis=0) > 1
+    first_part, is_shared = has_node.argmax(axis=0), (has_node.sum(axis=0) > 1) | on_paths
     parts = {}
     for index, name in enumerate(names):
         rows = {dim: part == index for dim, part in part_of_row.items()} | {"node": has_node[index]}
@@ -62,6 +70,19 @@ def cut_into_parts(model: ModelReader) -> dict[str, tuple[xr.Dataset, Labels]]:
         part = part.assign({v: (part[v] * is_first).assign_attrs(part[v].attrs) for v in _ON_ONE_PART if v in part})
         parts[name] = part, model.nodes[has_node[index] & is_shared]
     return parts
+
+
+def _nodes_on_paths(model: ModelReader) -> Mask:
+    found = np.zeros(len(model.nodes), bool)
+
+    def read(block: Block) -> None:
+        frame = read_frame(model, block)
+        for axles, _ in read_axles(model, block, frame):
+            found[axles.path.nodes(frame)] = True
+
+    if model.size(AXLE):
+        model.sweep.walk(read, max(1, 100_000 // len(model.nodes)), model.structure_dims)
+    return found
 
 
 def _shared_layout(model: ModelReader) -> dict[str, AnyArray]:

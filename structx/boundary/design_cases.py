@@ -11,10 +11,12 @@ from structx.boundary.matching import same_variants
 from structx.boundary.problem import Variants
 from structx.boundary.recovery import Recovery
 from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
+from structx.boundary.vehicles import vehicle_cases
 from structx.errors import ModelError, quoted
 from structx.mechanics.loading import superpose
 from structx.mechanics.member_forces import Motion
 from structx.mechanics.statics import solve_statics
+from structx.schema.loads import POSITION
 
 AGREE = 1e-5  # of a case's largest displacement
 RESTRAINTS = {"reaction": ("node", "dof"), "spring_force": ("spring",)}
@@ -30,6 +32,9 @@ def matched_spectrum(static: Recovery, spectrum: xr.Dataset) -> SpectralRecovery
         hint = " Pass the curve to that first." * isinstance(spectrum, xr.DataArray)
         raise ModelError(f"spectrum: expected a result of response_spectrum.{hint}")
     static.problem.one_variant_at_a_time()
+    if vehicle_cases(static.model) and POSITION not in spectrum.coords and POSITION in static.problem.sweep.coords:
+        labels = static.problem.sweep.coords[POSITION]  # the peaks are the same at each
+        spectrum = spectrum.expand_dims({POSITION: labels.values}) if labels.ndim else spectrum
     return SpectralRecovery(static.model, same_variants(static.problem, spectrum, "spectrum's result"))
 
 

@@ -55,7 +55,7 @@ def with_initial(model: ModelOrAssembly, initial: xr.Dataset | None) -> tuple[Pr
     """The variants of the model that an initial state belongs to, and a reader of that state."""
     if initial is None:
         return Problem(model), None
-    _, problem, initial = match_result(model, initial, broadcast=True)
+    _, problem, initial = match_result(model, initial, broadcast=True, keep_vehicles=True)
     if not (names := [name for name in ("displacement", "velocity") if name in initial]):
         raise ModelError('initial: it must hold "displacement", "velocity" or both.')
     states = ResultReader(problem, initial, names, what="initial state")

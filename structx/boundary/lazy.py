@@ -67,7 +67,9 @@ def _deferred(function: Callable[..., xr.Dataset], arguments: dict[str, Any]) ->
     first, *others = (name for name, value in arguments.items() if name == "model" or isinstance(value, xr.Dataset))
     sources = {name: each_dataset(arguments.pop(name), _with_labels) for name in (first, *others)}
     for name in others:
-        sources[first], _, sources[name] = match_result(sources[first], sources[name], broadcast=True)
+        sources[first], _, sources[name] = match_result(
+            sources[first], sources[name], broadcast=True, keep_vehicles=True
+        )
     problem = Problem(sources[first])
     sweep = problem.sweep
     sizes = sweep.sizes

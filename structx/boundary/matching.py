@@ -5,21 +5,33 @@ import pandas as pd
 import xarray as xr
 
 from structx.arrays import AnyArray, IndexArray
-from structx.boundary.datasets import ModelOrAssembly, select_variants, with_complex_numbers, without_multiindex
+from structx.boundary.datasets import (
+    ModelOrAssembly,
+    option_of,
+    select_variants,
+    with_complex_numbers,
+    without_multiindex,
+)
+from structx.boundary.labels import strings
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import cases_with_vehicles, without_vehicles
 from structx.errors import ModelError, listing
+from structx.schema.loads import POSITION
 from structx.schema.units import Units
 
 
 def match_result(
-    model: ModelOrAssembly, result: object, broadcast: bool = False
+    model: ModelOrAssembly, result: object, broadcast: bool = False, keep_vehicles: bool = False
 ) -> tuple[ModelOrAssembly, Problem, xr.Dataset]:
     """The variants of the model that the result belongs to, in its order.
 
-    With `broadcast`, a result that lacks one of the model's sweeps applies to all of it.
+    With `broadcast`, a result that lacks one of the model's sweeps applies to all of it. A result in which no
+    vehicle acts belongs to the model without them, unless `keep_vehicles`.
     """
     if not isinstance(result, xr.Dataset):
         raise ModelError(f"A result is an xarray Dataset, but this is a {type(result).__name__}.")
+    if not keep_vehicles and POSITION not in result.coords and _is_without_vehicles(model, result):
+        model = without_vehicles(model)
     problem, result = Problem(model), with_complex_numbers(without_multiindex(result))
     if (theirs_in := Units.stated_by(result)) and theirs_in != problem.units:
         raise ModelError(
@@ -55,6 +67,13 @@ def match_result(
         ):
             raise ModelError(f'The result belongs to other values of "{name}" than the model has.')
     return model, problem, result
+
+
+def _is_without_vehicles(model: ModelOrAssembly, result: xr.Dataset) -> bool:
+    moving = cases_with_vehicles(model)
+    if not moving or option_of(result, "preload_case") in moving:
+        return False
+    return "case" not in result.coords or not np.isin(strings(result["case"].values), moving).any()
 
 
 def _positions(dim: str, own: AnyArray, wanted: AnyArray, owner: str) -> IndexArray:

@@ -13,12 +13,14 @@ from structx.arrays import AnyArray, IndexArray, Mask, RealArray, label_array
 from structx.boundary.assembly_reader import AssemblyReader
 from structx.boundary.datasets import ModelOrAssembly, dataset
 from structx.boundary.each_part import readers_of
+from structx.boundary.labels import as_label
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_parts import read_coupled
 from structx.boundary.read_preload import factors_of_case, preload_name, preloaded
 from structx.boundary.sweep import Block, Sweep
+from structx.boundary.vehicles import cases_with_vehicles, without_vehicles
 from structx.errors import ModelError, suggest, warn
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
@@ -233,7 +235,12 @@ def _padded(array: RealArray, shape: IndexArray, fill: float) -> RealArray:
 def plain_problem(model: ModelOrAssembly, name: str) -> Problem:
     if isinstance(model, xr.DataTree):
         raise ModelError(f"{name} takes a model, not an assembly. Each part holds its own reduced matrices.")
-    return Problem(model)
+    return Problem(for_unloaded(model))
+
+
+def for_unloaded(model: ModelOrAssembly, preload: object = None) -> ModelOrAssembly:
+    """For the analyses that no vehicle acts in: without those and their `position`, unless the preload has one."""
+    return model if as_label(preload) in cases_with_vehicles(model) else without_vehicles(model)
 
 
 def dynamic_problem(problem: Problem, preload: object) -> Problem:

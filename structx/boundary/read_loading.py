@@ -9,6 +9,7 @@ from structx.boundary import joining
 from structx.boundary.each_part import each_part
 from structx.boundary.read_links import UNFIXED, only_in_its_plane
 from structx.boundary.read_member_loads import read_member_loads
+from structx.boundary.read_vehicles import read_axle_loads
 from structx.boundary.reader import Reader
 from structx.boundary.sweep import Block
 from structx.errors import ModelError, quoted
@@ -19,6 +20,7 @@ from structx.mechanics.frame import Frame, Links
 from structx.mechanics.loading import Loading
 from structx.mechanics.taper import compliance_means
 from structx.mechanics.ties import Ties
+from structx.schema.loads import AXLE
 
 
 def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
@@ -27,6 +29,8 @@ def read_loading(model: Reader, block: Block, frame: Frame) -> Loading:
         return values.reshape(*values.shape[:2], frame.size)
 
     lines, points = read_member_loads(model, block, frame)
+    if model.size(AXLE):
+        points = sum(read_axle_loads(model, block, frame), points)
     loading = Loading(
         names=model.labels["load_case"],
         weights=case_weights(model.combinations(block), model.labels["load_case"], model.labels["case"]),

@@ -61,6 +61,13 @@ class Selection:
         known = self.labels if "." in text else self.labels[self._typed]  # else one that `divisions` made is not meant
         raise ModelError(f'no {self.what} is named "{text}".{suggest(text, [*self.groups, *known[:20_000]])}')
 
+    def in_order(self, text: str) -> IndexArray:
+        """Like `positions`, but what a list repeats is repeated."""
+        if text in self.groups or text in self.index:
+            return self.positions(text)
+        entries = [entry.strip() for entry in text.split(APART if APART in text else ",") if entry.strip()]
+        return np.concatenate([self.positions(entry) for entry in entries or [text]])
+
     def _group(self, name: str) -> IndexArray:
         members = self.groups[name]
         if name in self.index and list(members) != [self.index.get_loc(name)]:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from structx._limits import limits, require_memory
 from structx._progress import progress
-from structx.boundary.datasets import ModelOrAssembly, options_of, with_complex_numbers, without_multiindex
+from structx.boundary.datasets import ModelOrAssembly, analysis_of, options_of, with_complex_numbers, without_multiindex
 from structx.boundary.labels import strings
 from structx.errors import ModelError, StructxError
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing, require_file
@@ -18,7 +18,7 @@ from structx.io.hdf import refuse_links
 from structx.schema.registry import MODEL_DIMS, VARIABLES, holds
 from structx.schema.results import RESULTS
 
-FORMAT = 3
+FORMAT = 4
 VERSION = "structx_format"
 SUFFIXES = (".nc", ".nc4", ".netcdf")
 _LABELS = MODEL_DIMS | {name for name, variable in VARIABLES.items() if variable.is_label}
@@ -57,7 +57,7 @@ def save(data: ModelOrAssembly, path: PathLike) -> None:
     formats = [
         VARIABLES[str(name)].file_format for own in groups.values() for name in own.variables if holds(own, name)
     ]
-    formats += [3 for own in groups.values() if options_of(own)]
+    formats += [_format_of_result(own) for own in groups.values()]
     with replacing(file) as temporary:
         for index, (group, dataset) in enumerate(groups.items()):
             stored = _encoded(dataset.assign_attrs({VERSION: max(formats, default=1)}) if index == 0 else dataset)
@@ -74,6 +74,13 @@ def save(data: ModelOrAssembly, path: PathLike) -> None:
                 raise ModelError(f"{file}: netCDF cannot hold this: {error}") from None
             if lazy:
                 _stream(stored[lazy], temporary, group)
+
+
+def _format_of_result(data: xr.Dataset) -> int:
+    """An earlier release would derive wrong forces from a result whose option or analysis it does not know."""
+    if "with_factors" in options_of(data) or analysis_of(data) in ("damped_modal", "crossing"):
+        return 4
+    return 3 if options_of(data) else 1
 
 
 def _encoded(data: xr.Dataset) -> xr.Dataset:

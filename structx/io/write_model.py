@@ -1,14 +1,17 @@
 """A model Dataset as a TOML file or a workbook."""
 
+import numpy as np
 import xarray as xr
 
 from structx.boundary.model_reader import ModelReader
-from structx.errors import ModelError, collected_warnings, quoted
+from structx.boundary.vehicles import parked, vehicle_cases
+from structx.errors import ModelError, collected_warnings, quoted, warn
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.models import from_file
 from structx.io.sheets import sheet_names
 from structx.io.toml_writer import dumps
 from structx.io.workbook import SETTINGS_SHEET, write_workbook
+from structx.schema.loads import VEHICLE_POSITION
 from structx.schema.registry import TABLES
 from structx.tables.tabulate import require_same, tabulate
 
@@ -48,7 +51,15 @@ def write_model(model: xr.Dataset, path: PathLike) -> None:
             write_workbook(entries, temporary)
         try:
             with collected_warnings():
-                require_same(ModelReader(model), from_file(temporary).build())
+                again = from_file(temporary).build()
+                require_same(ModelReader(parked(model)), again)
         except ModelError as error:
             cause = str(error).replace(temporary.name, file.name)
             raise ModelError(f"{file.name}: it would not read back as the same model: {cause}") from None
+    if vehicle_cases(model) and not _same_positions(model, again):
+        warn(f"{file.name}: tables keep no positions, so its vehicles will take the default ones.")
+
+
+def _same_positions(model: xr.Dataset, again: xr.Dataset) -> bool:
+    own, found = (data[VEHICLE_POSITION.name].values for data in (model, again))
+    return own.shape == found.shape and np.allclose(own, found, rtol=1e-9, atol=0)

@@ -11,6 +11,7 @@ from structx.boundary.datasets import each_dataset, with_complex_numbers
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_parts import require_unedited
 from structx.boundary.sweep import Block
+from structx.boundary.vehicles import parked, with_scaled_travel
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.frame import DOFS
 from structx.schema.registry import QUANTITIES, holds
@@ -24,7 +25,8 @@ def convert(data: Data, length: str | None = None, force: str | None = None) -> 
     """A model or a result in other consistent units. Time stays in s, and mass follows: kN and m make tonnes.
 
     Solving a converted model gives the converted result. So modes keep their unit modal mass, and ground rows are
-    scaled, for the same history to give the same motion. The labels of a sweep stay as they are.
+    scaled, for the same history to give the same motion. The labels of a sweep stay as they are, but for a
+    vehicle's `position` and `speed`.
 
     Parameters
     ----------
@@ -71,6 +73,7 @@ def _converted(data: xr.Dataset, given: dict[str, str]) -> xr.Dataset:
         require_unedited(data)
     data = _with_ground_unit(data) if length != 1 else data
     converted = _relabelled(_scaled(Conversion(data, force, length), new), new)
+    converted = with_scaled_travel(converted, length)
     if "ground_unit" in converted and np.allclose(converted["ground_unit"], 1, rtol=1e-12, atol=0):
         converted = converted.drop_vars("ground_unit")  # back in the units that it was typed in
     return _with_new_checksum(converted) if "basis" in data.variables else converted
@@ -108,7 +111,8 @@ def _relabelled(data: xr.Dataset, units: Units) -> xr.Dataset:
 
 
 def _with_new_checksum(part: xr.Dataset) -> xr.Dataset:
-    reader = ModelReader(part.drop_dims("checksum"))
+    bare = part.drop_dims("checksum")
+    reader = ModelReader(bare if "position" in part["basis"].dims else parked(bare))  # which its basis does not follow
     sums = np.zeros((reader.sweep.count, len(CHECKED)))
 
     def visit(block: Block) -> None:
@@ -119,4 +123,4 @@ def _with_new_checksum(part: xr.Dataset) -> xr.Dataset:
     reader.sweep.walk(visit, 1)
     dims, shape = (*reader.sweep.sizes, "checksum"), (*reader.sweep.sizes.values(), -1)
     new = xr.Variable(dims, sums.reshape(shape), part["part_checksum"].attrs)
-    return reader.data.assign(part_checksum=new).assign_coords(checksum=np.array(CHECKED, object))
+    return bare.assign(part_checksum=new).assign_coords(checksum=np.array(CHECKED, object))

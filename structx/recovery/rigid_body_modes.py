@@ -5,7 +5,7 @@ import xarray as xr
 from structx.arrays import RealArray
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
-from structx.boundary.problem import Problem, Variants
+from structx.boundary.problem import Problem, Variants, for_unloaded
 from structx.mechanics.geometry import rigid_motions
 
 
@@ -30,7 +30,7 @@ def rigid_body_modes(model: ModelOrAssembly) -> xr.Dataset:
     >>> sx.rigid_body_modes(crane).displacement.sel(mode="rz", node="4").values
     array([-4.,  2.,  1.])
     """
-    problem = Problem(model)
+    problem = Problem(for_unloaded(model))
 
     def kernel(variants: Variants) -> dict[str, RealArray]:
         frame = variants.system.frame

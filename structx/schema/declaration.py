@@ -103,8 +103,8 @@ class Variable:
     """What its labels name."""
     several: bool = False
     """Whether a cell may name several, which repeats its row for each."""
-    lists_nodes: bool = False
-    """Whether each entry holds several nodes in their order, one on each line."""
+    lists: Target = ""
+    """What each entry holds several of, in their order and one on each line."""
     stored: Literal["always", "with its table", "with its column"] = "with its table"
     """When a Dataset has it."""
     intensity: bool = False

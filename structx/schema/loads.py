@@ -147,7 +147,7 @@ AREA_LOADS = TableSpec(
             hint="nodes, in their order round the panel",
             default=None,
             required=True,
-            lists_nodes=True,
+            lists="node",
         ),
         added(
             "area_force",
@@ -268,6 +268,34 @@ TEMPERATURES = TableSpec(
     is_load=True,
 )
 
+AXLE, POSITION = "axle_load", "position"
+
+VEHICLES = TableSpec(
+    "vehicles",
+    "Axles that travel along members. Rows with one case are one vehicle, and the model is swept along position.",
+    (AXLE,),
+    [
+        added("axle_case", "case", "load case", default=None, required=True, refers_to="load_case", file_format=4),
+        added(
+            "axle_path",
+            "path",
+            "path, with one member on each line",
+            hint="members end to end, in the order of travel",
+            default=None,
+            required=True,
+            lists="member",
+            file_format=4,
+        ),
+        added("axle_behind", "behind", "distance behind the first axle", LENGTH, limit="not negative", file_format=4),
+        added("axle_force", "force", "downward force", FORCE, required=True, intensity=True, file_format=4),
+    ],
+    is_load=True,
+)
+VEHICLE_POSITION = added("vehicle_position", "", "position of the first axle", LENGTH, file_format=4, joins=Join.NEVER)
+"""The one variable that runs along `position`. No table gives it."""
+CROSSING_SPEED = added("speed", "", "speed of the crossing", Unit("{L}/s", (0, 1)))
+"""For the labels of a result."""
+
 COMBINATIONS = TableSpec(
     "combinations",
     "Sums of load cases. Rows with one name make one combination.",
@@ -300,6 +328,7 @@ LOAD_TABLES = (
     AREA_LOADS,
     NOTIONAL_LOADS,
     PRETENSIONS,
+    VEHICLES,
 )
 WEIGHING = tuple(table.name for table in (LOADS, LINE_LOADS, POINT_LOADS, AREA_LOADS))
 """The tables whose loads a mass source turns into mass."""

@@ -7,7 +7,7 @@ import xarray as xr
 from structx.errors import listing
 from structx.schema.declaration import REPEAT, Turn, Variable
 from structx.schema.links import LINK_TABLES
-from structx.schema.loads import COMBINATIONS, LOAD_TABLES
+from structx.schema.loads import COMBINATIONS, LOAD_TABLES, VEHICLE_POSITION
 from structx.schema.parts import PART_VARIABLES
 from structx.schema.results import OF_CATALOG, RESULT_DIMS, RESULT_SETTINGS, RESULTS
 from structx.schema.structure import MASS_SOURCES, STRUCTURE_TABLES
@@ -17,8 +17,9 @@ SETTINGS = ("title", "plane", "units", "parameters", "mesh")
 
 TABLES = {table.name: table for table in (*STRUCTURE_TABLES, *LINK_TABLES, *LOAD_TABLES, MASS_SOURCES, COMBINATIONS)}
 TABLE_VARIABLES = {variable.name: variable for table in TABLES.values() for variable in table.variables}
-VARIABLES = TABLE_VARIABLES | {variable.name: variable for variable in PART_VARIABLES}
+VARIABLES = TABLE_VARIABLES | {variable.name: variable for variable in (*PART_VARIABLES, VEHICLE_POSITION)}
 LOAD_VARIABLES = {name for name, variable in TABLE_VARIABLES.items() if TABLES[variable.table].is_load}
+LOAD_VARIABLES.add(VEHICLE_POSITION.name)
 
 QUANTITIES: dict[str, Named] = {**VARIABLES, **RESULTS, **OF_CATALOG}
 """All that has a long name and a unit."""
@@ -35,7 +36,8 @@ def holds(data: xr.Dataset | xr.DataArray, name: object) -> bool:
     """Whether this model variable is there, and not a sweep's labels that go by its name."""
     if name not in VARIABLES or not (name in data.coords or (isinstance(data, xr.Dataset) and name in data.variables)):
         return False
-    return name in RESERVED or name not in data.coords or VARIABLES[str(name)].dims[0] in data.coords[name].dims
+    own = VARIABLES[str(name)].dims[:1]
+    return name in RESERVED or name not in data.coords or any(dim in data.coords[name].dims for dim in own)
 
 
 def describe_tables() -> str:

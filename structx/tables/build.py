@@ -14,11 +14,14 @@ from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.read_loading import read_loading
 from structx.boundary.read_panels import report_doubtful_panels
+from structx.boundary.read_vehicles import default_positions
 from structx.boundary.sweep import Block
+from structx.boundary.vehicles import at_positions
 from structx.errors import ModelError, as_attribute, collected_warnings, noted_warnings, suggest
 from structx.mechanics.frame import DOFS, PLANE_DOFS, Frame
 from structx.mechanics.loading import Loading
 from structx.schema.declaration import AXES, SIDES
+from structx.schema.loads import POSITION, VEHICLE_POSITION
 from structx.schema.registry import SETTINGS, TABLES, VARIABLES
 from structx.schema.units import Units
 from structx.tables import load_traps, traps
@@ -100,6 +103,8 @@ class ModelTables:
                 _require_room(self._draft(tables, groups, scope.trial()))
         draft = self._draft(tables, groups, scope)
         data = self._dataset(draft)
+        if len(tables["vehicles"]):  # at one position for the checks, which need not be made at each
+            data = at_positions(data, np.zeros(1)).isel({POSITION: 0}, drop=True)
         model = ModelReader(data, draft.locate)
 
         first: list[tuple[Frame, Loading]] = []
@@ -132,7 +137,8 @@ class ModelTables:
         load_traps.report_large_shares(draft)
         load_traps.report_swinging_floor_beams(draft, first[0][0])
         load_traps.report_split_equations(draft)
-        return data
+        load_traps.report_upward_vehicles(draft)
+        return at_positions(data, default_positions(model)) if len(tables["vehicles"]) else data
 
     def _draft(self, tables: dict[str, Table], groups: Groups, scope: Scope) -> Draft:
         scope.evaluate()
@@ -147,7 +153,8 @@ class ModelTables:
         coords |= self.units.dof_coords(PLANE_DOFS if self.plane else DOFS)
         variables: dict[str, Any] = {}
         unused = dict(sweep.sizes)
-        for name in {*draft.values, *draft.labels} & {*sweep.coords, *sweep.sizes}:
+        of_vehicles = [POSITION, VEHICLE_POSITION.name] * bool(len(draft.tables["vehicles"]))
+        for name in {*draft.values, *draft.labels, *of_vehicles} & {*sweep.coords, *sweep.sizes}:
             raise ModelError(f'parameters: this model uses the name "{name}" itself. Rename it to sweep it.')
         for name, declared in VARIABLES.items():
             if name in draft.values:

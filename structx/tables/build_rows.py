@@ -8,6 +8,7 @@ import numpy as np
 from structx.arrays import AnyArray, IndexArray, Labels, Mask, RealArray, label_array
 from structx.boundary.labels import lookup
 from structx.boundary.selection import APART
+from structx.errors import ModelError
 from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Turn, Variable
 from structx.schema.loads import DEFAULT_CASE
@@ -74,7 +75,9 @@ def _labels(draft: Draft, table: Table, variable: Variable) -> Labels:
     column = variable.columns[0]
     if variable.refers_to == "load_case" and not variable.required:
         return table.labels(column, DEFAULT_CASE)
-    if variable.lists_nodes:
+    if variable.lists == "member":
+        return _paths(draft, table, column)
+    if variable.lists:
         rows, found = draft.names["node"].many(table, column)
         each = np.split(draft.names["node"].labels[found], np.flatnonzero(np.diff(rows)) + 1)
         return label_array([APART.join(own) for own in each])
@@ -83,6 +86,16 @@ def _labels(draft: Draft, table: Table, variable: Variable) -> Labels:
         names, filled = draft.names[variable.refers_to], np.flatnonzero(given != "")
         given[filled] = names.labels[names.one(table.take(filled), column)]
     return given
+
+
+def _paths(draft: Draft, table: Table, column: str) -> Labels:
+    members, given, found = draft.names["member"], table.labels(column, lists=True), dict[str, str]()
+    for row, text in enumerate(given):
+        try:
+            found[text] = found.get(text) or APART.join(members.labels[members.in_order(text)])
+        except ModelError as error:
+            table.fail(row, column, str(error))
+    return label_array([found[text] for text in given])
 
 
 def _add_listed(draft: Draft, table: Table, variables: list[Variable]) -> None:

@@ -9,6 +9,7 @@ from structx.errors import quoted, warn
 from structx.mechanics import downward_loads
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
+from structx.tables.axles import UPWARD
 from structx.tables.draft import Draft
 from structx.tables.number_columns import unit_sizes
 
@@ -84,6 +85,15 @@ def report_swinging_floor_beams(draft: Draft, frame: Frame) -> None:
             f"{draft.tables['links'].source}links: a diaphragm holds the divided beams {quoted(frame.members[swings])} "
             "only at their ends, so the floor's mass swings them sideways. Name a group of them as the follower."
         )
+
+
+def report_upward_vehicles(draft: Draft) -> None:
+    """Other loads are negative downward."""
+    if len(table := draft.tables["vehicles"]):
+        cases, forces = table.labels("case"), draft.numbers(table, "force")
+        for case in dict.fromkeys(cases):
+            if (forces[..., cases == case] < 0).all():
+                warn(f'{table.place(int(np.argmax(cases == case)), "force")}: in the vehicle "{case}", {UPWARD}')
 
 
 def report_split_equations(draft: Draft) -> None:

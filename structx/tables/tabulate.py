@@ -12,6 +12,7 @@ from structx.arrays import RealArray
 from structx.boundary.model_reader import ModelReader
 from structx.boundary.read_frame import read_frame
 from structx.boundary.selection import APART, groups_of
+from structx.boundary.vehicles import parked
 from structx.errors import ModelError, collected_warnings
 from structx.mechanics.frame import DOFS
 from structx.schema.declaration import TableSpec, Variable
@@ -32,7 +33,7 @@ def tabulate(data: xr.Dataset) -> dict[str, Any]:
     """Settings and tables by name, for one variant. Raises ModelError where an edit has left what tables can say."""
     if isinstance(data, xr.DataTree) or (isinstance(data, xr.Dataset) and "basis" in data.variables):
         raise ModelError("A reduced part or an assembly cannot be written as tables. Write its model, or use save.")
-    model = ModelReader(data)
+    model = ModelReader(parked(data))
     for dim in model.sweep.sizes:
         raise ModelError(f"A swept model cannot be written as tables. Select one variant, as with model.isel({dim}=0).")
     writer = _Writer(model)
@@ -94,7 +95,7 @@ class _Writer:
     def _cells(self, variable: Variable, value: Any) -> Row:
         """Without those that may be left empty."""
         dofs, columns = self._model.labels["dof"], variable.columns
-        if variable.lists_nodes:
+        if variable.lists:
             return {columns[0]: value.split(APART)}
         if variable.is_switch:
             words = (" ".join(dofs[on]) for on in value.reshape(-1, len(dofs)))

@@ -1,0 +1,157 @@
+"""A model's vehicles as Dataset variables: putting them on, and taking them off."""
+
+from collections.abc import Iterable
+from typing import TypeVar, cast
+
+import numpy as np
+import xarray as xr
+
+from structx.arrays import RealArray, label_array
+from structx.boundary.datasets import each_dataset
+from structx.boundary.labels import strings
+from structx.errors import ModelError
+from structx.schema.loads import AXLE, CROSSING_SPEED, POSITION, VEHICLE_POSITION, VEHICLES
+from structx.schema.registry import VARIABLES, holds
+from structx.schema.units import Units
+
+Source = TypeVar("Source", bound=xr.Dataset | xr.DataTree)
+
+
+def _datasets(source: object) -> list[xr.Dataset]:
+    if isinstance(source, xr.DataTree):
+        return [part.to_dataset() for part in source.children.values()]
+    return [source] if isinstance(source, xr.Dataset) else []
+
+
+def vehicle_cases(source: object) -> list[str]:
+    """The load cases of a model or an assembly that have axles."""
+    each = (strings(data["axle_case"].values).ravel() for data in _datasets(source) if holds(data, "axle_case"))
+    return list(dict.fromkeys(case for own in each for case in own))
+
+
+def cases_with_vehicles(source: object) -> list[str]:
+    """Those, and the combinations that name one."""
+    found = vehicle_cases(source)
+    for data in (data for data in _datasets(source) if "combination_name" in data.variables):
+        names, cases = (strings(data[name].values).ravel() for name in ("combination_name", "combination_case"))
+        found += names[np.isin(cases, found)].tolist()
+    return list(dict.fromkeys(found))
+
+
+def is_travelled(data: xr.Dataset | xr.DataArray) -> bool:
+    """Whether a model's or a result's `position` is that of a vehicle, and no parameter of that name."""
+    return POSITION in data.coords and data.coords[POSITION].attrs.get("long_name") == VEHICLE_POSITION.long_name
+
+
+def with_scaled_travel(data: xr.Dataset, length: float) -> xr.Dataset:
+    """For a change of units: with the labels of a vehicle's positions and speeds times `length`."""
+    for name, declared in ((POSITION, VEHICLE_POSITION), (CROSSING_SPEED.name, CROSSING_SPEED)):
+        if name in data.coords and data[name].attrs.get("long_name") == declared.long_name:
+            labels = data[name].dims, data[name].values * length, Units.of(data).attrs(declared)
+            data = data.assign_coords({name: labels})
+    return data
+
+
+def given_positions(given: object) -> RealArray:
+    """The argument `positions`."""
+    try:
+        values = np.atleast_1d(np.asarray(given))
+    except ValueError:
+        values = np.asarray([None])
+    if values.dtype.kind not in "iuf" or values.ndim > 1 or not values.size or not np.isfinite(values).all():
+        raise ModelError(f"positions: expected a list of finite distances along the path, but got {given!r:.60}.")
+    distinct, counts = np.unique(values, return_counts=True)
+    for value in distinct[counts > 1]:
+        raise ModelError(f"positions: {value:g} is listed twice.")
+    return values.astype(float)
+
+
+def position_labels(positions: RealArray, units: Units) -> xr.Variable:
+    return xr.Variable(POSITION, positions, units.attrs(VEHICLE_POSITION))
+
+
+def at_positions(data: xr.Dataset, positions: RealArray) -> xr.Dataset:
+    """With its vehicles swept along these. The labels have a variable beside them, which `chunk` can divide."""
+    labels = position_labels(positions, Units.of(data))
+    data = _without_positions(data)
+    return data.assign_coords({POSITION: labels}).assign({VEHICLE_POSITION.name: labels.copy()})
+
+
+def _without_positions(data: xr.Dataset) -> xr.Dataset:
+    if not holds(data, VEHICLE_POSITION.name):
+        return data
+    data = data.drop_vars(VEHICLE_POSITION.name)
+    if any(POSITION in own.dims for own in data.data_vars.values()):  # something else has been made to follow it
+        return data
+    return data.drop_dims(POSITION, errors="ignore").drop_vars(POSITION, errors="ignore")
+
+
+def parked(source: Source) -> Source:
+    """With any vehicles at their first position, for what does not depend on where they are."""
+    if not vehicle_cases(source):
+        return source
+    return cast(Source, each_dataset(source, lambda data: data.isel({POSITION: 0}, missing_dims="ignore")))
+
+
+def without_vehicles(source: Source) -> Source:
+    """Their load cases stay, with any other loads that they have."""
+    if not vehicle_cases(source):
+        return source
+
+    def bare(data: xr.Dataset) -> xr.Dataset:
+        names = [variable.name for variable in VEHICLES.variables if holds(data, variable.name)]
+        return _without_positions(data).drop_vars([*names, AXLE] * bool(names), errors="ignore")
+
+    return cast(Source, each_dataset(source, bare))
+
+
+def with_vehicles_of(model: xr.Dataset, parts: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """For the parts that have been cut from a model: the first keeps its vehicles, whose paths may cross them all."""
+    names = [variable.name for variable in (*VEHICLES.variables, VEHICLE_POSITION) if holds(model, variable.name)]
+    if not names:
+        return parts
+    first = next(iter(parts))
+    return parts | {first: parts[first].merge(model[names], join="exact", compat="override")}
+
+
+def with_axles(data: xr.Dataset, case: str, path: str, behind: xr.DataArray, force: xr.DataArray) -> xr.Dataset:
+    """With further axles, whose numbers run along `AXLE`. A new load case is added, without other loads."""
+    count, units = behind.sizes[AXLE], Units.of(data)
+    texts = {"axle_case": case, "axle_path": path}
+    new = {name: xr.DataArray(label_array([text] * count), dims=AXLE) for name, text in texts.items()}
+    new |= {"axle_behind": behind, "axle_force": force}
+    if holds(data, "axle_case"):
+        old = {name: data[name].reset_coords(drop=True).drop_vars(AXLE, errors="ignore") for name in new}
+        new = {name: xr.concat([old[name], new[name]], AXLE, join="exact", coords="minimal") for name in new}
+        data = data.drop_vars([*new, AXLE], errors="ignore")
+    new = {name: own.transpose(..., AXLE).assign_attrs(units.attrs(VARIABLES[name])) for name, own in new.items()}
+    numbers = label_array([str(number + 1) for number in range(new["axle_case"].size)])
+    try:
+        xr.align(data, *new.values(), join="exact", copy=False)
+    except ValueError:
+        raise ModelError("axles: the labels of their sweep differ from the model's. Align them first.") from None
+    return with_load_case(data, case).assign(new).set_coords(list(texts)).assign_coords({AXLE: numbers})
+
+
+def with_load_case(data: xr.Dataset, case: str) -> xr.Dataset:
+    """It comes after the other load cases, and before the combinations."""
+    for dim in ("load_case", "case"):
+        if dim not in data.dims:
+            data = _spread(data, dim) if dim in data.coords else data
+    load_cases, cases = (strings(data[dim].values).tolist() for dim in ("load_case", "case"))
+    if case not in load_cases:
+        empty = {name: VARIABLES[str(name)].default for name in data.variables if holds(data, name)}
+        data = data.reindex(load_case=label_array([*load_cases, case]), fill_value=empty)
+    if case not in cases:
+        before = sum(name in load_cases for name in cases)
+        data = data.reindex(case=label_array([*cases[:before], case, *cases[before:]]))
+    return data
+
+
+def _spread(data: xr.Dataset, dim: str) -> xr.Dataset:
+    """With the dimension that the selection of one label has taken away."""
+    names: Iterable[str] = [
+        str(name) for name in data.data_vars if holds(data, name) and dim in VARIABLES[str(name)].dims
+    ]
+    along = {name: data.variables[name].set_dims((dim, *data.variables[name].dims)) for name in names}
+    return data.assign_coords({dim: label_array([data[dim].item()])}).assign(along)
