@@ -7,6 +7,7 @@ import panel as pn
 import structx as sx
 
 E, RHO, AREA, FORCE, BETA = 1e10, 1e4, np.pi * 0.1**2, -100, 0.1
+WIDTH = 480
 sliders = {
     "frequency": pn.widgets.FloatSlider(label="frequency (Hz)", value=100, start=10, end=800, step=10),
     "alpha": pn.widgets.DiscreteSlider(
@@ -22,11 +23,17 @@ def compare(frequency, alpha, modes):
     modulus = E * (1 + 1j * w * alpha)
     k = np.sqrt(RHO * (w**2 - 1j * w * BETA) / modulus)
     tips = {"closed form": FORCE * np.tan(k) / (modulus * AREA * k)}
-    for name, solved in (("direct", model), ("substructured", sx.substructure(model, modes, frequency=300))):
+    models = {
+        "direct": model,
+        "fixed interface": sx.substructure(model, modes, frequency=300),
+        "free interface": sx.substructure(model, modes, interface="free"),
+    }
+    for name, solved in models.items():
         tips[name] = sx.harmonic(solved, frequency).displacement.sel(node="tip", dof="ux").item()
     rows = {name: (tip.real, tip.imag) for name, tip in tips.items()}
     table = pd.DataFrame(rows, index=["tip, real (m)", "tip, imaginary (m)"]).T
-    return pn.pane.DataFrame(table, float_format="{:.5g}".format, width=420)
+    table["off the direct"] = [f"{abs(tip / tips['direct'] - 1):.1e}" for tip in tips.values()]
+    return pn.pane.DataFrame(table, float_format="{:.5g}".format, width=WIDTH)
 
 
 def curve(alpha):
@@ -39,11 +46,12 @@ ABOUT = """
 
 Code_Aster's test of harmonic response by substructuring. A clamped bar with Rayleigh damping is driven along its axis
 at its tip. The table sets the tip's complex amplitude from the wave equation beside the direct solution, and beside
-that of two halves which are each reduced to a few modes.
+that of two halves which are each reduced to a few modes: with their interface fixed (Craig-Bampton, with constraint
+modes at 300 Hz), or free (with residual flexibility). The last column is the relative error against the direct one.
 
 [Open it in the explorer](explorer?example=shll100), or go to [all pages](./).
 """
-about = pn.pane.Markdown(ABOUT, width=420, renderer_options={"breaks": False})
+about = pn.pane.Markdown(ABOUT, width=WIDTH, renderer_options={"breaks": False})
 left = pn.Column(about, *sliders.values(), pn.bind(compare, **sliders))
 right = pn.panel(pn.bind(curve, sliders["alpha"]), sizing_mode="stretch_width")
 pn.Row(left, right, sizing_mode="stretch_width").servable(title="SHLL100")

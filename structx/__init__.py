@@ -36,6 +36,7 @@ if _TYPE_CHECKING:
     from structx.reporting.report import report
     from structx.substructuring.couple import couple
     from structx.substructuring.craig_bampton import craig_bampton
+    from structx.substructuring.free_interface import free_interface
     from structx.substructuring.place import place
     from structx.substructuring.substructure import substructure
     from structx.tables.catalog import catalog
@@ -61,6 +62,7 @@ __all__ = [
     "example",
     "explore",
     "export",
+    "free_interface",
     "harmonic",
     "load",
     "matrices",
@@ -101,6 +103,7 @@ _ON_DEMAND = {
     "example": "structx.io.models",
     "explore": "structx.app.explore",
     "export": "structx.io.export",
+    "free_interface": "structx.substructuring.free_interface",
     "load": "structx.io.netcdf",
     "matrices": "structx.recovery.matrices",
     "normal_stress": "structx.recovery.normal_stress",

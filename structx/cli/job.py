@@ -174,6 +174,13 @@ def _mode_counts(text: str) -> int | dict[str, int]:
     return {name.strip(): int(count) for name, _, count in pairs} if pairs[0][0] else int(text)
 
 
+def _interfaces(text: str) -> Any:
+    pairs = [[word.strip() for word in part.rpartition("=")] for part in text.split(",")]
+    if len(pairs) > 1 and (not all(name for name, _, _ in pairs) or len({name for name, _, _ in pairs}) < len(pairs)):
+        raise ModelError(f'--interface: expected fixed or free, or PART=fixed,PART=free, but got "{text}".')
+    return {name: kind for name, _, kind in pairs} if pairs[0][0] else text.strip()
+
+
 def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Command], Callable[..., None]]:
     """Give a command MODEL and the shared options. It receives a `Job`, and returns the result that -o writes."""
     suffixes, named = ((".html", ".htm"), [".html"]) if writes_report else ((*NETCDF, *EXPORTS), [".nc", *EXPORTS])
@@ -183,8 +190,9 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
         def run(
             model: str, sets: tuple[str, ...], output: Path | None, mass: MassModel | None, all_rows: bool, **own: Any
         ) -> None:
-            counts, frequency, plain, system = (
-                own.pop(name, None) for name in ("substructure", "constraint_frequency", "no_residual", "system")
+            counts, kinds, frequency, plain, system = (
+                own.pop(name, None)
+                for name in ("substructure", "interface", "constraint_frequency", "no_residual", "system")
             )
             if output is not None and output.suffix.lower() not in suffixes:
                 raise ModelError(f"-o {output}: the name must end in {listing(named, joint='or')}.")
@@ -194,9 +202,18 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
             if counts is not None:
                 if isinstance(source, xr.DataTree):
                     raise ModelError("--substructure: this file holds an assembly already.")
-                solved = sx.substructure(source, _mode_counts(counts), frequency or 0.0, not plain, mass)
+                solved = sx.substructure(
+                    source,
+                    _mode_counts(counts),
+                    frequency or 0.0,
+                    not plain,
+                    mass,
+                    interface=_interfaces(kinds or "fixed"),
+                )
             elif frequency is not None or plain:
                 raise ModelError("--constraint-frequency and --no-residual need --substructure.")
+            elif kinds is not None:
+                raise ModelError("--interface needs --substructure.")
             formatter = Formatter.of(Problem(source).units, system)
             job = Job(source, solved, mass, output, Report(str(source.attrs.get("title", "")), all_rows, formatter))
             job.finish(command(job, **own))
@@ -215,7 +232,7 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
                 "--output",
                 type=click.Path(path_type=Path),
                 required=writes_report,
-                help="The .html file." if writes_report else "Write .nc (model and result), .csv, .xlsx or .vtu.",
+                help="The .html file." if writes_report else "Write .nc (model and result), .csv, .xlsx, .vtu or .uff.",
             ),
             click.option(
                 "--mass", type=click.Choice(["consistent", "lumped"]), help="Mass model.  [default: consistent]"
@@ -228,6 +245,11 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
         if parts:
             options += [
                 click.option("--substructure", metavar="MODES", help="Reduce each part to N modes, or left=5,right=4."),
+                click.option(
+                    "--interface",
+                    metavar="KIND",
+                    help="Of the parts' modes: fixed or free, or left=fixed,right=free.  [default: fixed]",
+                ),
                 click.option(
                     "--constraint-frequency",
                     type=float,

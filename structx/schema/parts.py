@@ -24,7 +24,7 @@ PART_VARIABLES = (
     _of_part("reduced_node", "reduced", "interface node, empty for a mode", default=None),
     _of_part("reduced_dof", "reduced", "interface dof, empty for a mode", default=None),
     _of_part("reduced_floor", "reduced", "stiffness that rounding could account for"),
-    _of_part("omitted_frequency", "", "lowest fixed-interface frequency left out, 0 for none", FREQUENCY),
+    _of_part("omitted_frequency", "", "frequency of the lowest mode left out, 0 for none", FREQUENCY),
     _of_part("constraint_frequency", "", "frequency of the constraint modes", FREQUENCY),
     _of_part("statically_exact", "", "whether the basis holds the static constraint modes", default=False),
     _of_part("part_checksum", "checksum", "sums over the model that was reduced"),

@@ -1,4 +1,4 @@
-"""The Craig-Bampton basis of one structure, and its matrices on that basis. Arrays only."""
+"""The basis of a part, with a fixed or a free interface, and its matrices on that basis. Arrays only."""
 
 from dataclasses import replace
 
@@ -6,17 +6,17 @@ import numpy as np
 
 from structx.arrays import IndexArray, RealArray
 from structx.errors import ModelError
-from structx.linalg.eigen import MASSLESS
 from structx.linalg.frequency import amplification_at
 from structx.linalg.massless import Massless, orthonormal
 from structx.linalg.pencil import TERMS, Pencil, Term
 from structx.linalg.solver import Solver
-from structx.linalg.stack import column_peaks, diagonal
+from structx.linalg.stack import column_peaks
 from structx.mechanics.applied_loads import AppliedLoads
 from structx.mechanics.downward_loads import with_notional_loads
 from structx.mechanics.equivalent_loads import member_loads, nodal_loads, unit_inertia
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
+from structx.mechanics.parts.free_modes import free_interface_shapes, has_mass, next_frequency
 from structx.mechanics.subspace import modal_subspace
 from structx.mechanics.system import System, report_rounding
 
@@ -24,7 +24,14 @@ ON_RESONANCE = 1e7  # amplification of a harmonic constraint mode
 
 
 def reduce_part(
-    frame: Frame, loading: Loading, lumped: bool, interface: IndexArray, modes: int, frequency: float, residual: bool
+    frame: Frame,
+    loading: Loading,
+    lumped: bool,
+    interface: IndexArray,
+    modes: int,
+    frequency: float,
+    residual: bool,
+    free: bool,
 ) -> dict[str, RealArray]:
     """A part's variables. The basis has a column for each dof of the `interface` nodes, held or not, and then modes."""
     frame.require_single()
@@ -43,8 +50,10 @@ def reduce_part(
     constraint: RealArray = np.zeros((1, frame.size, len(boundary)))
     constraint[0, boundary, np.arange(len(boundary))] = 1
     constraint = carried(constraint)
-    eigenvalues, shapes, omitted = _fixed_interface_modes(inner, modes)
-    known = shapes / np.sqrt(eigenvalues)
+    if free:
+        known, omitted = free_interface_shapes(System(frame, lumped, dashpots=True), inner, modes)
+    else:
+        known, omitted = _fixed_interface_modes(inner, modes)
 
     # Gravity and ground motion stay global when the part turns, so all three directions are prepared for.
     still = AppliedLoads(inner, replace(loading, gravity=0 * loading.gravity, ground=0 * loading.ground))
@@ -68,11 +77,11 @@ def reduce_part(
         terms: list[Term] = ["damping", "hysteresis"]
         drives = [loads, *(inner.reduce(whole.times(t, constraint)) for t in terms if whole.has(t))]
         more.append(
-            Massless(pencil).complement(shapes, np.concatenate(drives, axis=-1)[0], [t for t in terms if pencil.has(t)])
+            Massless(pencil).complement(known, np.concatenate(drives, axis=-1)[0], [t for t in terms if pencil.has(t)])
         )
     extra = orthonormal(pencil, "stiffness", np.hstack(more), known)
     extra = extra @ np.linalg.eigh(pencil.project("mass", extra[None])[0])[1][:, ::-1]
-    interior = inner.expand(np.hstack([shapes, extra])[None])
+    interior = inner.expand(np.hstack([known, extra])[None])
     basis = np.concatenate([constraint, interior / column_peaks(interior * frame.dof_lengths[..., None])], axis=-1)
     report_rounding(inner.solver.error, "The part")
 
@@ -92,16 +101,12 @@ def _symmetric(matrix: RealArray) -> RealArray:
     return np.asarray((matrix + matrix.mT) / 2)
 
 
-def _fixed_interface_modes(inner: System, count: int) -> tuple[RealArray, RealArray, float]:
-    """Squared circular frequencies, shapes, and the frequency of the next mode: 0 if there is none."""
-    if not (diagonal(inner.pencil.matrix("mass")) > MASSLESS * inner.pencil.scale("mass")).any():
-        return np.zeros(0), np.zeros((inner.pencil.size, 0)), 0.0
+def _fixed_interface_modes(inner: System, count: int) -> tuple[RealArray, float]:
+    """Shapes at unit modal stiffness, and the frequency of the next mode: 0 if there is none."""
+    if not has_mass(inner.pencil):
+        return np.zeros((inner.pencil.size, 0)), 0.0
     (eigenvalues,), (shapes,) = modal_subspace(inner).modes(min(count, inner.pencil.size) + 1)
-    return (
-        eigenvalues[:count],
-        shapes[:, :count],
-        float(np.sqrt(eigenvalues[count]) / (2 * np.pi)) if len(eigenvalues) > count else 0.0,
-    )
+    return shapes[:, :count] / np.sqrt(eigenvalues[:count]), next_frequency(eigenvalues, count)
 
 
 def _dynamic_share(inner: System, constraint: RealArray, frequency: float) -> RealArray:
