@@ -20,6 +20,7 @@ PLAN = {
     "modes": (["structx", "OpenSees MumpsGeneral"], 1e-8),
     "harmonic": (["structx", "SuperLU"], 1e-6),
     "cranes": (["structx", "OpenSees"], 1e-8),
+    "truck": (["structx", "OpenSees"], 1e-8),
     "crane": (["structx"], 0),
     "importing": (["structx", "xarray and SciPy"], 0),
     "length": (["100,000 dofs", "1,000,000 dofs"], 1e-8),

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import models, peers
+from benchmarks import models, moving, peers
 
 FREQUENCIES = np.linspace(0.1, 10, 500)
 CHECKED = [30, 250, 499]
@@ -169,7 +169,17 @@ def ground_motion(program):
     return work
 
 
+def truck(program):
+    if program == "OpenSees":
+        return partial(moving.by_opensees, import_module("openseespy.opensees"), moving.bridge())
+    sx = _structx(program)
+    for name in ("moving_load", "envelope"):
+        getattr(sx, name)
+    return partial(moving.by_structx, sx, moving.bridge())
+
+
 JOBS = {
+    "truck": truck,
     "second_order": second_order,
     "statics": lambda program: statics(program, models.building(10, 10, 20)),
     "large": lambda program: statics(program, models.building(20, 20, 30)),

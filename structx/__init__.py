@@ -15,6 +15,7 @@ from structx.errors import InstabilityError, MechanismError, ModelError, Structx
 if _TYPE_CHECKING:
     from structx import plot
     from structx.analysis.design_spectrum import design_spectrum
+    from structx.analysis.moving_load import moving_load
     from structx.analysis.record_spectrum import record_spectrum
     from structx.app.explore import explore
     from structx.io.export import export
@@ -67,6 +68,7 @@ __all__ = [
     "load",
     "matrices",
     "modal",
+    "moving_load",
     "normal_stress",
     "place",
     "plot",
@@ -106,6 +108,7 @@ _ON_DEMAND = {
     "free_interface": "structx.substructuring.free_interface",
     "load": "structx.io.netcdf",
     "matrices": "structx.recovery.matrices",
+    "moving_load": "structx.analysis.moving_load",
     "normal_stress": "structx.recovery.normal_stress",
     "place": "structx.substructuring.place",
     "project": "structx.recovery.project",

@@ -1,6 +1,7 @@
 """Each member's exact extremes of the section forces and stresses, over static cases and earthquakes."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,22 +9,25 @@ import xarray as xr
 
 from structx.arrays import AnyArray, Labels, RealArray
 from structx.boundary.argument_types import MassModel
+from structx.boundary.arguments import choice
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.design_cases import RESTRAINTS, DesignCases, matched_spectrum, with_ground
+from structx.boundary.governing import over_positions
 from structx.boundary.labels import strings
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants
 from structx.boundary.recovery import Recovery, joined
 from structx.boundary.selection import Selection, chosen_labels
 from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
+from structx.boundary.vehicles import vehicle_cases
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, Segments, force_extremes, member_extremes, stress_extremes
 from structx.mechanics.peak_extremes import PeakExtremes
 from structx.mechanics.shear_stress import utilization
 from structx.recovery.diagrams import force_names, has_utilization
+from structx.schema.loads import POSITION
 
 
-@lazily
 def envelope(
     model: ModelOrAssembly,
     result: xr.Dataset,
@@ -31,6 +35,7 @@ def envelope(
     *,
     cases: str | Sequence[str] | None = None,
     spectrum: xr.Dataset | None = None,
+    over: Literal["position"] | None = None,
 ) -> xr.Dataset:
     """Each member's exact extremes of the section forces and stresses, over its length and the cases.
 
@@ -47,6 +52,8 @@ def envelope(
     spectrum : Dataset, optional
         A result of `response_spectrum`. The ground rows of each case then count as plus and minus their peaks, beside
         its other loads. Without it they count as a static acceleration, with a warning.
+    over : "position", optional
+        For a model with vehicles: the extremes over all their positions too, in place of those at each.
 
     Returns
     -------
@@ -55,6 +62,7 @@ def envelope(
         member's start `moment_z_max_at`, and its `moment_z_max_case`; and the same for `_min`. Likewise
         `stress_max`, `stress_min`, `von_mises_max` and, where materials have `fy`, `utilization`. With a
         `spectrum`, also `reaction_max` and `reaction_min` (node, dof) with their `_case`, and so for `spring_force`.
+        Over the positions, each extreme also has the one that governs, as in `moment_z_max_position`.
 
     Examples
     --------
@@ -66,6 +74,22 @@ def envelope(
     """
     if isinstance(mass, xr.Dataset):
         raise ModelError("envelope: name the result of a response spectrum, as in spectrum=peaks.")
+    if over is None:
+        return _at_each_position(model, result, mass, cases, spectrum)
+    choice("over", over, (POSITION,))
+    if not vehicle_cases(model):
+        raise ModelError("over: the model has no vehicle. Give it one with moving_load, or in the table vehicles.")
+    return over_positions(_at_each_position(model, result, mass, cases, spectrum))
+
+
+@lazily
+def _at_each_position(
+    model: ModelOrAssembly,
+    result: xr.Dataset,
+    mass: MassModel | None,
+    cases: str | Sequence[str] | None,
+    spectrum: xr.Dataset | None,
+) -> xr.Dataset:
     recovery = _static_cases(model, _of_cases(result, cases), mass)
     if spectrum is not None:
         return _envelope(recovery, True, matched_spectrum(recovery, spectrum))

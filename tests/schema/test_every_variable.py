@@ -30,6 +30,8 @@ NAMES |= {"yield_strength", "ground_unit"}
 # They make a model nonlinear, or serve torsional buckling alone. So they have a sample of their own.
 OF_STABILITY = {"element_acts", "spring_acts", "warping_fixed", "line_height", "point_height"}
 OF_STABILITY |= {"warping_constant", "warping_constant_end"}
+# They sweep a model along `position`. The tests of moving loads try them turned, cut, converted and written back.
+OF_VEHICLES = {variable.name for variable in TABLES["vehicles"].variables}
 # They keep their global direction when a part is turned.
 GLOBAL = ("gravity_acceleration", "ground_acceleration")
 ALL_MODES = 1000
@@ -116,6 +118,7 @@ def telling_edit(name, expected):
 @EACH
 def test_the_sample_holds_it(name):
     model = STABILITY if name in OF_STABILITY else MODEL
+    model = sx.moving_load(model, "n0n1", [(1, 5)], [0.0]) if name in OF_VEHICLES else model
     assert name in model.variables and (model[name] != TABLE_VARIABLES[name].default).any()
 
 
@@ -139,7 +142,7 @@ def test_all_of_stability_is_converted_saved_and_written_back(tmp_path):
     same(sx.static(converted, second_order=True), sx.convert(sx.static(STABILITY, second_order=True), "in", "kN"), 1e-7)
 
 
-@pytest.mark.parametrize("name", [name for name in TABLE_VARIABLES if name not in NAMES | OF_STABILITY])
+@pytest.mark.parametrize("name", [name for name in TABLE_VARIABLES if name not in NAMES | OF_STABILITY | OF_VEHICLES])
 @pytest.mark.slow
 def test_an_edited_part_is_refused_or_answers_as_the_edited_model(name, expected):
     model, found = telling_edit(name, expected)
@@ -237,7 +240,8 @@ def test_everything_converts_between_units(solve):
 
 
 def test_the_response_is_in_proportion_to_the_intensities(expected):
-    doubled = MODEL.assign({name: 2 * MODEL[name] for name, declared in TABLE_VARIABLES.items() if declared.intensity})
+    names = {name for name, declared in TABLE_VARIABLES.items() if declared.intensity} - OF_VEHICLES
+    doubled = MODEL.assign({name: 2 * MODEL[name] for name in names})
     doubled["mass_source_factor"] = MODEL.mass_source_factor / 2
     same(answers(doubled), 2 * expected)
 
