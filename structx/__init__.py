@@ -15,6 +15,7 @@ from structx.errors import InstabilityError, MechanismError, ModelError, Structx
 if _TYPE_CHECKING:
     from structx import plot
     from structx.analysis.design_spectrum import design_spectrum
+    from structx.analysis.frf import frf
     from structx.analysis.moving_load import moving_load
     from structx.analysis.record_spectrum import record_spectrum
     from structx.app.explore import explore
@@ -64,6 +65,7 @@ __all__ = [
     "explore",
     "export",
     "free_interface",
+    "frf",
     "harmonic",
     "load",
     "matrices",
@@ -106,6 +108,7 @@ _ON_DEMAND = {
     "explore": "structx.app.explore",
     "export": "structx.io.export",
     "free_interface": "structx.substructuring.free_interface",
+    "frf": "structx.analysis.frf",
     "load": "structx.io.netcdf",
     "matrices": "structx.recovery.matrices",
     "moving_load": "structx.analysis.moving_load",

@@ -13,9 +13,10 @@ from structx.boundary.argument_types import MassModel, NodeNames
 from structx.boundary.arguments import choice, modal_options, reals
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.dynamic_output import DynamicOutput
+from structx.boundary.factors import HarmonicFactors
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants, dynamic_problem
-from structx.mechanics.harmonic import steady_response
+from structx.mechanics.harmonic import SteadyVibration
 
 
 @lazily
@@ -28,6 +29,7 @@ def harmonic(
     nodes: NodeNames | None = None,
     mass: MassModel | None = None,
     *,
+    factors: xr.DataArray | None = None,
     static_correction: bool = False,
     preload: str | None = None,
 ) -> xr.Dataset:
@@ -50,6 +52,9 @@ def harmonic(
         The nodes that the result holds, by their names, groups or patterns. By default all.
     mass : {"consistent", "lumped"}, optional
         The mass model, by default consistent. An assembly has that of its parts.
+    factors : DataArray, optional
+        What multiplies the loads, over `load_case`, `frequency` or both. A complex factor gives a phase: -1j lags
+        by a quarter of a cycle. It must hold each frequency that is solved, and each load case that acts.
     static_correction : bool, default False
         For the modal method: whether to add the static response of the modes left out.
     preload : str, optional
@@ -61,6 +66,7 @@ def harmonic(
     Dataset
         Complex `displacement`, `velocity`, `acceleration`, `absolute_acceleration` and `reaction`
         (case, frequency, node, dof). With springs, `spring_force`; with links or equations, `link_force`.
+        It keeps any `factors`.
 
     Examples
     --------
@@ -83,10 +89,13 @@ def harmonic(
     options = modal_options(method, modes, damping_ratio, static_correction)
     points = np.atleast_1d(reals("frequencies", frequencies))
     output = DynamicOutput(problem, nodes, "frequency", points)
+    given = None if factors is None else HarmonicFactors(problem, factors, points)
 
     def kernel(variants: Variants) -> dict[str, NumberArray]:
-        runs = steady_response(variants.system, variants.loading, points, method, options, problem.labels["case"])
-        return output.gather(variants, runs)
+        system, loading = variants.system, variants.loading
+        on_loads = None if given is None else given.on(loading)
+        steady = SteadyVibration(system, loading, points, method, options, problem.labels["case"], on_loads)
+        return output.gather(variants, steady.runs())
 
     arrays = problem.run(
         kernel,
@@ -97,4 +106,5 @@ def harmonic(
         work=min(len(points), 20) * problem.size * problem.count("load_case") * 8,
         way_out=output.way_out,
     )
-    return output.label(arrays, "harmonic", mass_model, options.ratios)
+    result = output.label(arrays, "harmonic", mass_model, options.ratios, {"with_factors": "yes" if given else None})
+    return result if given is None else given.kept_in(result)

@@ -42,7 +42,7 @@ class DynamicOutput:
         arrays = {name: np.empty((len(variants.block.flat), *self.shape), self._dtype) for name in NAMES}
 
         def on_nodes(values: NumberArray, run: ResponseRun) -> NumberArray:
-            by_case = self._by_case(values[:, rows], run.weights)
+            by_case = run.by_case(values[:, rows])
             return by_case.reshape(*by_case.shape[:3], *self.shape[2:])
 
         switches = variants.system.switches if isinstance(variants.system, PreloadedSystem) else None
@@ -52,7 +52,7 @@ class DynamicOutput:
                 for name, values in (
                     {"displacement": run.displacement, "velocity": run.velocity} | run.restraints
                 ).items():
-                    own = self._by_case(values, run.weights) if name == "spring_force" else on_nodes(values, run)
+                    own = run.by_case(values) if name == "spring_force" else on_nodes(values, run)
                     if name not in arrays:
                         arrays[name] = np.empty(
                             (len(variants.block.flat), *self.shape[:2], *own.shape[3:]), self._dtype
@@ -63,7 +63,7 @@ class DynamicOutput:
                 arrays["acceleration"][:, :, run.points] = relative
                 arrays["absolute_acceleration"][:, :, run.points] = relative + of_ground
                 if switches is not None:
-                    own = self._by_case(switches.approach(run.displacement[0])[None], run.weights)[0]
+                    own = run.by_case(switches.approach(run.displacement[0])[None])[0]
                     approach = np.maximum(approach, (abs(own) if self.dim == "frequency" else own).max(axis=1))
                 advance(run.displacement.shape[2])
         if switches is not None and approach.ndim:
@@ -71,21 +71,23 @@ class DynamicOutput:
             switches.report(approach[vibrating], self.problem.labels["case"][vibrating])
         return arrays
 
-    def _by_case(self, values: NumberArray, weights: RealArray) -> NumberArray:
-        """From (variant, row, point, column) to (variant, case, point, row)."""
-        columns = weights.shape[-1]
-        values = values.transpose(0, 3, 2, 1)
-        values = values.reshape(-1, columns, *values.shape[2:])  # variants may have shared one set of columns
-        cases_are_columns = weights.shape[1] == columns and (weights == np.eye(columns)).all()
-        if not cases_are_columns:
-            values = np.einsum("...cl,...lpn->...cpn", weights, values, optimize=True)
-        return values
-
-    def label(self, arrays: dict[str, NumberArray], analysis: str, mass: str, ratios: RealArray | None) -> xr.Dataset:
-        coords = {
-            self.dim: (self.dim, self.points, {"long_name": self.dim, "units": "s" if self.dim == "time" else "Hz"}),
-            "damping_model": ((), label_array("model" if ratios is None else "ratio")),
-        }
+    def label(
+        self,
+        arrays: dict[str, NumberArray],
+        analysis: str,
+        mass: str,
+        ratios: RealArray | None,
+        options: dict[str, str | None] | None = None,
+    ) -> xr.Dataset:
         own = {name: ("spring",) if name == "spring_force" else ("node", "dof") for name in arrays}
         labelled = {name: (("case", self.dim, *own[name]), values) for name, values in arrays.items()}
-        return self.problem.label(labelled, analysis, mass, coords, self.nodes)
+        coords = dynamic_coords(self.dim, self.points, ratios)
+        return self.problem.label(labelled, analysis, mass, coords, self.nodes, options)
+
+
+def dynamic_coords(dim: str, points: RealArray, ratios: RealArray | None) -> dict[str, Any]:
+    """The times or frequencies of a result, and whether damping `ratios` replaced the model's own."""
+    return {
+        dim: (dim, points, {"long_name": dim, "units": "s" if dim == "time" else "Hz"}),
+        "damping_model": ((), label_array("model" if ratios is None else "ratio")),
+    }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structx.arrays import Labels, NumberArray, RealArray
+from structx.arrays import ComplexArray, Labels, NumberArray, RealArray
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Cases:
     names: Labels
     weights: RealArray
     """(variant, case, column of one variant). One variant stands for all."""
+    factors: ComplexArray | None = None
+    """(frequency, column): what multiplies the columns of a steady response before they are summed."""
 
     def summed(self, columns: NumberArray) -> NumberArray:
         """From a last axis over the columns of all variants, to one over their cases."""

@@ -23,6 +23,8 @@ class Excitation:
 
     omega: RealArray
     terms: list[NumberArray]
+    on_peaks: bool = False
+    """Whether the frequencies lie on sharp but damped peaks on purpose."""
     error: float = 0.0
 
     def at(self, index: IndexArray) -> ComplexArray:
@@ -51,21 +53,21 @@ def direct(pencil: Pencil, excitation: Excitation) -> Responses:
 def solve_one(pencil: Pencil, excitation: Excitation, index: IndexArray) -> tuple[ComplexArray, Solver]:
     (omega,) = excitation.omega[index]
     solver = Solver(pencil, 1j * omega, hysteretic=True)
-    report_resonance(amplification_at(solver, omega), omega)
+    report_resonance(amplification_at(solver, omega), omega, excitation.on_peaks)
     solver.error = 0.0
     response = solver.solve_forces(excitation.at(index)[0])[0]
     excitation.error = max(excitation.error, solver.error)
     return response[None], solver
 
 
-def report_resonance(amplification: float, omega: float) -> None:
+def report_resonance(amplification: float, omega: float, on_peaks: bool) -> None:
     frequency = omega / (2 * np.pi)
     if not amplification < RESONANT:
         raise ModelError(
             f"{frequency:.10g} Hz is an undamped resonance: the response there has no bound. "
             "Add damping, or move that frequency."
         )
-    if amplification > NEARLY_RESONANT:
+    if amplification > NEARLY_RESONANT and not on_peaks:
         warn(f"{frequency:.10g} Hz is within a millionth of an undamped resonance, so the response there means little.")
 
 

@@ -22,14 +22,15 @@ class ModalBasis:
     damping: RealArray
     hysteresis: RealArray
 
-    def _diagonals(self) -> tuple[RealArray, RealArray]:
+    def diagonals(self) -> tuple[RealArray, RealArray]:
+        """Of K and M."""
         modes, others = len(self.eigenvalues), self.basis.shape[1] - len(self.eigenvalues)
         return np.concatenate([self.eigenvalues, np.ones(others)]), np.concatenate([np.ones(modes), np.zeros(others)])
 
     @property
     def root_stiffness(self) -> RealArray:
         """What turns each coordinate into one whose square is twice its strain energy."""
-        return np.sqrt(self._diagonals()[0])
+        return np.sqrt(self.diagonals()[0])
 
     @property
     def uncoupled(self) -> bool:
@@ -42,15 +43,15 @@ class ModalBasis:
     def steady(self, excitation: Excitation, onto: RealArray | None = None) -> Responses:
         """`onto` takes the place of the basis in the answer."""
         onto = self.basis if onto is None else onto
-        small = Excitation(excitation.omega, [self.basis.T @ term for term in excitation.terms])
-        stiffness, mass = self._diagonals()
+        small = Excitation(excitation.omega, [self.basis.T @ term for term in excitation.terms], excitation.on_peaks)
+        stiffness, mass = self.diagonals()
         size, columns = len(mass), small.terms[0].shape[-1]
         if self.uncoupled:
             omega = small.omega[:, None]
             rates = stiffness - omega**2 * mass + 1j * (omega * np.diag(self.damping) + np.diag(self.hysteresis))
             amplifications = (omega**2 * mass / np.maximum(abs(rates), 1e-300 + 1e-20 * omega**2)).max(axis=1)
             for amplification, frequency in zip(amplifications, small.omega, strict=True):
-                report_resonance(amplification, frequency)
+                report_resonance(amplification, frequency, small.on_peaks)
             index: IndexArray = np.arange(len(omega))
             found: Responses = iter([(index, small.at(index) / rates[:, None, :, None])])
         else:

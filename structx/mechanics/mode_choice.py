@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structx.arrays import RealArray
+from structx.arrays import IndexArray, RealArray
 from structx.errors import warn
 from structx.linalg.cases import Cases
 from structx.linalg.frequency import Excitation
@@ -29,9 +29,14 @@ class ModalOptions:
 
 
 def modes_for_steady(
-    subspace: DynamicSubspace, excitation: Excitation, options: ModalOptions, imposed: RealArray | None, cases: Cases
+    subspace: DynamicSubspace,
+    excitation: Excitation,
+    options: ModalOptions,
+    imposed: RealArray | None,
+    cases: Cases,
+    outputs: IndexArray | None,
 ) -> ModalBasis:
-    """`imposed` is each column's motion with its supports."""
+    """`imposed` is each column's motion with its supports. With `outputs`, only those dofs matter, and no force."""
     count, ratios, corrected = options.count, options.ratios, options.corrected
     top = excitation.omega.max() / (2 * np.pi)
     loads = np.concatenate([term[0] for term in excitation.terms], axis=-1)
@@ -47,6 +52,9 @@ def modes_for_steady(
             f"The modes that are kept do not reach {top:.4g} Hz: the first one left out is at {modes.omitted:.4g} Hz. "
             "Keep more."
         )
+    elif np.isfinite(modes.omitted) and outputs is not None:
+        what = "the response to the input"
+        modes.report(modes.missed_at_outputs(excitation, corrected, outputs), cases, corrected, what)
     elif np.isfinite(modes.omitted):
         modes.report(modes.missed_in_steady(excitation, cases, corrected, imposed), cases, corrected)
     return modes.corrected if corrected else modes.plain

@@ -11,7 +11,7 @@ from structx.linalg.cases import Cases
 from structx.linalg.frequency import Excitation
 from structx.linalg.massless import Massless
 from structx.linalg.newmark import History
-from structx.linalg.pencil import Term
+from structx.linalg.pencil import DAMPING_TERMS
 from structx.linalg.residual import residual_vectors
 from structx.linalg.stack import column_peaks, random_vectors, safe_divide
 from structx.linalg.superposition import ModalBasis
@@ -22,8 +22,8 @@ from structx.mechanics.subspace import DynamicSubspace
 
 MISSED = 0.05  # the share of the forces, or of the initial state, that modes may lack without a warning
 DASHPOTS = 12  # up to so many, the forces that they pass to the modes left out are followed exactly
+OF_FORCES = "a load's largest section force or reaction, in the case"
 ADD_CORRECTION = "add the static correction (static_correction=True)"
-_DAMPING_TERMS: tuple[Term, ...] = ("damping", "hysteresis")
 
 
 class Truncation:
@@ -60,7 +60,7 @@ class Truncation:
         self._eigenvalues, self._shapes, self._next = eigenvalues[:count], shapes[:, :count], shapes[:, count:]
         self.count = len(self._eigenvalues)
         self._ratios = None if ratios is None else damping_of(ratios, self.count, asked)
-        self._couplings = [term for term in _DAMPING_TERMS if ratios is None and subspace.pencil.has(term)]
+        self._couplings = [term for term in DAMPING_TERMS if ratios is None and subspace.pencil.has(term)]
         self._massless = Massless(subspace.pencil)
 
     @cached_property
@@ -108,7 +108,7 @@ class Truncation:
         pencil, basis = self.subspace.pencil, np.hstack([shapes, static])
         damping, hysteresis = (
             pencil.project(term, basis[None])[0] if term in self._couplings else np.zeros((basis.shape[1],) * 2)
-            for term in _DAMPING_TERMS
+            for term in DAMPING_TERMS
         )
         if self._ratios is not None:
             own = np.arange(len(eigenvalues))
@@ -123,19 +123,42 @@ class Truncation:
 
         `imposed` is the (dof of the structure, column) motion that goes with moving supports.
         """
+        shape = len(excitation.omega), excitation.terms[0].shape[-1]
+        factors = np.ones(shape) if cases.factors is None else cases.factors
 
         def solve(modal: ModalBasis) -> ComplexArray:
             runs = modal.steady(excitation, np.diag(modal.root_stiffness))
-            return cases.summed(np.moveaxis(np.concatenate([response[:, 0] for _, response in runs]), 0, 1))
+            return cases.summed(np.moveaxis(np.concatenate([response[:, 0] for _, response in runs]), 0, 1) * factors)
 
         whole, error = self._compared(solve, corrected)
         worst = safe_divide(_energy(error), _energy(whole)).argmax(axis=0)
         highest = np.argsort(excitation.omega)[-1:]
-        motion, loads = self._motion(whole, worst), cases.bound(column_peaks(excitation.at(highest)[0, 0]))
+        motion, loads = self._motion(whole, worst), column_peaks(excitation.at(highest)[0, 0])
         if imposed is not None:
-            motion = motion + cases.summed(imposed)
-            loads = loads + 1e-6 * cases.bound(column_peaks(self.system.unconstrained.scale("stiffness").T * imposed))
-        return self._share(self._motion(error, worst), motion, loads)
+            motion = motion + np.diagonal(cases.summed(imposed[:, None] * factors[worst]), axis1=1, axis2=2)
+            loads = loads + 1e-6 * column_peaks(self.system.unconstrained.scale("stiffness").T * imposed)
+        return self._share(self._motion(error, worst), motion, np.diagonal(cases.bound(loads * abs(factors[worst]))))
+
+    def missed_at_outputs(self, excitation: Excitation, corrected: bool, outputs: IndexArray) -> RealArray:
+        """(column,): the largest error at these dofs of the structure, as a share of their motion at that frequency.
+
+        At an antiresonance, their usual motion takes the place of that.
+        """
+        lengths = self.system.frame.dof_lengths[0, outputs, None]
+
+        def solve(modal: ModalBasis) -> ComplexArray:
+            onto = self.subspace.expand(modal.basis[None])[0, outputs] * lengths
+            return np.concatenate([response[:, 0] for _, response in modal.steady(excitation, onto)])
+
+        with collected_warnings():
+            whole, rough = solve(self.augmented), solve(self.corrected if corrected else self.plain)
+        sizes = column_peaks(whole)
+        # The response at an output that the input does not reach is mere rounding, beside that at the input.
+        at_inputs = (self._shapes.T @ excitation.terms[0][0]) ** 2 / (
+            excitation.omega.max() ** 2 + self._eigenvalues[:, None]
+        )
+        least = np.maximum(np.median(sizes, axis=0), 1e-9 * abs(at_inputs).sum(axis=0))
+        return np.asarray(safe_divide(column_peaks(whole - rough), np.maximum(sizes, least)).max(axis=0))
 
     def missed_in_history(
         self, history: History, cases: Cases, corrected: bool, imposed: RealArray | None
@@ -183,12 +206,12 @@ class Truncation:
         whole[:, 0] = np.maximum(whole[:, 0], 1e-6 * loads)
         return force_share(self.system.frame, largest_elastic_forces(self.system, error), whole)
 
-    def report(self, missed: RealArray, cases: Cases, corrected: bool) -> None:
+    def report(self, missed: RealArray, cases: Cases, corrected: bool, what: str = OF_FORCES) -> None:
         if missed.max(initial=0.0) > MISSED:
             kept = "The one mode that is kept" if self.count == 1 else f"The {self.count} modes that are kept"
             warn(
-                f"{kept} may miss {min(missed.max(), 1):.0%} of a load's largest section force or reaction, in the "
-                f'case "{cases.name(missed.argmax())}". '
+                f"{kept} may miss {min(missed.max(), 1):.0%} of {what} "
+                f'"{cases.name(missed.argmax())}". '
                 f"Keep more, or {'use another method' if corrected else ADD_CORRECTION}."
             )
 
