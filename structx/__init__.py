@@ -14,6 +14,7 @@ from structx.errors import InstabilityError, MechanismError, ModelError, Structx
 
 if _TYPE_CHECKING:
     from structx import plot
+    from structx.analysis.crossing import crossing
     from structx.analysis.design_spectrum import design_spectrum
     from structx.analysis.frf import frf
     from structx.analysis.moving_load import moving_load
@@ -56,6 +57,7 @@ __all__ = [
     "convert",
     "couple",
     "craig_bampton",
+    "crossing",
     "design_spectrum",
     "diagrams",
     "drift",
@@ -99,6 +101,7 @@ _ON_DEMAND = {
     "convert": "structx.recovery.convert",
     "couple": "structx.substructuring.couple",
     "craig_bampton": "structx.substructuring.craig_bampton",
+    "crossing": "structx.analysis.crossing",
     "design_spectrum": "structx.analysis.design_spectrum",
     "diagrams": "structx.recovery.diagrams",
     "drift": "structx.recovery.drift",

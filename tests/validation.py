@@ -23,10 +23,11 @@ HEADINGS = {
     "links": "Groups, links, equations and turned supports",
     "members": "Offsets, joints, tapers, beds, area loads, mass from loads and stresses",
     "stability": "Second order, slack members, preload and lateral-torsional buckling",
-    "vibration": "Moving supports and spectra of records",
+    "vibration": "FRFs, damped modes, random vibration, free interfaces, moving supports and spectra of records",
+    "moving": "Moving loads",
 }
 # The runs that keep too few modes on purpose. In the tests, a warning from any other is a failure.
-TRUNCATED = {("sdll23_two_masses_spectrum", 3), ("static_correction_chain", 2)}
+TRUNCATED = {("sdll23_two_masses_spectrum", 3), ("static_correction_chain", 2), ("cantilever_receptances", 2)}
 # Its beams have no dimensions, so that `diagrams` rightly warns of their unknown stresses.
 WITHOUT_STRESSES = {("portal_with_leaning_column", "diagrams")}
 INTRODUCTION = """# Validation
@@ -56,6 +57,8 @@ def history_of(given):
 
 def solve(path, run):
     model, options = sx.read_model(path, run.get("parameters")), run.get("options", {})
+    if "moving_load" in run:
+        model = sx.moving_load(model, **run["moving_load"])
     if "substructure" in run:
         model = sx.substructure(model, **run["substructure"])
     match run:
@@ -71,6 +74,8 @@ def solve(path, run):
             given = [history_of(history)]
         case {"spectrum": spectrum}:
             given = [xr.DataArray(spectrum["acceleration"], {"period": spectrum["period"]})]
+        case {"psd": psd}:
+            given = [xr.DataArray(psd["level"], {"frequency": psd["frequency"]})]
         case _:
             given = []
     return getattr(sx, run["analysis"])(model, *given, **options)
@@ -86,7 +91,8 @@ def comparisons(path, run):
         found = result[entry["variable"]].sel({dim: at[dim] for dim in at if not isinstance(at[dim], float)})
         found = found.sel({dim: at[dim] for dim in at if isinstance(at[dim], float)}, method="nearest")
         found = found.sum(entry.get("sum", []), skipna=False)
-        found = (abs(found) if entry.get("magnitude") else found).max(entry.get("max", []), skipna=False).item()
+        found = (abs(found) if entry.get("magnitude") else found).max(entry.get("max", []), skipna=False)
+        found = found.min(entry.get("min", []), skipna=False).item()
         reference = complex(*np.atleast_1d(entry["value"]))
         error = abs(found - reference)
         yield entry, error, entry.get("atol", 0) + entry.get("rtol", run["rtol"]) * abs(reference), abs(reference)

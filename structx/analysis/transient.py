@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from structx.arrays import Labels, NumberArray, RealArray
+from structx.arrays import NumberArray, RealArray
 from structx.boundary.argument_types import MassModel, NodeNames
 from structx.boundary.arguments import choice, modal_options, only_for, reals
 from structx.boundary.datasets import ModelOrAssembly
@@ -17,7 +17,7 @@ from structx.boundary.histories import LoadHistory, read_initial, with_initial
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants, dynamic_problem
 from structx.errors import ModelError
-from structx.mechanics.frame import Frame
+from structx.mechanics.model_checks import refuse_loss_factors
 from structx.mechanics.transient import TimeLoading, time_response
 
 MOST_STEPS = 100_000_000
@@ -105,7 +105,7 @@ def transient(
         system, loading = variants.system, variants.loading
         factors = load_history.factors(loading)
         if own_damping:
-            _refuse_loss_factors(system.frame, problem.labels["element"])
+            refuse_loss_factors(system.frame, problem.labels["element"], 'method="modal" with a damping_ratio')
         states = read_initial(variants, start)
         given = TimeLoading(loading, len(variants.block.flat), problem.labels["case"], times, factors, states)
         return output.gather(variants, time_response(system, given, method, options, longest_step))
@@ -129,13 +129,3 @@ def _longest_step(step: float | None, times: RealArray) -> float:
             f"step: {longest:g} s would take more than {MOST_STEPS:,} steps. It must be positive, and larger."
         )
     return longest
-
-
-def _refuse_loss_factors(frame: Frame, elements: Labels) -> None:
-    lossy = elements[frame.elements.loss_factor.any(axis=0)]
-    if len(lossy) or frame.springs.loss_factor.any():
-        place = f'materials, column loss_factor (element "{lossy[0]}")' if len(lossy) else "springs, column loss_factor"
-        raise ModelError(
-            f"{place}: a loss factor has no meaning in the time domain. "
-            'Use Rayleigh damping or dashpots, or method="modal" with a damping_ratio.'
-        )

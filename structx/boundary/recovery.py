@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from structx.arrays import NumberArray, RealArray
+from structx.boundary.crossings import as_transient
 from structx.boundary.datasets import ModelOrAssembly, analysis_of, option_of
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Variants
@@ -20,9 +21,22 @@ from structx.mechanics.system import report_rounding
 from structx.schema.declaration import AXES
 
 LOADED = ("static", "harmonic", "transient")
-SOLVED = (*LOADED, "modal", "buckling")
+SHAPES = ("modal", "damped_modal", "buckling")
+SOLVED = (*LOADED, *SHAPES)
+COMPLEX = ("harmonic", "damped_modal")
+_STATELESS = {
+    "random_response": "A random response holds RMS values, which are no state of the structure, so nothing can be "
+    "derived from them. Its forces are in end_force_rms, and sx.plot.response draws its densities.",
+    "frf": "An frf result holds a few points only, and no state of the structure. Use harmonic, with a load at the "
+    "input, or draw it with sx.plot.bode.",
+}
 SAMPLED = 24  # states that are checked against the model
 CROWDED = 16  # loads on one element, over all load cases
+
+
+def refuse_stateless(result: object) -> None:
+    if isinstance(result, xr.Dataset) and (analysis := analysis_of(result)) in _STATELESS:
+        raise ModelError(_STATELESS[analysis])
 
 
 class Recovery:
@@ -31,8 +45,10 @@ class Recovery:
     def __init__(
         self, model: ModelOrAssembly, result: xr.Dataset, mass: str | None, names: tuple[str, ...] = ("displacement",)
     ) -> None:
+        model, result = as_transient(model, result)
         known = isinstance(result, xr.Dataset)
         self.analysis = analysis_of(result) if known else None
+        refuse_stateless(result)
         if self.analysis == "response_spectrum":
             raise ModelError(
                 "A response spectrum holds peaks that do not occur together, so nothing can be derived from its "
@@ -45,7 +61,7 @@ class Recovery:
         self.model, self.problem, self.result = match_result(model, result, broadcast=self.analysis not in SOLVED)
         self.mass = self.problem.mass_model(mass or analysis_of(self.result, "mass_model"))
         self.missing: xr.DataArray | None = None
-        if self.analysis in ("buckling", "modal") and "displacement" in self.result:
+        if self.analysis in SHAPES and "displacement" in self.result:
             # Modes that do not exist are NaN, and stay so.
             shapes = self.result["displacement"]
             if {"node", "dof"} <= set(shapes.dims) and (missing := shapes.isnull().all(["node", "dof"])).any():
@@ -64,9 +80,10 @@ class Recovery:
         if self.analysis not in LOADED:
             return None
         weights = variants.loading.weights[:, self.states.cases()]
-        if self.analysis == "transient":
-            by_case = "history" in self.result and "load_case" in self.result["history"].dims
-            weights = weights * self.states.get("history", variants.block, ("load_case",) * by_case)
+        if self.analysis == "transient" or option_of(self.result, "with_factors"):
+            name = "history" if self.analysis == "transient" else "factors"
+            by_case = name in self.result and "load_case" in self.result[name].dims
+            weights = weights * self.states.get(name, variants.block, ("load_case",) * by_case)
         return np.asarray(weights)
 
     def motion(self, variants: Variants, with_inertia: bool = True) -> Motion:
@@ -99,6 +116,9 @@ class Recovery:
         u = motion.displacement
         if self.analysis == "modal" and "natural_frequency" in self.result:
             return replace(motion, acceleration=-((2 * np.pi * get("natural_frequency")) ** 2) * u)
+        if self.analysis == "damped_modal":
+            s = get("eigenvalue")
+            return replace(motion, displacement=u + 0j, velocity=s * u, acceleration=s**2 * u, omega=s[..., 0].imag)
         if self.analysis == "harmonic":
             omega = 2 * np.pi * get("frequency")
             motion = replace(motion, displacement=u + 0j, acceleration=-(omega**2) * u)
@@ -120,10 +140,10 @@ class Recovery:
                 verdict = reactions_follow(variants.system, variants.loading, motion.of_states(chosen), reaction)
         if verdict:
             return
-        if self.analysis == "harmonic" and self.result["displacement"].dtype.kind != "c":
+        if self.analysis in COMPLEX and self.result["displacement"].dtype.kind != "c":
             raise ModelError(
-                "This harmonic result is not complex, so its phases are lost and it is no state of the structure. "
-                "Pass the result itself, and take abs or the real part afterwards."
+                f"This {self.analysis} result is not complex, so its phases are lost and it is no state of the "
+                "structure. Pass the result itself, and take abs or the real part afterwards."
             )
         if self.analysis == "transient" and "time" not in self.result.coords:
             raise ModelError(

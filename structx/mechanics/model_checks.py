@@ -2,10 +2,21 @@
 
 import numpy as np
 
-from structx.errors import quoted, warn
+from structx.arrays import Labels
+from structx.errors import ModelError, quoted, warn
+from structx.mechanics.frame import Frame
 from structx.mechanics.system import System
 
 UNDAMPED_SHARE = 0.1  # of the mass, that may go without the materials' damping unremarked
+
+
+def refuse_loss_factors(frame: Frame, elements: Labels, way_out: str) -> None:
+    lossy = elements[frame.elements.loss_factor.any(axis=0)]
+    if len(lossy) or frame.springs.loss_factor.any():
+        place = f'materials, column loss_factor (element "{lossy[0]}")' if len(lossy) else "springs, column loss_factor"
+        raise ModelError(
+            f"{place}: a loss factor has no meaning in the time domain. Use Rayleigh damping or dashpots, or {way_out}."
+        )
 
 
 def report_undetermined(system: System) -> None:

@@ -11,7 +11,7 @@ from structx.boundary.arguments import whole_number
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
-from structx.boundary.recovery import LOADED, Recovery, joined
+from structx.boundary.recovery import COMPLEX, LOADED, Recovery, joined
 from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
 from structx.errors import quoted, warn
 from structx.mechanics.frame import DOFS, Frame
@@ -108,7 +108,7 @@ def along_elements(
     arrays = problem.run(
         kernel,
         recovery.mass,
-        points * (23 if recovery.analysis == "harmonic" else 14),
+        points * (23 if recovery.analysis in COMPLEX else 14),
         work=24 * points,
         way_out=way_out,
     )

@@ -100,13 +100,13 @@ def test_files_that_are_not_ours_or_not_whole(tmp_path):
     sx.save(oscillator(), tmp_path / "newer.nc")
     (tmp_path / "cut.nc").write_bytes((tmp_path / "newer.nc").read_bytes()[:9000])
     with h5py.File(tmp_path / "newer.nc", "a") as file:
-        file.attrs["structx_format"] = 4
+        file.attrs["structx_format"] = 5
     with h5py.File(tmp_path / "linked.nc", "w") as file:
         file["x"] = h5py.ExternalLink(str(tmp_path / "newer.nc"), "/x")
     xr.Dataset({"velocity": ("time", [1.0])}).to_netcdf(tmp_path / "foreign.nc")
     (tmp_path / "text.nc").write_text("title = 1")
     for name, message in {
-        "newer": "version 4, which is newer",
+        "newer": "version 5, which is newer",
         "cut": "truncated",
         "foreign": "not one of structx",
         "text": "not a netCDF file",
@@ -153,6 +153,13 @@ def test_the_stored_files_of_format_3_still_open():
     same(result, sx.static(built, second_order=True), 1e-6)
     same(sx.diagrams(model, result), sx.diagrams(built, sx.static(built, second_order=True)), 1e-5)
     close(*(sx.buckling(own, 1, torsion=True).load_factor for own in (model, built)))
+
+
+def test_the_stored_files_of_format_4_still_open():
+    """They were written when the format was new, and must never be written again."""
+    model, result = (sx.load(STORED / f"{kind}_4.nc") for kind in ("model", "result"))
+    close(sx.static(model).reaction.sel(case="vehicle", node="A", dof="rz"), [5, 5 * 3 + 7 * 1])
+    close(sx.diagrams(beam(line_loads=[{"element": "AB", "qy": 1}]), result).moment_z[0, 0, 0, 0], 2j * 4**2 / 2)
 
 
 def test_a_file_has_the_lowest_format_that_holds_it(tmp_path):
