@@ -15,6 +15,7 @@ from structx.errors import InstabilityError, MechanismError, ModelError, Structx
 if _TYPE_CHECKING:
     from structx import plot
     from structx.analysis.crossing import crossing
+    from structx.analysis.damped_modal import damped_modal
     from structx.analysis.design_spectrum import design_spectrum
     from structx.analysis.frf import frf
     from structx.analysis.moving_load import moving_load
@@ -58,6 +59,7 @@ __all__ = [
     "couple",
     "craig_bampton",
     "crossing",
+    "damped_modal",
     "design_spectrum",
     "diagrams",
     "drift",
@@ -102,6 +104,7 @@ _ON_DEMAND = {
     "couple": "structx.substructuring.couple",
     "craig_bampton": "structx.substructuring.craig_bampton",
     "crossing": "structx.analysis.crossing",
+    "damped_modal": "structx.analysis.damped_modal",
     "design_spectrum": "structx.analysis.design_spectrum",
     "diagrams": "structx.recovery.diagrams",
     "drift": "structx.recovery.drift",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structx.arrays import RealArray
+from structx.arrays import IndexArray, NumberArray, RealArray
 from structx.errors import ModelError, warn
 from structx.linalg.stack import diagonal, random_vectors
 from structx.mechanics.element import ElementSet
@@ -83,24 +83,36 @@ def _tidy(frame: Frame, eigenvalues: RealArray, shapes: RealArray, participation
         noise = 1e-7 * abs(participation[variant]).max()
         for run in np.split(np.arange(eigenvalues.shape[1]), np.flatnonzero(~equal[variant]) + 1):
             if len(run) > 1:
-                along, chosen = participation[variant, run], np.zeros((len(run), 0))
-                for vector in along.T:
-                    rest = vector - chosen @ (chosen.T @ vector)
-                    if np.linalg.norm(rest) > noise:
-                        chosen = np.column_stack([chosen, rest / np.linalg.norm(rest)])
                 others = shapes[variant][:, run].T @ random_vectors(frame.size, len(run))[0]
-                turn[variant][np.ix_(run, run)] = np.linalg.qr(np.hstack([chosen, others]))[0]
+                turn[variant][np.ix_(run, run)] = lined_up(participation[variant, run], others, noise)
     return np.asarray(turn * signs(frame, shapes @ turn)[:, None])
 
 
+def lined_up(participation: NumberArray, others: NumberArray, noise: float) -> NumberArray:
+    """A turn of equal modes, that gives the first of them all of the (mode, axis) participation along X, and so on.
+
+    (mode, mode) `others` fix the mixtures that have none.
+    """
+    chosen = np.zeros((len(participation), 0))
+    for vector in participation.T:
+        rest = vector - chosen @ (chosen.conj().T @ vector)
+        if np.linalg.norm(rest) > noise:
+            chosen = np.column_stack([chosen, rest / np.linalg.norm(rest)])
+    return np.asarray(np.linalg.qr(np.hstack([chosen, others]))[0])
+
+
 def signs(frame: Frame, shapes: RealArray) -> RealArray:
-    """(variant, mode): the factor that makes each shape's first largest translation (or else rotation) positive."""
+    """(variant, mode): the factor that makes each shape's leading entry positive."""
+    return np.where(np.take_along_axis(shapes, leading_entries(frame, shapes)[:, None], axis=1)[:, 0] < 0, -1.0, 1.0)
+
+
+def leading_entries(frame: Frame, shapes: NumberArray) -> IndexArray:
+    """(variant, mode): the row of each shape's first largest translation, or else rotation."""
     size = (
         abs(shapes * frame.dof_lengths[..., None])
         * np.tile(np.where(frame.dofs < 3, 1, 1e-6), len(frame.nodes))[:, None]
     )
-    first = (size >= (1 - 1e-6) * size.max(axis=1, keepdims=True)).argmax(axis=1)
-    return np.where(np.take_along_axis(shapes, first[:, None], axis=1)[:, 0] < 0, -1.0, 1.0)
+    return np.asarray((size >= (1 - 1e-6) * size.max(axis=1, keepdims=True)).argmax(axis=1))
 
 
 def damping_of(ratios: RealArray, count: int, asked: int | None) -> RealArray:

@@ -69,6 +69,12 @@ class DynamicSubspace:
                 raise MechanismError(f"The structure is a mechanism: {what}, and a load drives it. Add a support.")
         warn(f"This motion is left out: {what}. Add a support if that is not intended.")
 
+    def against_dashpots(self) -> RealArray:
+        """(1, unknown of the system, motion): the mechanisms without mass that dashpots resist."""
+        if not self.massless.shape[1]:
+            return np.zeros((1, self.system.pencil.size, 0))
+        return _split_mechanisms(self.system.pencil, self.system.fit(self.massless[None]), ("damping",))[1]
+
     def modes(self, count: int) -> tuple[RealArray, RealArray]:
         """Squared circular frequencies, and shapes on these unknowns."""
         system = self.system
