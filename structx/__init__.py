@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from structx.analysis.design_spectrum import design_spectrum
     from structx.analysis.frf import frf
     from structx.analysis.moving_load import moving_load
+    from structx.analysis.random_response import random_response
     from structx.analysis.record_spectrum import record_spectrum
     from structx.app.explore import explore
     from structx.io.export import export
@@ -79,6 +80,7 @@ __all__ = [
     "place",
     "plot",
     "project",
+    "random_response",
     "read_model",
     "read_record",
     "read_spectrum",
@@ -121,6 +123,7 @@ _ON_DEMAND = {
     "normal_stress": "structx.recovery.normal_stress",
     "place": "structx.substructuring.place",
     "project": "structx.recovery.project",
+    "random_response": "structx.analysis.random_response",
     "read_model": "structx.io.models",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
