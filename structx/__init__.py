@@ -25,6 +25,7 @@ if _TYPE_CHECKING:
     from structx.io.export import export
     from structx.io.models import build_model, example, read_model
     from structx.io.netcdf import load, save
+    from structx.io.read_psd import read_psd
     from structx.io.records import read_record, read_spectrum
     from structx.io.write_model import write_model
     from structx.recovery.assemble import assemble
@@ -82,6 +83,7 @@ __all__ = [
     "project",
     "random_response",
     "read_model",
+    "read_psd",
     "read_record",
     "read_spectrum",
     "record_spectrum",
@@ -125,6 +127,7 @@ _ON_DEMAND = {
     "project": "structx.recovery.project",
     "random_response": "structx.analysis.random_response",
     "read_model": "structx.io.models",
+    "read_psd": "structx.io.read_psd",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
     "record_spectrum": "structx.analysis.record_spectrum",

@@ -1,4 +1,4 @@
-"""Which columns of a record or a spectrum are its axis and its values."""
+"""Which columns of a record, a spectrum or a density are its axis and its values."""
 
 import re
 from typing import Any
@@ -122,6 +122,26 @@ def spectrum_columns(listing: Listing, column: Any) -> tuple[RealArray, RealArra
     if points[0] == 0:
         warn(f"{name} line {lines[0]}: 0 Hz has no period, so this row is left out.")
     return 1 / points[points > 0][::-1], values[points > 0][::-1], heading
+
+
+def density_columns(listing: Listing, column: Any) -> tuple[RealArray, RealArray, str, str]:
+    """Frequencies in Hz, levels, and the headings of both."""
+    name, counters = listing.source, _counters(listing, None)
+    kinds = {index: axis_kind(heading) for index, heading in enumerate(listing.headings) if index not in counters}
+    if len(kinds) < 2:
+        raise ModelError(f"{name}: it has one column, and a density needs its frequencies too.")
+    axis = next((index for index, kind in kinds.items() if kind == "frequency"), next(iter(kinds)))
+    axis_heading = _axis_heading(listing, axis)
+    if axis_kind(axis_heading) in ("time", "period"):
+        raise ModelError(f'{name}: its first column is "{axis_heading}", so it is no density over frequency.')
+    skipped = counters | {index for index, kind in kinds.items() if kind in ("frequency", "period") and index != axis}
+    named = {index for index in kinds if re.search("/ ?hz", listing.headings[index], re.IGNORECASE)} - {axis}
+    lines, points, values, heading = _two_columns(listing, axis, skipped - named, column, inner_gaps=False)
+    order = slice(None, None, -1 if points[0] > points[-1] else 1)
+    lines, points, values = lines[order], _increasing(name, lines[order], points[order], "frequency"), values[order]
+    for line in np.array(lines)[(values < 0) | (points < 0)][:1]:
+        raise ModelError(f"{name} line {line}: a density has no negative numbers. If they are in dB, convert them.")
+    return points * axis_scale(axis_heading, "frequency", name), values, axis_heading, heading
 
 
 def _two_columns(

@@ -22,6 +22,8 @@ _PER_SECOND_SQUARED = re.compile(
 )
 _NAMED = r"(?<![a-z])(gal|% ?g|mg|g)(?:'?s)?(?![a-z0-9])"
 _OTHER = re.compile(rf"(?:{_LENGTH})(?:/s(?:ec)?)?|[km]?n(?: ?m|/m)?|lbf?|kips?|[kmg]?pa|k?si|psi|rad|deg")
+_OF_AN_FRF = re.compile(r"db\b.*|degrees?|radians?|°|[^:\s]+/ ?\(?(?:[km]?n|lbf?|kips?|kg)\b[^:]{0,5}")
+_OF_A_DENSITY = re.compile(r"[^:\s]+ ?/ ?\(?(?:√|sqrt\(|rt)?hz\)?")
 _WORDS = {
     "frequency": r"(?:eigen|natural )?(?:f|fn|fr[eé][qc]\w*|omega|ω)",
     "period": r"(?:eigen|natural |time |vibration )?(?:tn|p[eé]r[ií]od\w*)",
@@ -95,7 +97,7 @@ def axis_in_titles(titles: list[str]) -> str:
 def is_unit(cell: str) -> bool:
     text = _plain(cell).strip("()[] ")
     known = text in (*SECONDS, *HERTZ, "-") or _OTHER.fullmatch(text) or re.fullmatch(_NAMED, text)
-    return bool(known or _PER_SECOND_SQUARED.fullmatch(text))
+    return bool(known or any(unit.fullmatch(text) for unit in (_PER_SECOND_SQUARED, _OF_AN_FRF, _OF_A_DENSITY)))
 
 
 def is_setting(line: str) -> bool:

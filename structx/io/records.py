@@ -109,10 +109,15 @@ def read_series(
     return values.assign_attrs(as_attribute(messages))
 
 
-def _series(data: bytes, name: str, dim: str, units: Units, in_g: bool, step: Any, column: Any) -> xr.DataArray:
-    text, in_g = decode(data, name), switch("in_g", in_g)
+def text_within_limits(data: bytes, name: str) -> str:
+    text = decode(data, name)
     if text.count("\n") >= limits().rows:
         raise ModelError(f"{name}: it has more than {limits().rows:,} rows, which is the limit.")
+    return text
+
+
+def _series(data: bytes, name: str, dim: str, units: Units, in_g: bool, step: Any, column: Any) -> xr.DataArray:
+    text, in_g = text_within_limits(data, name), switch("in_g", in_g)
     if step is not None and not (step := float(reals("step", step, most_dims=0))):
         raise ModelError("step: it must be positive, but is 0.")
     count, own_step = count_and_step(text.split("\n", 200)[:200])
