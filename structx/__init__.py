@@ -34,6 +34,7 @@ if _TYPE_CHECKING:
     from structx.recovery.drift import drift
     from structx.recovery.energy import energy
     from structx.recovery.envelope import envelope
+    from structx.recovery.mac import mac
     from structx.recovery.matrices import matrices
     from structx.recovery.normal_stress import normal_stress
     from structx.recovery.project import project
@@ -74,6 +75,7 @@ __all__ = [
     "frf",
     "harmonic",
     "load",
+    "mac",
     "matrices",
     "modal",
     "moving_load",
@@ -120,6 +122,7 @@ _ON_DEMAND = {
     "free_interface": "structx.substructuring.free_interface",
     "frf": "structx.analysis.frf",
     "load": "structx.io.netcdf",
+    "mac": "structx.recovery.mac",
     "matrices": "structx.recovery.matrices",
     "moving_load": "structx.analysis.moving_load",
     "normal_stress": "structx.recovery.normal_stress",
