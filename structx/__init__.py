@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
     from structx.io.models import build_model, example, read_model
     from structx.io.netcdf import load, save
     from structx.io.read_psd import read_psd
+    from structx.io.read_uff import read_uff
     from structx.io.records import read_record, read_spectrum
     from structx.io.write_model import write_model
     from structx.recovery.assemble import assemble
@@ -88,6 +89,7 @@ __all__ = [
     "read_psd",
     "read_record",
     "read_spectrum",
+    "read_uff",
     "record_spectrum",
     "report",
     "response_spectrum",
@@ -133,6 +135,7 @@ _ON_DEMAND = {
     "read_psd": "structx.io.read_psd",
     "read_record": "structx.io.records",
     "read_spectrum": "structx.io.records",
+    "read_uff": "structx.io.read_uff",
     "record_spectrum": "structx.analysis.record_spectrum",
     "report": "structx.reporting.report",
     "rigid_body_modes": "structx.recovery.rigid_body_modes",

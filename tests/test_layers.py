@@ -56,5 +56,7 @@ def test_the_public_layers_have_a_file_for_each_public_function_and_no_other():
 
 
 def test_importing_structx_loads_no_plotting():
-    code = "import sys, structx; print(*{'panel', 'holoviews', 'bokeh', 'openpyxl', 'meshio'} & set(sys.modules))"
+    code = (
+        "import sys, structx; print(*{'panel', 'holoviews', 'bokeh', 'openpyxl', 'meshio', 'pyuff'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

@@ -1,4 +1,4 @@
-"""Results as CSV and workbook tables, and as VTK files for ParaView."""
+"""Results as CSV and workbook tables, as VTK files for ParaView, and as UFF files for test software."""
 
 import re
 from pathlib import Path
@@ -18,9 +18,12 @@ from structx.errors import ModelError, listing
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
 from structx.io.sheets import LAST_ROW, sheet_names, write_sheets
 from structx.io.tabular import keys, real_parts, units_by_value, wide
+from structx.io.uff.sets import SUFFIXES as UFF
+from structx.io.uff.writing import write_uff
 from structx.schema.registry import VARIABLES
 
-SUFFIXES = (".csv", ".xlsx", ".vtu")
+TABLES = (".csv", ".xlsx")
+SUFFIXES = (*TABLES, ".vtu", *UFF)
 MOST_FIELDS = 2_000
 
 
@@ -34,8 +37,8 @@ def export(model: ModelOrAssembly, result: xr.Dataset, path: PathLike) -> None:
     result : Dataset
         Any result of that model, or a selection of it.
     path : str or Path
-        Its suffix gives the format: ".csv" for one long table, ".xlsx" for a sheet for each variable, or ".vtu" for
-        ParaView.
+        Its suffix gives the format: ".csv" for one long table, ".xlsx" for a sheet for each variable, ".vtu" for
+        ParaView, or ".uff" (".unv") for modes and FRFs.
 
     Examples
     --------
@@ -52,19 +55,27 @@ def export(model: ModelOrAssembly, result: xr.Dataset, path: PathLike) -> None:
         raise ModelError(f"{file.name}: an export ends in {listing(SUFFIXES, joint='or')}. For netCDF, use save.")
     _, problem, result = match_result(model, result)
     refuse_overwriting(file, model.encoding.get(INPUTS, ()))
-    if suffix == ".xlsx" and "nodes" in sheet_names(file):
-        raise ModelError(f"{file}: it holds a model, so it is not overwritten. Choose another name.")
     result = result.drop_vars([name for name in result.data_vars if name in VARIABLES])
     if not result.data_vars:
         raise ModelError("export: the result holds nothing but the model.")
     for dim in {"node", "element", "case"} & set(result.coords):
         positions_among(problem.labels[str(dim)], strings(result[dim].values), str(dim))
-    if suffix == ".csv":
-        _csv(result, file)
-    elif suffix == ".xlsx":
-        write_sheets({str(name): _sheet(array) for name, array in result.data_vars.items()}, file)
+    if suffix in TABLES:
+        write_tables(result, file)
+    elif suffix in UFF:
+        write_uff(problem, result, file)
     else:
         _vtu(problem, result, file)
+
+
+def write_tables(result: xr.Dataset, file: Path) -> None:
+    """As one of `TABLES`, which need no model."""
+    if file.suffix.lower() == ".csv":
+        _csv(result, file)
+    elif "nodes" in sheet_names(file):
+        raise ModelError(f"{file}: it holds a model, so it is not overwritten. Choose another name.")
+    else:
+        write_sheets({str(name): _sheet(array) for name, array in result.data_vars.items()}, file)
 
 
 def as_plain_text(cell: Any) -> Any:

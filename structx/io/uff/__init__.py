@@ -1,0 +1,1 @@
+"""The Universal File Format, in which vibration tests keep their modes and FRFs."""
