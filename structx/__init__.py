@@ -25,6 +25,7 @@ if _TYPE_CHECKING:
     from structx.io.export import export
     from structx.io.models import build_model, example, read_model
     from structx.io.netcdf import load, save
+    from structx.io.read_frf import read_frf
     from structx.io.read_psd import read_psd
     from structx.io.read_uff import read_uff
     from structx.io.records import read_record, read_spectrum
@@ -85,6 +86,7 @@ __all__ = [
     "plot",
     "project",
     "random_response",
+    "read_frf",
     "read_model",
     "read_psd",
     "read_record",
@@ -131,6 +133,7 @@ _ON_DEMAND = {
     "place": "structx.substructuring.place",
     "project": "structx.recovery.project",
     "random_response": "structx.analysis.random_response",
+    "read_frf": "structx.io.read_frf",
     "read_model": "structx.io.models",
     "read_psd": "structx.io.read_psd",
     "read_record": "structx.io.records",
