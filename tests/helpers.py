@@ -200,3 +200,11 @@ def damaged(text):
         return changed
 
     return st.lists(edit, min_size=1, max_size=3).map(apply)
+
+
+def simple_span(**tables):
+    """8 m long, with a cart of 3 kN and, 2 m behind it, 6 kN. The largest moment is under that axle, at 11/3 m."""
+    cart = [{"case": "cart", "path": "AB", "force": 3e3}, {"case": "cart", "path": "AB", "behind": 2, "force": 6e3}]
+    given = {"vehicles": cart, "line_loads": [{"case": "dead", "element": "AB", "qy": -100}]}
+    given["sections"] = [SECTION | {"height": 0.1, "width": 0.1}]
+    return beam(8.0, ("pin", "uy"), {"divisions": 8}, **given | tables)

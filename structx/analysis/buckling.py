@@ -10,6 +10,7 @@ from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants
 from structx.boundary.read_torsion import read_torsion
+from structx.boundary.vehicles import without_idle_vehicles
 from structx.errors import ModelError
 from structx.mechanics.stability.buckling import solve_buckling
 
@@ -58,7 +59,7 @@ def buckling(
     """
     if isinstance(model, xr.DataTree):
         raise ModelError("buckling takes a model, not an assembly: reduced parts carry no geometric stiffness.")
-    problem = Problem(model)
+    problem = Problem(without_idle_vehicles(model))
     mass_model, count = problem.mass_model(mass), whole_number("modes", modes)
     cases, torsion = problem.labels["case"], switch("torsion", torsion)
     if torsion and problem.reader.plane:

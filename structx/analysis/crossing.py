@@ -128,7 +128,7 @@ def crossing(
         raise ModelError(f"positions: a crossing starts at 0, so none can be {where.min():g}.")
     result = _solved(loaded, trips, where, options, nodes, mass, preload)
     result = _with_trips(result, trips, speeds.ndim > 0, np.iterable(pace))
-    result.attrs |= kept_vehicle(text, behind, force, problem.units)
+    result.attrs |= kept_vehicle(text, behind, force, trips[0].pulse, problem.units)
     result.attrs |= as_attribute([*messages, result.attrs.get(WARNINGS, "")])
     return result
 

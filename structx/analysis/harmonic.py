@@ -16,6 +16,7 @@ from structx.boundary.dynamic_output import DynamicOutput
 from structx.boundary.factors import HarmonicFactors
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants, dynamic_problem
+from structx.boundary.vehicles import without_idle_vehicles
 from structx.mechanics.harmonic import SteadyVibration
 
 
@@ -84,7 +85,7 @@ def harmonic(
     >>> abs(response.displacement.sel(dof="ux")).round(9).item()  # F / (k - m w^2)
     0.01
     """
-    problem = dynamic_problem(Problem(model), preload)
+    problem = dynamic_problem(Problem(without_idle_vehicles(model, preload)), preload)
     mass_model, method = problem.mass_model(mass), choice("method", method, ("auto", "direct", "modal"))
     options = modal_options(method, modes, damping_ratio, static_correction)
     points = np.atleast_1d(reals("frequencies", frequencies))

@@ -9,13 +9,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from structx.arrays import RealArray
 from structx.boundary.argument_types import AxlePairs
-from structx.boundary.datasets import ModelOrAssembly, each_dataset
+from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import as_label
 from structx.boundary.problem import Problem
 from structx.boundary.read_vehicles import default_positions
-from structx.boundary.vehicles import at_positions, given_positions, vehicle_cases, with_axles
+from structx.boundary.vehicles import given_positions, placed, vehicle_cases, with_axles
 from structx.errors import ModelError
 from structx.schema.loads import DEFAULT_CASE, POSITION, VEHICLE_POSITION
 from structx.schema.registry import LOAD_VARIABLES, VARIABLES, holds
@@ -73,9 +72,9 @@ def moving_load(
         raise ModelError(f'moving_load sweeps along "{POSITION}", as the model does. Rename the swept parameter.')
     text = path_text(problem, path)
 
-    loaded = _placed(_with_vehicle(model, name, text, behind, force), np.zeros(1))
+    loaded = placed(_with_vehicle(model, name, text, behind, force), np.zeros(1))
     needed = default_positions(Problem(loaded).reader)  # which checks the path in every variant
-    loaded = _placed(loaded, needed if positions is None else given_positions(positions))
+    loaded = placed(loaded, needed if positions is None else given_positions(positions))
     loaded.encoding = dict(model.encoding)
     return cast(Model, loaded)
 
@@ -91,10 +90,6 @@ def _with_vehicle(
     loaded = with_axles(model, case, path, behind, force)
     is_only_case = _has_no_loads(model) and case != DEFAULT_CASE
     return loaded.drop_sel(load_case=DEFAULT_CASE, case=DEFAULT_CASE) if is_only_case else loaded
-
-
-def _placed(model: ModelOrAssembly, positions: RealArray) -> ModelOrAssembly:
-    return each_dataset(model, lambda data: at_positions(data, positions) if vehicle_cases(data) else data)
 
 
 def _own_sweep(model: xr.Dataset | xr.DataTree) -> set[str]:

@@ -9,6 +9,7 @@ from structx.boundary.argument_types import MassModel, NodeNames
 from structx.boundary.arguments import modal_options
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.random_job import RandomJob, integrated
+from structx.boundary.vehicles import without_idle_vehicles
 from structx.errors import WARNINGS, ModelError, as_attribute, noted_warnings
 
 
@@ -77,7 +78,7 @@ def random_response(
     if method == "auto" and static_correction is True:
         raise ModelError("static_correction: it applies with modes= only. Without that, no mode is left out.")
     options = modal_options(method, modes, damping_ratio, static_correction)
-    job = RandomJob(psd, method, options, nodes, mass, preload)
+    model, job = without_idle_vehicles(model, preload), RandomJob(psd, method, options, nodes, mass, preload)
     with noted_warnings() as messages:
         result = integrated(model, job, *job.quadrature(model))
     return result.assign_attrs(as_attribute([*psd.attrs.get(WARNINGS, "").splitlines(), *messages]))

@@ -16,6 +16,7 @@ from structx.boundary.dynamic_output import DynamicOutput
 from structx.boundary.histories import LoadHistory, read_initial, with_initial
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants, dynamic_problem
+from structx.boundary.vehicles import without_idle_vehicles
 from structx.errors import ModelError
 from structx.mechanics.model_checks import refuse_loss_factors
 from structx.mechanics.transient import TimeLoading, time_response
@@ -91,7 +92,7 @@ def transient(
     >>> sx.transient(oscillator, sudden).displacement.max().round(5).item()  # 2 F / k
     0.02
     """
-    problem, start = with_initial(model, initial)
+    problem, start = with_initial(without_idle_vehicles(model, preload) if initial is None else model, initial)
     problem = dynamic_problem(problem, preload)
     mass_model, method = problem.mass_model(mass), choice("method", method, ("newmark", "modal"))
     only_for(method, "newmark", step=step)

@@ -14,6 +14,7 @@ from structx.boundary.vehicles import at_positions, with_axles, without_vehicles
 from structx.errors import ModelError, collected_warnings
 from structx.mechanics.crossing import Trip, leading_frequency
 from structx.mechanics.paths import MOST_STEPS, spaced_positions
+from structx.mechanics.travelling_loads import Pulse
 from structx.schema.loads import AXLE, POSITION
 from structx.schema.unit_names import Dimension
 from structx.schema.units import Units
@@ -42,13 +43,14 @@ def crossing_positions(model: xr.Dataset, trips: Sequence[Trip], mass: str | Non
     return spaced_positions(notable, step, most=100 * MOST_STEPS)
 
 
-def kept_vehicle(path: str, behind: xr.DataArray, force: xr.DataArray, units: Units) -> dict[str, str]:
-    """For the result's attributes."""
+def kept_vehicle(path: str, behind: xr.DataArray, force: xr.DataArray, pulse: Pulse, units: Units) -> dict[str, str]:
+    """For the result's attributes. The `pulse` is that of its first speed."""
     numbers = {"behind": behind, "force": force}
     described = {name: {"dims": own.dims, "data": own.values.tolist()} for name, own in numbers.items()}
     for name, own in numbers.items():
         described[name]["coords"] = {dim: {"dims": dim, "data": own[dim].values.tolist()} for dim in own.indexes}
-    return {KEPT: json.dumps({"path": path, "units": [units.length, units.force], **described})}
+    walk = {"pace": float(pulse.pace), "harmonics": np.transpose([pulse.amplitudes, np.degrees(pulse.phases)]).tolist()}
+    return {KEPT: json.dumps({"path": path, "units": [units.length, units.force], **described, **walk})}
 
 
 def is_crossing(result: object) -> bool:

@@ -95,7 +95,7 @@ def with_model(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     shared = {str(dim): result[dim].values for dim in result.dims if dim in model.dims}
     if (
         isinstance(model, xr.DataTree)
-        or "analysis" not in result.coords
+        or analysis_of(result) in (None, "crossing")  # whose positions are no sweep of the model
         or result.sizes.get("node", np.inf) < model.sizes["node"]
     ):
         return result

@@ -8,8 +8,11 @@ from structx.schema.loads import POSITION, VEHICLE_POSITION
 from structx.schema.units import Units
 
 
-def over_positions(envelope: xr.Dataset) -> xr.Dataset:
-    """Each extreme keeps its `_at` and its `_case`, and gains its `_position`. A lazy envelope stays lazy."""
+def over_positions(envelope: xr.Dataset, moving: list[str]) -> xr.Dataset:
+    """Each extreme keeps its `_at` and its `_case`, and gains its `_position`. A lazy envelope stays lazy.
+
+    That is NaN where the case that governs is none of those with a `moving` vehicle.
+    """
     if POSITION not in envelope.coords:  # no vehicle acts in its cases
         return envelope
     if POSITION not in envelope.dims:
@@ -23,11 +26,18 @@ def over_positions(envelope: xr.Dataset) -> xr.Dataset:
         )
         for own in (own for own in (name, f"{name}_at", f"{name}_case") if own in each):
             found[own] = _taken(each[own], best)
-        where = _taken(each[POSITION].to_base_variable(), best).where(found[name].notnull())
+        where = _taken(each[POSITION].to_base_variable(), best).where(_is_among(found[f"{name}_case"], moving))
         long_name = f"vehicle's position at the {each[name].attrs['long_name']}"
         where.attrs = Units.of(envelope).attrs(VEHICLE_POSITION) | {"long_name": long_name}
         found[f"{name}_{POSITION}"] = where
     return envelope.drop_dims(POSITION).assign(found)
+
+
+def _is_among(cases: xr.Variable, names: list[str]) -> xr.Variable:
+    found: xr.Variable = xr.apply_ufunc(
+        lambda own: np.isin(own, names), cases, dask="parallelized", output_dtypes=[bool]
+    )
+    return found
 
 
 def _best(values: RealArray) -> IndexArray:

@@ -1,15 +1,16 @@
 """A model's vehicles as Dataset variables: putting them on, and taking them off."""
 
 from collections.abc import Iterable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import xarray as xr
 
 from structx.arrays import RealArray, label_array
 from structx.boundary.datasets import each_dataset
-from structx.boundary.labels import strings
-from structx.errors import ModelError
+from structx.boundary.labels import as_label, strings
+from structx.boundary.selection import APART
+from structx.errors import ModelError, suggest
 from structx.schema.loads import AXLE, CROSSING_SPEED, POSITION, VEHICLE_POSITION, VEHICLES
 from structx.schema.registry import VARIABLES, holds
 from structx.schema.units import Units
@@ -36,6 +37,19 @@ def cases_with_vehicles(source: object) -> list[str]:
         names, cases = (strings(data[name].values).ravel() for name in ("combination_name", "combination_case"))
         found += names[np.isin(cases, found)].tolist()
     return list(dict.fromkeys(found))
+
+
+def vehicle_of(data: xr.Dataset, case: str) -> tuple[list[str], list[list[Any]]]:
+    """The path and the axles of one of a model's vehicles, as `crossing` takes them."""
+    if case not in vehicle_cases(data):
+        raise ModelError(f'The model has no vehicle "{case}".{suggest(case, vehicle_cases(data))}')
+    rows = data[["axle_behind", "axle_force"]].isel({AXLE: data["axle_case"].values == case})
+    paths = set(strings(rows["axle_path"].values))
+    if len(paths) > 1:
+        raise ModelError(f'The vehicle "{case}" has several paths, and a crossing takes one.')
+    rows = rows.reset_coords(drop=True)
+    axles = [[own[{AXLE: row}].drop_vars(AXLE) for own in rows.values()] for row in range(rows.sizes[AXLE])]
+    return paths.pop().split(APART), [[own if own.ndim else own.item() for own in pair] for pair in axles]
 
 
 def is_travelled(data: xr.Dataset | xr.DataArray) -> bool:
@@ -74,6 +88,10 @@ def at_positions(data: xr.Dataset, positions: RealArray) -> xr.Dataset:
     """With its vehicles swept along these. The labels have a variable beside them, which `chunk` can divide."""
     labels = position_labels(positions, Units.of(data))
     data = _without_positions(data)
+    if POSITION in data.indexes:  # as the basis of a part that has been reduced with its vehicle
+        for position in positions[~np.isin(positions, data[POSITION])][:1]:
+            raise ModelError(f"The model varies with its vehicle's position, and is not known at {position:g}.")
+        data = data.sel({POSITION: positions})
     return data.assign_coords({POSITION: labels}).assign({VEHICLE_POSITION.name: labels.copy()})
 
 
@@ -86,10 +104,24 @@ def _without_positions(data: xr.Dataset) -> xr.Dataset:
     return data.drop_dims(POSITION, errors="ignore").drop_vars(POSITION, errors="ignore")
 
 
-def parked(source: Source) -> Source:
-    """With any vehicles at their first position, for what does not depend on where they are."""
+def placed(source: Source, positions: RealArray) -> Source:
+    """`at_positions`, for a model or an assembly."""
+    found = each_dataset(source, lambda data: at_positions(data, positions) if vehicle_cases(data) else data)
+    found.encoding = dict(source.encoding)
+    return cast(Source, found)
+
+
+def positions_of(source: object) -> RealArray:
+    """Those of its vehicles: none, one or many."""
+    each = [data[VEHICLE_POSITION.name].values for data in _datasets(source) if holds(data, VEHICLE_POSITION.name)]
+    return np.ravel(each[:1])
+
+
+def parked(source: Source, position: float | None = None) -> Source:
+    """With any vehicles at one position: by default their first, for what does not depend on where they are."""
     if not vehicle_cases(source):
         return source
+    source = source if position is None else placed(source, np.array([position]))
     return cast(Source, each_dataset(source, lambda data: data.isel({POSITION: 0}, missing_dims="ignore")))
 
 
@@ -103,6 +135,27 @@ def without_vehicles(source: Source) -> Source:
         return _without_positions(data).drop_vars([*names, AXLE] * bool(names), errors="ignore")
 
     return cast(Source, each_dataset(source, bare))
+
+
+def without_idle_vehicles(source: Source, preload: object = None) -> Source:
+    """Where neither the cases that a model has kept nor the preload have a vehicle, no position matters."""
+    if not isinstance(source, xr.Dataset) or not vehicle_cases(source) or "case" not in source.coords:
+        return source
+    used = [*strings(source["case"].values).ravel(), as_label(preload)]
+    return source if set(used) & set(cases_with_vehicles(source)) else cast(Source, without_vehicles(source))
+
+
+def travelled_by(source: Source, result: xr.Dataset) -> Source:
+    """With its vehicles at the positions of a result."""
+    return placed(source, np.ravel(result[POSITION].values)) if is_travelled(result) else source
+
+
+def of_cases(source: object, result: xr.Dataset, cases: Iterable[str]) -> xr.Dataset:
+    """Some cases of a model's result: without `position`, if no vehicle acts in them."""
+    chosen = result.sel(case=list(cases))
+    if not is_travelled(result) or chosen["case"].isin(cases_with_vehicles(source)).any():
+        return chosen
+    return chosen.isel({POSITION: 0}, missing_dims="ignore").drop_vars(POSITION)
 
 
 def with_vehicles_of(model: xr.Dataset, parts: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:

@@ -5,8 +5,11 @@ import pandas as pd
 import xarray as xr
 
 from structx.boundary.datasets import ModelOrAssembly, option_of
+from structx.boundary.governing import over_positions
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import cases_with_vehicles, is_travelled
 from structx.io.formatter import Formatter, as_text, heading_of
+from structx.io.static_summary import governing_position
 from structx.io.tabular import NOISE, keys, unit_of
 from structx.mechanics.system import System
 from structx.recovery.rigid_body_modes import rigid_body_modes
@@ -56,14 +59,14 @@ def resultants(model: ModelOrAssembly, result: xr.Dataset) -> xr.DataArray:
     return each.transpose(..., "sum", "dof").rename("reaction").assign_attrs(result["reaction"].attrs)
 
 
-def restraint_bounds(result: xr.Dataset) -> xr.Dataset:
+def restraint_bounds(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     """The variables that an envelope with a spectrum has for reactions and springs, over a static result's cases."""
     found = xr.Dataset()
     for name in (name for name in ("reaction", "spring_force") if name in result):
         for extreme, sign in (("max", 1), ("min", -1)):
             own = result[name].isel((sign * result[name]).argmax(["case"]))
             found[f"{name}_{extreme}"], found[f"{name}_{extreme}_case"] = own.drop_vars("case"), own["case"].variable
-    return found
+    return over_positions(found, cases_with_vehicles(model)) if is_travelled(found) else found
 
 
 def bounds_table(bounds: xr.Dataset, name: str, formatter: Formatter) -> pd.DataFrame:
@@ -85,4 +88,5 @@ def bounds_table(bounds: xr.Dataset, name: str, formatter: Formatter) -> pd.Data
     rows["unit"] = shown
     for extreme, own, mark in zip(("max", "min"), values, ("", " "), strict=True):
         rows[extreme], rows["case" + mark] = own, bounds[f"{name}_{extreme}_case"].values.ravel()
+        rows = rows.assign(**governing_position(bounds, f"{name}_{extreme}", mark))
     return rows[values.any(axis=0)]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from structx.arrays import AnyArray, RealArray
+from structx.arrays import AnyArray, Labels, RealArray, label_array
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
 from structx.io.formatter import SYMBOLS, Formatter, Scale, as_text
-from structx.io.tabular import NOISE, keys, titled
+from structx.io.tabular import NOISE, keys, number, titled, unit_of
 from structx.recovery.diagrams import along_elements
 from structx.recovery.envelope import member_envelope
 
@@ -134,6 +134,15 @@ def variants_table(
     return rows
 
 
+def governing_position(exact: xr.Dataset, name: str, mark: str = "") -> dict[str, Labels]:
+    """The column that says where any vehicle stands at an extreme, with the digits to put it there again."""
+    if (positions := exact.get(f"{name}_position")) is None:
+        return {}
+    return {
+        titled("vehicle", unit_of(positions)) + mark: label_array([number(own, 7) for own in positions.values.ravel()])
+    }
+
+
 def envelope_tables(exact: xr.Dataset, formatter: Formatter, extent: float) -> dict[str, pd.DataFrame]:
     """For each section force that is not 0 throughout: a row for each member, with its extremes, places and cases."""
     tables = {}
@@ -151,6 +160,7 @@ def envelope_tables(exact: xr.Dataset, formatter: Formatter, extent: float) -> d
             )
             rows[titled("at", along.unit) + mark] = at.values.ravel() * along.factor
             rows["case" + mark] = exact[f"{name}_{extreme}_case"].values.ravel()
+            rows = rows.assign(**governing_position(exact, f"{name}_{extreme}", mark))
         tables[name] = rows.rename(columns={"member_name": "member"})
     return tables
 
@@ -161,14 +171,14 @@ def governing_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> p
     for name, (high, low) in _section_forces(exact, extent).items():
         if high.any() or low.any():
             scale = formatter.scale(exact[f"{name}_max"].attrs["units"], [high, low])
-            row: list[object] = [titled(SYMBOLS[name], scale.unit)]
-            for extreme, values, index in (("max", high, high.argmax()), ("min", low, low.argmin())):
-                row += [
-                    values[index] * scale.factor,
-                    *(exact[own].values[index] for own in ("member_name", f"{name}_{extreme}_case")),
-                ]
+            row: dict[str, object] = {"force": titled(SYMBOLS[name], scale.unit)}
+            for extreme, values, index, mark in (("max", high, high.argmax(), ""), ("min", low, low.argmin(), " ")):
+                columns = {extreme: values * scale.factor, "member" + mark: exact["member_name"].values}
+                columns["case" + mark] = exact[f"{name}_{extreme}_case"].values
+                columns |= governing_position(exact, f"{name}_{extreme}", mark)
+                row |= {heading: own[index] for heading, own in columns.items()}
             rows.append(row)
-    return pd.DataFrame(rows, columns=["force", "max", "member", "case", "min", "member ", "case "])
+    return pd.DataFrame(rows)
 
 
 def stress_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> pd.DataFrame:
@@ -191,5 +201,6 @@ def stress_table(exact: xr.Dataset, formatter: Formatter, extent: float) -> pd.D
         along = formatter.scale(at.attrs["units"], extent, "position")
         rows[titled("at", along.unit)] = at.values.ravel() * along.factor
         rows["case"] = exact["von_mises_max_case"].values.ravel()
+        rows = rows.assign(**governing_position(exact, "von_mises_max"))
     order = np.argsort(-size.to_numpy(), kind="stable")
     return rows.iloc[order[~np.isnan(stresses[0, order])]]

@@ -29,7 +29,7 @@ def _selected(array: xr.DataArray, *names: str) -> str | None:
 
 def _along_or_about(units: object, dof: str) -> str:
     """For a dof such as "rz" or "tip:rz"."""
-    return str(units).split(" or ")[-1 if dof.rpartition(":")[2].startswith("r") else 0]
+    return str(units).split(" or ")[-1 if dof.rpartition(":")[2] in ("rx", "ry", "rz") else 0]
 
 
 def _unit_of_frf(array: xr.DataArray, output: str, force: str) -> str:

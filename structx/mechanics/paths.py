@@ -165,3 +165,22 @@ def spaced_positions(notable: Sequence[RealArray], step: float, most: float = MO
     given = np.fromiter(itertools.chain(*notable, np.arange(0, last, step)), float)
     found = np.unique(given.round(12 - int(np.ceil(np.log10(last)))))  # so that 0.3 is labelled 0.3
     return np.asarray(found[np.diff(found, prepend=-np.inf) > 0.1 * SNAP * last])
+
+
+def longest_level_run(frame: Frame) -> IndexArray:
+    """A likely deck: the longest straight and level line of joined members, in order. Else the longest member."""
+    ends = frame.member_nodes()
+    start, end = frame.xyz[0, ends[:, 0]], frame.xyz[0, ends[:, 1]]
+    lengths = np.linalg.norm(end - start, axis=1)
+    along = (end - start) / lengths[:, None]
+    along *= np.sign(along @ [1, 1e-3, 1e-6])[:, None]  # so that members that point either way share a line
+    lines = np.hstack([along, np.cross(start, along) / frame.extent[0]]).round(5) + 0.0
+    _, line = np.unique(lines, axis=0, return_inverse=True)
+    near = np.minimum((start * along).sum(axis=1), (end * along).sum(axis=1))
+    order = np.lexsort((near, line.ravel()))
+    order = order[abs(along[order] @ frame.up) < 1e-3]
+    if not len(order):
+        return np.array([lengths.argmax()])
+    gaps = abs(np.diff(near[order]) - lengths[order][:-1]) > COINCIDE * frame.extent[0]
+    runs = np.split(order, np.flatnonzero(gaps | (np.diff(line.ravel()[order]) != 0)) + 1)
+    return max(runs, key=lambda run: round(lengths[run].sum() / frame.extent[0], 6))

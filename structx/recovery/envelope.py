@@ -19,7 +19,7 @@ from structx.boundary.problem import Variants
 from structx.boundary.recovery import Recovery, joined
 from structx.boundary.selection import Selection, chosen_labels
 from structx.boundary.spectral_recovery import SpectralRecovery, is_spectral
-from structx.boundary.vehicles import vehicle_cases
+from structx.boundary.vehicles import cases_with_vehicles, is_travelled, vehicle_cases
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, Segments, force_extremes, member_extremes, stress_extremes
 from structx.mechanics.peak_extremes import PeakExtremes
@@ -79,7 +79,7 @@ def envelope(
     choice("over", over, (POSITION,))
     if not vehicle_cases(model):
         raise ModelError("over: the model has no vehicle. Give it one with moving_load, or in the table vehicles.")
-    return over_positions(_at_each_position(model, result, mass, cases, spectrum))
+    return over_positions(_at_each_position(model, result, mass, cases, spectrum), cases_with_vehicles(model))
 
 
 @lazily
@@ -104,6 +104,11 @@ def _of_cases(result: xr.Dataset, given: str | Sequence[str] | None) -> xr.Datas
     return result.isel({own.dims[0]: np.isin(strings(own.values), chosen)}) if own.ndim == 1 else result
 
 
+def whole_envelope(model: ModelOrAssembly, result: xr.Dataset, spectrum: xr.Dataset | None = None) -> xr.Dataset:
+    """`envelope`, over the positions too where the result has a vehicle's."""
+    return envelope(model, result, spectrum=spectrum, over="position" if is_travelled(result) else None)
+
+
 def member_envelope(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     """`envelope` of the forces alone, which is quicker."""
     return _envelope(_static_cases(model, result, None), with_stresses=False)
@@ -112,7 +117,10 @@ def member_envelope(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
 def envelope_curves(
     model: ModelOrAssembly, result: xr.Dataset, stations: int, spectrum: xr.Dataset | None = None
 ) -> xr.Dataset:
-    """For pictures: each section force's largest and smallest value at some stations, as (bound, element, station)."""
+    """For pictures: each section force's largest and smallest value at some stations, as (bound, element, station).
+
+    That is over any vehicle's positions too.
+    """
     recovery = _static_cases(model, result, None)
     problem, peaks = recovery.problem, None if spectrum is None else matched_spectrum(recovery, spectrum)
     share, before = np.linspace(0, 1, stations), np.zeros(stations, bool)
@@ -128,7 +136,11 @@ def envelope_curves(
 
     numbers = 12 * stations * problem.count("element")
     arrays = problem.run(kernel, recovery.mass, numbers, work=numbers * recovery.states.count)
-    return problem.label({name: (("bound", "element", "station"), own) for name, own in arrays.items()}, None, None)
+    curves = problem.label({name: (("bound", "element", "station"), own) for name, own in arrays.items()}, None, None)
+    if not is_travelled(curves) or POSITION not in curves.dims:
+        return curves
+    high, low = curves.max(POSITION, keep_attrs=True), curves.min(POSITION, keep_attrs=True)
+    return high.where(xr.DataArray([True, False], dims="bound"), low)
 
 
 def _static_cases(model: ModelOrAssembly, result: xr.Dataset, mass: str | None) -> Recovery:

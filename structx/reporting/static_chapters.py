@@ -9,9 +9,11 @@ import xarray as xr
 from structx.boundary.cases import ground_cases
 from structx.boundary.datasets import option_of
 from structx.boundary.spectra import KEPT
+from structx.boundary.vehicles import is_travelled, of_cases, travelled_by
 from structx.errors import listing, quoted
 from structx.io.earthquake_summary import method_of, reduction_note
 from structx.io.formatter import name_of_force, of_springs
+from structx.io.moving_summary import positions_in_words
 from structx.io.reaction_summary import bounds_table, restraint_bounds, resultants
 from structx.io.stability_summary import critical_factor, slack_names
 from structx.io.static_summary import envelope_tables, extremes, extremes_table, governing_table, stress_table
@@ -22,7 +24,7 @@ from structx.plot.deformed_shape import DeformedShape
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.scene import Scene
-from structx.recovery.envelope import envelope, envelope_curves
+from structx.recovery.envelope import envelope_curves, whole_envelope
 from structx.reporting.document import Chapter
 from structx.reporting.model_chapters import elevations
 
@@ -36,23 +38,26 @@ def design_cases(drawing: ModelDrawing, result: xr.Dataset) -> list[str]:
     return [case for case in cases if case not in drawing.problem.labels["load_case"]] or cases
 
 
-def _order(result: xr.Dataset) -> str:
+def balance(sums: xr.DataArray) -> str:
+    """The verdict on some `resultants`."""
+    others = [dim for dim in sums.dims if dim != "case"]
+    is_off = abs(sums.sel(sum=["balance"])).max(others) > 1e-6 * abs(sums).max(others)
+    if is_off.any():
+        return f"NOT in balance: {quoted(sums['case'].values[is_off], ALL_CASES)}."
+    return "Every case is in balance."
+
+
+def order_of(result: xr.Dataset) -> str:
     return ", second order" if option_of(result, "second_order") else ""
 
 
 def statics_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     formatter, model = drawing.formatter, drawing.model
-    chapter = Chapter("Statics" + _order(result), formatter.digits)
+    chapter = Chapter("Statics" + order_of(result), formatter.digits)
     chapter.text(f"The cases are {quoted(result['case'].values, ALL_CASES)}. Mass is {result['mass_model'].item()}.")
     chapter.section("Equilibrium")
     sums = resultants(model, result)
-    is_off = (abs(sums.sel(sum="balance")) > 1e-6 * abs(sums).max(["sum", "dof"])).any("dof")
-    verdict = (
-        f"NOT in balance: {quoted(sums['case'].values[is_off], ALL_CASES)}."
-        if is_off.any()
-        else "Every case is in balance."
-    )
-    chapter.text(f"The reactions and the loads are summed, with their moments about the origin. {verdict}")
+    chapter.text(f"The reactions and the loads are summed, with their moments about the origin. {balance(sums)}")
     chapter.table("Equilibrium check", formatter.table(sums))
     chapter.section("Stability")
     chapter.table("Critical loads and slack members", _stability(result))
@@ -95,15 +100,17 @@ def _of_case(drawing: ModelDrawing, state: xr.Dataset) -> Iterator[Scene]:
 
 def envelope_chapter(drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Dataset | None) -> Chapter:
     """Over the cases of a static `result`, with the `peaks` of a spectrum for their ground rows."""
-    model, formatter = drawing.model, drawing.formatter
-    exact = envelope(model, result, spectrum=peaks)
-    chapter = Chapter("Envelopes" + _order(result) + ", with the earthquake" * (peaks is not None), formatter.digits)
+    model, formatter = travelled_by(drawing.model, result), drawing.formatter
+    exact = whole_envelope(model, result, peaks)
+    chapter = Chapter("Envelopes" + order_of(result) + ", with the earthquake" * (peaks is not None), formatter.digits)
     ground = f" Ground rows count as {exact.attrs['ground_rows']}." if "ground_rows" in exact.attrs else ""
     chapter.text(f"These are the exact extremes over {quoted(result['case'].values, ALL_CASES)}.{ground}")
+    if is_travelled(result):
+        chapter.text(f'{positions_in_words(result)} The columns "vehicle" give the one that governs.')
     if peaks is not None:
         chapter.text(". ".join([*peaks[KEPT].attrs["source"].splitlines(), method_of(peaks)]))
     chapter.table("The extremes of all members", governing_table(exact, formatter, drawing.extent))
-    bounds = exact if peaks is not None else exact.assign(restraint_bounds(result).data_vars)
+    bounds = exact if peaks is not None else exact.assign(restraint_bounds(model, result).data_vars)
     chapter.table("The extremes of all reactions", _governing_reactions(bounds_table(bounds, "reaction", formatter)))
     if "utilization" in exact and exact["utilization"].notnull().any():
         worst = exact.isel(member_name=int(np.nanargmax(exact["utilization"].values.round(9))))
@@ -132,8 +139,11 @@ def _governing_reactions(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _add_design_drifts(chapter: Chapter, drawing: ModelDrawing, result: xr.Dataset, peaks: xr.Dataset) -> None:
-    seismic = result.isel(case=result["case"].isin(ground_cases(drawing.model)))
-    if (storeys := Storeys(drawing.model, seismic, drawing.formatter, peaks)).have_drifts:
+    shaken = ground_cases(drawing.model)
+    seismic = of_cases(drawing.model, result, [case for case in result["case"].values if case in shaken])
+    if is_travelled(seismic):
+        chapter.text("Storey drifts are not given, since a vehicle moves in these cases.")
+    elif (storeys := Storeys(drawing.model, seismic, drawing.formatter, peaks)).have_drifts:
         chapter.section("Drifts")
         both = (
             " The other loads hold any accidental torsion, so their drift takes the code's factor for its axis too."

@@ -101,7 +101,9 @@ def test_the_envelope_over_the_positions_names_the_one_that_governs():
     assert "position" not in found.dims
     for name in ("moment_z_max", "moment_z_min", "stress_min", "von_mises_max"):
         close(found[name], each[name].min("position") if name.endswith("min") else each[name].max("position"))
-        there = each.sel(position=found[f"{name}_position"])
+        position = found[f"{name}_position"]
+        assert (position.isnull() == (found[f"{name}_case"] == "dead")).all()
+        there = each.sel(position=position.fillna(0))
         for suffix in ("", "_at", "_case"):
             assert (there[name + suffix] == found[name + suffix]).all()
     same(sx.envelope(model.chunk(position=90), result, over="position").compute(), found)
