@@ -53,5 +53,12 @@ def state_title(state: xr.Dataset | xr.DataArray) -> str:
     for name, form in (("natural_frequency", "{:.5g} Hz"), ("load_factor", "load factor {:.5g}")):
         if isinstance(state, xr.Dataset) and name in state and not state[name].ndim:
             words.append(form.format(state[name].item()))
+    if isinstance(state, xr.Dataset) and "eigenvalue" in state.data_vars and not state["eigenvalue"].ndim:
+        root = state["eigenvalue"].item()
+        words.append(f"damping {-100 * root.real / abs(root) + 0:.3g} %")
     title = ", ".join(words) or "state"
-    return title[0].upper() + title[1:] if title.startswith(("case", "mode", "node", "spring", "state")) else title
+    return (
+        title[0].upper() + title[1:]
+        if title.startswith(("case", "mode", "node", "spring", "state", "output"))
+        else title
+    )

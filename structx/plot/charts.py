@@ -43,11 +43,13 @@ def chart(
     points: Sequence[tuple[float, float]] | None = None,
     names: Sequence[str] = (),
     height: int | None = None,
+    square: bool = False,
     **options: Any,
 ) -> Any:
     """Curves with dotted vertical `marks` and a red `cursor`. Its ranges follow the data until the user zooms.
 
     With `names`, the abscissae 0, 1, 2... stand for them. Red `points` take the place of the first curve's `dots`.
+    A `square` chart has one scale on both axes.
     """
     layers = _curves(series, log)
     x, y = (layers[0].dimension_values(index) for index in (0, 1))
@@ -60,6 +62,7 @@ def chart(
     def finish(plot: Any, _: Any) -> None:
         if "readout" not in plot.handles:
             _equip(plot, len(series), log)
+            plot.state.match_aspect, plot.handles["readout"].mode = square, "mouse" if square else "vline"
         plot.state.y_range.default_span = float(np.nan_to_num(abs(y)).max(initial=0.0)) or 2.0  # for a flat line
         _write_texts(plot, title, labels)
         if names or "names" in plot.handles:
@@ -207,3 +210,34 @@ def bode(
             **common,
         ),
     )
+
+
+def nyquist(curves: Mapping[str, xr.DataArray | None], marks: RealArray, title: str, height: int | None = None) -> Any:
+    """Complex amplitudes in their plane, where each mode is a circle. Dots lie on the first, at the `marks` in Hz."""
+    first = next(iter(curves.values()))
+    assert first is not None
+    by_frequency = {name: against(values, "frequency") for name, values in curves.items()}
+    series = {name: own and (own[1].real, own[1].imag) for name, own in by_frequency.items()}
+    frequencies, values = against(first, "frequency") or ((), ())
+    dots = np.interp(marks[(marks >= min(frequencies)) & (marks <= max(frequencies))], frequencies, values)
+    labels = f"real part of the {quantity(first)}", titled("imaginary part", unit_of(first))
+    return chart(
+        series, labels, title=title, points=list(zip(dots.real, dots.imag, strict=True)), height=height, square=True
+    )
+
+
+def density_chart(
+    curves: Mapping[str, xr.DataArray | None], marks: RealArray, title: str, height: int | None = None
+) -> Any:
+    """On log-log axes. Of a band that starts at 0 Hz, the lowest decades show nothing, and are left out."""
+    first = next(iter(curves.values()))
+    assert first is not None
+    frequencies = first["frequency"].values
+    lowest = frequencies.min() or min(frequencies.max() / 1000, marks[marks > 0].min(initial=np.inf) / 10)
+    shown = {
+        name: None if own is None else own.where(own["frequency"] >= lowest, drop=True) for name, own in curves.items()
+    }
+    series = {name: against(own, "frequency") for name, own in shown.items()}
+    title += "" if first.values.any() else ": 0 at every frequency"
+    marks = marks[(marks >= lowest) & (marks <= frequencies.max())]
+    return chart(series, ("frequency (Hz)", quantity(first)), title=title, marks=marks, log=(True, True), height=height)

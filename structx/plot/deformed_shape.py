@@ -10,8 +10,10 @@ import xarray as xr
 from structx.arrays import Mask, NumberArray, RealArray
 from structx.boundary.datasets import analysis_of, option_of
 from structx.boundary.matching import match_result
+from structx.boundary.recovery import COMPLEX, SHAPES
 from structx.boundary.results import ResultReader
 from structx.boundary.spectra import KEPT
+from structx.boundary.vehicles import is_travelled
 from structx.errors import ModelError, suggest
 from structx.io.tabular import titled
 from structx.plot.colouring import PALETTE, as_utilization
@@ -22,6 +24,7 @@ from structx.plot.slack import draw_slack, slack_in
 from structx.plot.twisting import MOST_TURN, Twisting
 from structx.recovery.diagrams import along_elements, force_names
 from structx.recovery.envelope import member_envelope
+from structx.schema.loads import POSITION
 from structx.schema.results import RESULTS
 
 COLOURS = ("displacement", "stress", "von_mises", "utilization")
@@ -38,6 +41,8 @@ class DeformedShape:
     """One state of a result on its model; or, for a transient result, a run of times."""
 
     def __init__(self, drawing: ModelDrawing, result: xr.Dataset) -> None:
+        if is_travelled(result) and not result[POSITION].ndim:
+            drawing = drawing.at(result[POSITION].item())
         self.drawing, self.analysis = drawing, analysis_of(result)
         _, _, self.result = match_result(drawing.model, result, broadcast=True)
         states = ResultReader(drawing.problem, self.result, ["displacement"])
@@ -117,7 +122,7 @@ class DeformedShape:
             share = np.linspace(0, 1, sizes.shape[1])
             sizes = sizes + abs(twisting.twist @ [1 - share, share]) * twisting.half_depth[:, None]
             return sizes / (sizes.max(initial=0.0) or 1), "share of the largest motion, with twist"
-        if self.analysis in ("modal", "buckling"):
+        if self.analysis in SHAPES:
             return sizes / (self.largest or 1), "share of the largest displacement"
         name = "peak displacement" if self.timed or self.has_peaks or self.moves.dtype.kind == "c" else "displacement"
         return self._shown(sizes, name, self.drawing.problem.units.length)
@@ -145,7 +150,7 @@ class DeformedShape:
         scene.members = Members(points, drawing.members, values, quantity, PALETTE, limits, bool(known.size))
         sizes, unit = np.linalg.norm(self.nodes, axis=-1).max(axis=0), drawing.problem.units.length
         notes = None
-        if self.analysis not in ("modal", "buckling"):
+        if self.analysis not in SHAPES:
             shown = drawing.formatter.scale(unit, sizes)
             notes = [f" moves {drawing.formatter.digits(size)} {shown.unit}" for size in sizes * shown.factor]
         drawing.fittings(scene, nodes, terms, notes)
@@ -170,7 +175,10 @@ class DeformedShape:
         squares, weights = np.linalg.eigh(flat @ flat.T)
         weights = weights[:, squares >= 1e-7 * squares[-1]][:, -12:]
         members, nodes = (scale * np.tensordot(weights.T, a, 1) for a in (self.moves, self.nodes))
-        return Film(weights, 8.0, [f"t = {time:.4g} s" for time in self.result["time"].values]), members, nodes
+        return Film(weights, 8.0, self._captions()), members, nodes
+
+    def _captions(self) -> list[str]:
+        return [f"t = {time:.4g} s" for time in self.result["time"].values]
 
     def forces(self, name: str) -> RealArray:
         """(element, station): a section force, or its amplitude."""
@@ -196,6 +204,6 @@ class DeformedShape:
         return ForceDiagram(self.drawing, name, unit, values[None], self.exact if is_exact else None)
 
     def diagram(self, title: str, name: str, scale: float) -> Scene:
-        unsigned = "amplitude" if self.analysis == "harmonic" else "peak" if self.has_peaks else ""
+        unsigned = "amplitude" if self.analysis in COMPLEX else "peak" if self.has_peaks else ""
         scene = self.force_diagram(name).scene(title, scale, not self.diagram_scale(name), unsigned)
         return draw_slack(scene, self.drawing, self.slack)

@@ -9,15 +9,23 @@ import xarray as xr
 
 from structx.arrays import AnyArray
 from structx.boundary.arguments import reals
+from structx.boundary.crossings import SPEED, as_transient
 from structx.boundary.datasets import ModelOrAssembly, analysis_of, select_variants
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
-from structx.errors import ModelError
+from structx.boundary.recovery import COMPLEX, refuse_stateless
+from structx.boundary.vehicles import is_travelled
+from structx.errors import ModelError, suggest
 from structx.io.formatter import UnitSystem
 from structx.plot.browsing import Choice, browsable, spare_dims, state_title
 from structx.plot.canvas import picture
 from structx.plot.deformed_shape import DeformedShape
+from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import ModelDrawing
+from structx.plot.vehicles import TravellingShape, with_axles_drawn
+from structx.recovery.diagrams import force_names
+from structx.recovery.envelope import envelope, envelope_curves, whole_envelope
+from structx.schema.loads import POSITION
 
 
 def structure(
@@ -73,6 +81,8 @@ def _shapes(
     model: ModelOrAssembly, result: xr.Dataset, system: UnitSystem | None, *own: str
 ) -> tuple[dict[str, AnyArray], Callable[[Choice], DeformedShape], list[str]]:
     """The spare dimensions, the shape at a choice of them, and those along which one scale must hold."""
+    refuse_stateless(result)
+    model, result = as_transient(model, result)
     _, problem, result = match_result(
         model, result, broadcast=analysis_of(result) is None if isinstance(result, xr.Dataset) else False
     )
@@ -81,10 +91,10 @@ def _shapes(
     spare = spare_dims(result["displacement"], "node", "dof", *own)
 
     def shape(choice: Choice) -> DeformedShape:
-        state = result.isel(choice)
-        return DeformedShape(ModelDrawing(match_result(model, state, broadcast=True)[0], system), state)
+        state, kind = result.isel(choice), TravellingShape if POSITION in own else DeformedShape
+        return kind(ModelDrawing(match_result(model, state, broadcast=True)[0], system), state)
 
-    return spare, shape, [dim for dim in spare if dim in problem.sweep.sizes or dim == "time"]
+    return spare, shape, [dim for dim in spare if dim in (*problem.sweep.sizes, "time", SPEED)]
 
 
 def _steady(spare: dict[str, AnyArray], steady: list[str], fit: Callable[[Choice], float]) -> Callable[[Choice], float]:
@@ -94,7 +104,7 @@ def _steady(spare: dict[str, AnyArray], steady: list[str], fit: Callable[[Choice
     def scale(choice: Choice) -> float:
         key = tuple(index for dim, index in choice.items() if dim not in steady)
         if key not in known:
-            shares = np.linspace(0, 1, 12 if "time" in steady else 3 if steady else 1)
+            shares = np.linspace(0, 1, 12 if {"time", POSITION} & {*steady} else 3 if steady else 1)
             fits = [fit(choice | {dim: round(share * (len(spare[dim]) - 1)) for dim in steady}) for share in shares]
             known[key] = min((value for value in fits if value), default=1.0)
         return known[key]
@@ -124,7 +134,7 @@ def deformed(
     color : {"displacement", "stress", "von_mises", "utilization"}, default "displacement"
         What colours the members.
     animate : bool, optional
-        Modes and harmonic motion swing unless it is False. A history plays if it is True.
+        Modes and harmonic motion swing unless it is False. A history plays, and a vehicle travels, if it is True.
     units : {"SI", "US", "model"}, optional
         The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
 
@@ -139,17 +149,27 @@ def deformed(
     >>> crane = sx.example("jib_crane")
     >>> figure = sx.plot.deformed(crane, sx.modal(crane, modes=3))
     """
-    playing = bool(animate) and isinstance(result, xr.Dataset) and "time" in result.dims
-    spare, shape, steady = _shapes(model, thinned(result) if playing else result, units, *["time"] * playing)
+    played = _played(result) if animate and isinstance(result, xr.Dataset) else []
+    spare, shape, steady = _shapes(model, thinned(result) if "time" in played else result, units, *played)
     fitted = _steady(spare, steady, lambda choice: (one := shape(choice)).fitting_scale() * (one.largest > 0))
     given = None if scale is None else float(reals("scale", scale, most_dims=0))
 
     def draw(choice: Choice) -> Any:
         one = shape(choice)
-        moving = one.analysis in ("modal", "harmonic") if animate is None else animate
-        return picture(one.deformed(state_title(one.result), fitted(choice) if given is None else given, color, moving))
+        moving = one.analysis in ("modal", *COMPLEX) if animate is None else animate
+        factor = fitted(choice) if given is None else given
+        scene = one.deformed(state_title(one.result), factor, color, moving)
+        return picture(scene if played or moving else with_axles_drawn(scene, one, factor))
 
     return browsable(spare, draw)
+
+
+def _played(result: xr.Dataset) -> list[str]:
+    """The dimension along which it plays as a film, if it has one."""
+    if "time" in result.dims:
+        return ["time"]
+    travels = is_travelled(result) and POSITION in result.dims and analysis_of(result) in ("static", "crossing")
+    return [POSITION] * travels
 
 
 def thinned(result: xr.Dataset, frames: int = 240) -> xr.Dataset:
@@ -157,7 +177,12 @@ def thinned(result: xr.Dataset, frames: int = 240) -> xr.Dataset:
 
 
 def diagram(
-    model: ModelOrAssembly, result: xr.Dataset, name: str = "moment_z", *, units: UnitSystem | None = None
+    model: ModelOrAssembly,
+    result: xr.Dataset,
+    name: str = "moment_z",
+    *,
+    units: UnitSystem | None = None,
+    over: Literal["position"] | None = None,
 ) -> hv.core.Dimensioned:
     """Draw a section force or a stress on the members, with its peaks. Moments lie on the tension side.
 
@@ -166,11 +191,13 @@ def diagram(
     model : Dataset or DataTree
         A model, or an assembly of parts.
     result : Dataset
-        The result of `static`, `modal`, `harmonic`, `transient` or `buckling`, or a selection of it.
+        Any result that `diagrams` takes, or a selection of it.
     name : str, default "moment_z"
         A variable of `diagrams`, such as "axial", "shear_y" or "utilization".
     units : {"SI", "US", "model"}, optional
         The units of the numbers that are shown. By default SI, or US for a model in feet or inches.
+    over : "position", optional
+        For a static result with a vehicle: the envelope of a section force over all of its positions.
 
     Returns
     -------
@@ -183,11 +210,32 @@ def diagram(
     >>> portal = sx.example("portal_frame")
     >>> figure = sx.plot.diagram(portal, sx.static(portal), "moment_z")
     """
+    if over is not None:
+        return _over_positions(model, result, name, units, over)
     spare, shape, steady = _shapes(model, result, units)
     fitted = _steady(spare, steady, lambda choice: shape(choice).diagram_scale(name))
 
     def draw(choice: Choice) -> Any:
         one = shape(choice)
-        return picture(one.diagram(state_title(one.result), name, fitted(choice)))
+        return picture(with_axles_drawn(one.diagram(state_title(one.result), name, fitted(choice)), one, 0))
 
     return browsable(spare, draw)
+
+
+def _over_positions(
+    model: ModelOrAssembly, result: xr.Dataset, name: str, system: UnitSystem | None, over: Literal["position"]
+) -> Any:
+    exact = envelope(model, result, over=over)  # which checks the arguments
+    if name not in (known := force_names(Problem(model).labels["dof"])):
+        raise ModelError(f'name: an envelope is drawn of a section force, but not of "{name}".{suggest(name, known)}')
+
+    def draw(choice: Choice) -> Any:
+        state = result.isel(choice)
+        drawing = ModelDrawing(own := match_result(model, state)[0], system)
+        curves = envelope_curves(own, state, drawing.stations)
+        peaks = whole_envelope(own, state) if choice else exact
+        depth, title = fitting_depth(drawing, curves, name), f"{state_title(state)}, over all positions"
+        forces = ForceDiagram(drawing, name, curves[name].attrs["units"], curves[name].values, peaks)
+        return picture(forces.scene(title, depth, is_blank=not depth))
+
+    return browsable(spare_dims(result["displacement"], "node", "dof", POSITION), draw)

@@ -14,10 +14,13 @@ from structx.boundary.each_part import each_part
 from structx.boundary.labels import positions_among
 from structx.boundary.problem import Problem
 from structx.boundary.read_loading import thermal_strain
+from structx.boundary.read_vehicles import read_axles
 from structx.boundary.selection import groups_of
+from structx.boundary.vehicles import parked, positions_of
 from structx.io.formatter import Formatter, UnitSystem
 from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.loading import Loading
+from structx.mechanics.paths import Axles
 from structx.plot import member_symbols, symbols
 from structx.plot.arrows import draw_loads
 from structx.plot.panels import draw_panels
@@ -33,6 +36,10 @@ class ModelDrawing:
     """One variant of a model or an assembly, ready to be drawn: all of it, or `only` a part."""
 
     def __init__(self, model: ModelOrAssembly, system: UnitSystem | None = None) -> None:
+        self.travelling = model
+        """With any vehicles at all of their positions. In `model` they stand halfway along those."""
+        if len(positions := positions_of(model)) > 1:
+            model = parked(model, positions[abs(positions - (positions.min() + positions.max()) / 2).argmin()])
         self.model, self.problem = model, Problem(model)
         self.formatter = Formatter.of(self.problem.units, system)
         self._block = self.problem.sweep.first
@@ -42,6 +49,20 @@ class ModelDrawing:
         self.subset: Subset | None = None
         self.elements, self.nodes = np.arange(len(self.frame.elements)), np.ones(len(self.xyz), bool)
         """Those of the model that are drawn: the positions of the elements, and a mask of the nodes."""
+
+    def at(self, position: float) -> "ModelDrawing":
+        """With its vehicles there."""
+        if positions_of(self.model).tolist() in ([], [position]):
+            return self
+        moved = copy(self)
+        moved.model = parked(self.travelling, position)
+        moved.problem = Problem(moved.model)
+        vars(moved).pop("loading", None)
+        return moved
+
+    def axles(self) -> list[Axles]:
+        """Those of each path."""
+        return [axles for axles, _ in read_axles(self.problem.reader, self._block, self._whole)]
 
     def only(self, subset: Subset | None) -> "ModelDrawing":
         if subset is None:

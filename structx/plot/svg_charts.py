@@ -29,11 +29,15 @@ def chart_svg(
     labels: tuple[str, str],
     size: tuple[float, float],
     dots: Sequence[tuple[float, float, str]] = (),
+    in_decades: bool = False,
 ) -> str:
-    """Named curves between labelled axes, with red `dots` and their texts."""
+    """Named curves between labelled axes, with red `dots` and their texts. `in_decades`, ordinates are logarithms."""
     (width, height), top = size, TOP + 12 * len(curves) * (len(curves) > 1)
     height += top - TOP
     across, up = (_ticks(np.concatenate([own[axis] for own in curves.values()])) for axis in (0, 1))
+    if in_decades:
+        levels = np.concatenate([own[1] for own in curves.values()])
+        up = np.arange(math.floor(levels.min() - 1e-9), math.ceil(levels.max() + 1e-9) + 1.0)
 
     def place(x: RealArray | float, y: RealArray | float) -> RealArray:
         on_page = (
@@ -45,7 +49,7 @@ def chart_svg(
     parts = [svg.path(place(x, up[[0, -1]]), stroke="#dde3e9") for x in across]
     parts += [svg.path(place(across[[0, -1]], y), stroke="#dde3e9") for y in up]
     parts += [svg.text(place(x, 0)[0], height - BOTTOM + 13, f"{x:.6g}", SLATE) for x in across]
-    parts += [svg.text(LEFT - 4, place(0, y)[1] + 3, f"{y:.6g}", SLATE, "end") for y in up]
+    parts += [svg.text(LEFT - 4, place(0, y)[1] + 3, f"{10**y if in_decades else y:.6g}", SLATE, "end") for y in up]
     parts.append(svg.text((LEFT + width - RIGHT) / 2, height - 5, labels[0]))
     parts.append(svg.text(11, (top + height - BOTTOM) / 2, labels[1], angle=-90))
     for row, ((name, points), (colour, dashes)) in enumerate(zip(curves.items(), cycle(_STYLES))):

@@ -1,0 +1,36 @@
+"""One quantity of a result, along the positions of its vehicle."""
+
+import xarray as xr
+
+from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.vehicles import is_travelled
+from structx.errors import ModelError, suggest
+from structx.io.tabular import denoised
+from structx.plot.curves_of import at_one_place
+from structx.recovery.section_force import section_force
+from structx.schema.loads import POSITION
+from structx.schema.results import SECTION_FORCES
+
+
+def influence(model: ModelOrAssembly, result: xr.Dataset, name: str, place: str, at: float | None) -> xr.DataArray:
+    """The `place` is "node:dof" for a nodal variable, a spring for its force, and a member for a section force."""
+    if not isinstance(result, xr.Dataset) or not is_travelled(result) or POSITION not in result.dims:
+        raise ModelError('An influence line needs the result of a model with a vehicle, along "position".')
+    if name in SECTION_FORCES:
+        return section_force(model, result, name, place, at)
+    if at is not None:
+        raise ModelError(f'at: it is a place along a member, for a section force, but the name is "{name}".')
+    known = [str(own) for own, values in result.data_vars.items() if {"node", "spring"} & {*values.dims}]
+    if name not in known:
+        raise ModelError(f'name: there is no line of "{name}".{suggest(name, [*known, *SECTION_FORCES])}')
+    node, _, dof = place.rpartition(":")
+    if name != "spring_force" and not node:
+        raise ModelError(f'place: expected a node and a dof, as in "tip:uy", but got "{place}".')
+    result = result.assign({name: denoised(result[name])})
+    return at_one_place(result, name, place, None) if name == "spring_force" else at_one_place(result, name, node, dof)
+
+
+def place_in_words(name: str, place: str, at: float | None, unit: str) -> str:
+    if name in SECTION_FORCES:
+        return f"Member {place}, " + ("in its middle" if at is None else f"{at:g} {unit} from its start")
+    return f"Spring {place}" if name == "spring_force" else "Node {0}, {2}".format(*place.rpartition(":"))
