@@ -7,14 +7,20 @@ import numpy as np
 import xarray as xr
 
 from structx.analysis.buckling import buckling
+from structx.analysis.damped_modal import damped_modal
 from structx.analysis.modal import modal
 from structx.analysis.static import static
 from structx.boundary.argument_types import MassModel
 from structx.boundary.cases import with_cases
+from structx.boundary.crossings import is_crossing
 from structx.boundary.datasets import ModelOrAssembly, analysis_of, each_dataset, option_of, select_variants
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import is_travelled, parked, travelled_by, without_vehicles
 from structx.errors import ModelError, NoMassError, collected_warnings, listing
+from structx.schema.loads import POSITION, VEHICLE_POSITION
+from structx.schema.registry import holds
+from structx.schema.results import OWN_DIMS
 
 _NEEDED = {
     "static": ["displacement", "reaction", "applied_load", "internal_force"],
@@ -23,6 +29,16 @@ _NEEDED = {
     "buckling": ["displacement", "load_factor"],
     "harmonic": ["displacement", "absolute_acceleration", "reaction"],
     "transient": ["displacement", "absolute_acceleration", "reaction"],
+    "damped_modal": ["displacement", "eigenvalue", "natural_frequency", "damped_frequency", "damping_ratio"],
+    "frf": ["receptance"],
+    "random_response": [
+        "psd",
+        "displacement_rms",
+        "absolute_acceleration_rms",
+        "absolute_acceleration_psd",
+        "reaction_rms",
+    ],
+    "crossing": ["displacement", "acceleration", "reaction"],
 }
 AGREE = 1e-3  # of the largest value: loose enough for a result of the model in parts
 
@@ -34,27 +50,53 @@ def lowest_modes(model: ModelOrAssembly, count: int = 10, mass: MassModel | None
     return []
 
 
-def of_one_variant(model: ModelOrAssembly, results: Sequence[object]) -> tuple[ModelOrAssembly, list[xr.Dataset]]:
-    """In memory. A selection of one case, mode, frequency or time gets its dimension back."""
-    matched = []
+def of_one_variant(model: ModelOrAssembly, results: Sequence[xr.Dataset]) -> tuple[ModelOrAssembly, list[xr.Dataset]]:
+    """In memory, and with any vehicles at all of their positions."""
     for result in results:
-        model, _, own = match_result(model, result)
-        matched.append(own)
-    sizes = Problem(model).sweep.sizes
+        if isinstance(result, xr.Dataset) and is_travelled(result):  # each result may have positions of its own
+            result = result.drop_dims(POSITION, errors="ignore").drop_vars(POSITION, errors="ignore")
+        model = match_result(model, result, broadcast=True, keep_vehicles=True)[0]
+    sizes = Problem(parked(model)).sweep.sizes
     for dim in (dim for dim, size in sizes.items() if size > 1):
         raise ModelError(
             f'A report is of one variant, but the model is swept over "{dim}". Select one value of it, '
             f"as with .isel({dim}=0), or give --set one."
         )
     model = each_dataset(select_variants(model, dict.fromkeys(sizes, 0), sizes), xr.Dataset.compute)
-    found = [match_result(model, result)[2].compute() for result in matched]
-    scalars = [
-        [name for name in ("case", "mode", "frequency", "time") if name in own.coords and not own[name].ndim]
-        for own in found
-    ]
-    return model, [
-        own if is_derived(own) else own.expand_dims(names) for own, names in zip(found, scalars, strict=True)
-    ]
+    found = [match_result(_model_of(model, own), own)[2].compute() for own in results]
+    return model, [_with_dims(_without_its_model(model, own)) for own in found]
+
+
+def _without_its_model(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
+    """A command's file holds the model that was solved too, which must be this one."""
+    names = [str(name) for name in result.data_vars if holds(result, name)]
+    for name in (name for name in names if name != VEHICLE_POSITION.name and isinstance(model, xr.Dataset)):
+        if name not in model or not xr.apply_ufunc(np.isclose, model[name], result[name], 1e-9, 0, join="inner").all():
+            raise ModelError(
+                f"report: the {analysis_of(result)} result is of a model with another {name}. Solve again."
+            )
+    bare = result.drop_vars(names)
+    used = {dim for own in bare.data_vars.values() for dim in own.dims}
+    return bare.drop_dims(set(bare.dims) - used) if names else bare
+
+
+def _model_of(model: ModelOrAssembly, result: xr.Dataset) -> ModelOrAssembly:
+    return without_vehicles(model) if is_crossing(result) else travelled_by(model, result)
+
+
+def _with_dims(result: xr.Dataset) -> xr.Dataset:
+    """A selection of one case, mode, frequency or time gets its dimension back."""
+    if is_derived(result):
+        return result
+    analysis, dims = analysis_of(result), ["case", "mode", "frequency", "time"]
+    if is_crossing(result) and POSITION not in result.dims:
+        raise ModelError("report takes a crossing with its positions, but this one is a single instant.")
+    if is_travelled(result) and analysis in ("static", "buckling"):
+        dims.append(POSITION)
+    elif is_travelled(result) and POSITION in result.dims and not is_crossing(result):
+        raise ModelError(f"report: the {analysis} result varies with a vehicle's position. Select one.")
+    dims += OWN_DIMS.get(analysis or "", ())
+    return result.expand_dims([name for name in dims if name in result.coords and not result[name].ndim])
 
 
 def is_derived(result: xr.Dataset) -> bool:
@@ -64,13 +106,14 @@ def is_derived(result: xr.Dataset) -> bool:
 
 def require_own(model: ModelOrAssembly, result: xr.Dataset) -> None:
     """A checker takes the tables for the cause of the results, so those that can be are solved again and compared."""
+    model = _model_of(model, result)
     analysis, problem = analysis_of(result), Problem(model)
     if is_derived(result):
         if not np.isin(result["member_name"].values, problem.frame(problem.sweep.first).members).all():
             raise ModelError("report: an envelope or drifts name members that the model lacks.")
         return
     if analysis not in _NEEDED or not set(_NEEDED[analysis]) <= set(result.data_vars):
-        kinds = listing([*_NEEDED, "envelope", "drift"], 9, "or")
+        kinds = listing([*_NEEDED, "envelope", "drift"], 20, "or")
         raise ModelError(f"report takes whole results of {kinds}, but one holds only {listing(result.data_vars)}.")
     for case in np.setdiff1d(result["case"].values, problem.labels["case"]) if "case" in result.dims else ():
         raise ModelError(f'report: the {analysis} result has the case "{case}", which the model lacks.')
@@ -88,13 +131,14 @@ def require_own(model: ModelOrAssembly, result: xr.Dataset) -> None:
 def _solved_again(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     """The variables to compare. A spectrum's result is checked wherever something is derived from it."""
     analysis, mass = analysis_of(result), result["mass_model"].item() if isinstance(model, xr.Dataset) else None
-    if analysis == "modal":
+    if analysis in ("modal", "damped_modal") and result.sizes["mode"]:
         count, preload = int(result["mode"].max()), option_of(result, "preload_case")
-        return modal(model, count, mass, preload=preload)[["natural_frequency"]]
+        solve = modal if analysis == "modal" else damped_modal
+        return solve(model, count, mass, preload=preload)[["natural_frequency"]]
+    if analysis not in ("static", "buckling"):
+        return xr.Dataset()
     model = with_cases(model, result["case"].values.tolist())
     if analysis == "static":
         return static(model, mass, second_order=bool(option_of(result, "second_order")))[["displacement", "reaction"]]
-    if analysis == "buckling":
-        count, torsion = int(result["mode"].max()), bool(option_of(result, "buckling_kind"))
-        return buckling(model, count, mass, torsion=torsion)[["load_factor"]]
-    return xr.Dataset()
+    count, torsion = int(result["mode"].max()), bool(option_of(result, "buckling_kind"))
+    return buckling(model, count, mass, torsion=torsion)[["load_factor"]]

@@ -7,18 +7,20 @@ import pandas as pd
 import xarray as xr
 
 from structx.arrays import RealArray
+from structx.boundary.crossings import is_crossing
 from structx.boundary.datasets import option_of
-from structx.io.earthquake_summary import (
-    modes_table,
-)
-from structx.io.formatter import of_springs, peaks_table
-from structx.io.tabular import number, titled, unit_of
+from structx.boundary.vehicles import is_travelled
+from structx.io.earthquake_summary import modes_table
+from structx.io.formatter import as_text, of_springs, peaks_table
+from structx.io.moving_summary import lowest_over_positions, positions_in_words
+from structx.io.tabular import keys, number, titled, unit_of
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.scene import Scene
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.document import HALF, WIDTH, Chapter
+from structx.schema.loads import POSITION
 
 MOST_SHAPES = 6
 MOST_CURVES = 8  # cases of a harmonic or a transient result
@@ -29,11 +31,11 @@ def four_digits(value: float) -> str:
     return number(value, 4)
 
 
-def _about(result: xr.Dataset) -> str:
+def about(result: xr.Dataset) -> str:
     preload = option_of(result, "preload_case")
-    return f"Mass is {result['mass_model'].item()}." + f' The structure vibrates about the case "{preload}".' * bool(
-        preload
-    )
+    words = [f"Mass is {result['mass_model'].item()}."]
+    words += [f'The structure vibrates about the case "{preload}".'] * bool(preload)
+    return " ".join([*words, positions_in_words(result)] if is_travelled(result) and not is_crossing(result) else words)
 
 
 def _shapes(drawing: ModelDrawing, states: list[xr.Dataset]) -> Iterator[Scene]:
@@ -42,7 +44,11 @@ def _shapes(drawing: ModelDrawing, states: list[xr.Dataset]) -> Iterator[Scene]:
         scene = shape.deformed("", shape.fitting_scale())
         assert scene.members is not None
         scene.title, scene.members.colour_bar = state_title(state), False
-        if "natural_frequency" in state and (frequency := state["natural_frequency"].item()):
+        if (
+            "natural_frequency" in state
+            and "eigenvalue" not in state
+            and (frequency := state["natural_frequency"].item())
+        ):
             scene.title += f", {1 / frequency:.4g} s"
         yield scene
 
@@ -53,7 +59,7 @@ def mode_shapes(drawing: ModelDrawing, modes: xr.Dataset) -> Iterator[Scene]:
 
 def of_mass(drawing: ModelDrawing, modes: xr.Dataset) -> str:
     total = drawing.formatter.amount(modes["total_mass"].item(), unit_of(modes["total_mass"]))
-    return f"{_about(modes)} Effective masses are shares of the total mass, {total}, which includes that on supports."
+    return f"{about(modes)} Effective masses are shares of the total mass, {total}, which includes that on supports."
 
 
 def modes_chapter(drawing: ModelDrawing, modes: xr.Dataset) -> Chapter:
@@ -65,29 +71,53 @@ def modes_chapter(drawing: ModelDrawing, modes: xr.Dataset) -> Chapter:
 
 
 def buckling_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
-    chapter, factors = Chapter("Buckling", four_digits), result["load_factor"].transpose("case", "mode")
+    chapter, columns = Chapter("Buckling", four_digits), {}
+    if is_travelled(result):
+        chapter.text(f"{positions_in_words(result)} Each case is given at its worst.")
+        worst = lowest_over_positions(result["load_factor"])[POSITION].reset_coords(drop=True)
+        result, columns[titled("vehicle", unit_of(worst))] = result.sel({POSITION: worst}), worst.values
+    factors = result["load_factor"].transpose("case", "mode")
     kind = "flexural, torsional and lateral-torsional" if option_of(result, "buckling_kind") else "flexural"
     chapter.text(f"These are the factors on each case at which {kind} buckling sets in. The lowest are drawn.")
-    columns = {f"mode {mode}": factors.sel(mode=mode).values for mode in factors["mode"].values}
+    columns |= {f"mode {mode}": factors.sel(mode=mode).values for mode in factors["mode"].values}
     chapter.table("Buckling load factors", pd.DataFrame({"case": factors["case"].values} | columns))
     lowest = factors.isel(mode=0).dropna("case").sortby(lambda own: own)
     chapter.scenes(_shapes(drawing, [result.isel(mode=0).sel(case=case) for case in lowest["case"].values]), True)
     return chapter
 
 
+def span_and_damping(result: xr.Dataset, dim: str) -> str:
+    points, unit = result[dim].values, unit_of(result[dim])
+    span = f"{len(points):,} values of {dim}, from {number(points.min())} to {number(points.max())} {unit}"
+    nodes = f", and {result.sizes['node']:,} nodes" if "node" in result.dims else ""
+    damping = "the model's own" if result["damping_model"] == "model" else "a ratio for each mode"
+    return f"It covers {span}{nodes}. Damping is {damping}. {about(result)}"
+
+
+def _factors_table(result: xr.Dataset) -> pd.DataFrame:
+    """At the lowest, the middle and the highest frequency."""
+    factors = result["factors"].reset_coords(drop=True)
+    if "frequency" in factors.dims:
+        factors = factors.sortby("frequency").isel(
+            frequency=np.unique([0, factors.sizes["frequency"] // 2, factors.sizes["frequency"] - 1])
+        )
+    values = np.ravel(factors.values)
+    return as_text(keys(factors)).assign(
+        magnitude=abs(values), **{"phase (degrees)": np.degrees(np.angle(values)) + 0.0}
+    )
+
+
 def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Chapter:
     """Of a harmonic result, whose `dim` is "frequency", or of a transient one."""
     formatter, points = drawing.formatter, result[dim].values
     chapter = Chapter("Harmonic response" if dim == "frequency" else "Time history", formatter.digits)
-    span = (
-        f"{len(points):,} values of {dim}, from {number(points.min())} to {number(points.max())} {unit_of(result[dim])}"
-    )
-    damping = "the model's own" if result["damping_model"] == "model" else "a ratio for each mode"
-    chapter.text(f"It covers {span}, and {result.sizes['node']:,} nodes. Damping is {damping}. {_about(result)}")
+    chapter.text(span_and_damping(result, dim))
+    if "factors" in result.data_vars:
+        chapter.table("The factors on the load cases", _factors_table(result), four_digits)
     if "history" in result and len(points) > 1:
         own = result["history"]
         each = {"": own} if own.ndim == 1 else {case: own.sel(load_case=case) for case in own["load_case"].values}
-        curves = {name: _thinned(curve, dim) for name, curve in each.items() if curve.any() or len(each) == 1}
+        curves = {name: thinned(curve, dim) for name, curve in each.items() if curve.any() or len(each) == 1}
         if curves:
             chapter.figures(
                 [
@@ -115,10 +145,10 @@ def _largest_motion(drawing: ModelDrawing, moves: xr.DataArray, dim: str) -> tup
         titled("amplitude" if dim == "frequency" else "displacement", unit_of(curve)),
     )
     caption = f"Case {curve['case'].item()}: {curve['dof'].item()} at node {curve['node'].item()}"
-    return caption, chart_svg({"": _thinned(curve, dim)}, labels, (HALF, 190))
+    return caption, chart_svg({"": thinned(curve, dim)}, labels, (HALF, 190))
 
 
-def _thinned(curve: xr.DataArray, dim: str) -> tuple[RealArray, RealArray]:
+def thinned(curve: xr.DataArray, dim: str) -> tuple[RealArray, RealArray]:
     """A long one keeps the highest and the lowest sample of each stretch."""
     values = curve.values
     runs = np.array_split(np.arange(curve.size), min(curve.size, MOST_POINTS // 2))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from structx.boundary.vehicles import vehicle_cases
 from structx.io.formatter import with_superscripts
 from structx.io.tabular import number, titled
 from structx.plot.colouring import by_category
@@ -106,7 +107,9 @@ def loads_chapter(drawing: ModelDrawing, sheets: ModelSheets, spectrum_acts: boo
 def _load_cases(drawing: ModelDrawing, spectrum_acts: bool) -> Iterator[Scene]:
     names = drawing.problem.labels["load_case"]
     for name, weights, ground in zip(names, np.eye(len(names)), drawing.loading.ground[0], strict=True):
-        scene = drawing.empty(f"Load case {name}")
+        scene = drawing.empty(
+            f"Load case {name}" + ", at one of its positions" * (name in vehicle_cases(drawing.model))
+        )
         lines = drawing.points_along(2)
         scene.members = Members(lines, drawing.members, 0 * lines[..., 0], palette=(GREY,))  # so that loads stand out
         drawing.fittings(scene, drawing.xyz)

@@ -10,6 +10,8 @@ from structx._version import __version__
 from structx.analysis.static import static
 from structx.boundary.cases import ground_cases, usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly, analysis_of
+from structx.boundary.problem import Problem
+from structx.boundary.vehicles import cases_with_vehicles, of_cases, parked, without_vehicles
 from structx.errors import WARNINGS, ModelError, noted_warnings
 from structx.io.earthquake_summary import floor_beams_note
 from structx.io.files import INPUTS, PathLike, as_path, refuse_overwriting, replacing
@@ -27,7 +29,9 @@ from structx.reporting.dynamic_chapters import (
 from structx.reporting.earthquake_chapter import earthquake_chapter
 from structx.reporting.model_chapters import conventions_chapter, loads_chapter, structure_chapter
 from structx.reporting.model_tables import model_sheets
+from structx.reporting.moving_chapters import crossing_chapter, moving_chapter
 from structx.reporting.static_chapters import add_envelope_tables, design_cases, envelope_chapter, statics_chapter
+from structx.reporting.vibration_chapters import damped_modes_chapter, frf_chapter, random_chapter
 
 
 def report(
@@ -45,9 +49,9 @@ def report(
     path : str or Path
         It ends in ".html".
     *results : Dataset
-        Those of `static`, `modal`, `response_spectrum`, `buckling`, `harmonic`, `transient`, `envelope` and `drift`. A
-        static one gets the envelope of its combinations, in which a spectrum's peaks stand for the ground rows.
-        Without any, statics and the lowest modes are solved.
+        Those of any analysis, and of `envelope` and `drift`. A static one gets the envelope of its combinations, over
+        any vehicle's positions, in which a spectrum's peaks stand for the ground rows. Without any, statics and the
+        lowest modes are solved.
     notes : str, optional
         Your own words for the checker. Each line is a paragraph.
     units : {"SI", "US", "model"}, optional
@@ -78,7 +82,7 @@ def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: Unit
     for result in results:
         contents.require_own(model, result)
     with noted_warnings() as later:
-        drawing, sheets = ModelDrawing(model, units), model_sheets(model)
+        drawing, sheets = ModelDrawing(model, units), model_sheets(parked(model))
         if not results:
             results = [static(with_cases(model, usual_cases(model))), *contents.lowest_modes(model)]
         has_spectrum = any(analysis_of(result) == "response_spectrum" for result in results)
@@ -97,8 +101,8 @@ def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: Unit
 
 
 def _facts(drawing: ModelDrawing) -> dict[str, str]:
-    problem, frame = drawing.problem, drawing.frame
-    variant = [f"{name} = {number(coord.values[()])}" for name, coord in problem.sweep.coords.items() if not coord.ndim]
+    problem, frame, swept = drawing.problem, drawing.frame, Problem(without_vehicles(drawing.model)).sweep.coords
+    variant = [f"{name} = {number(coord.values[()])}" for name, coord in swept.items() if not coord.ndim]
     counts = {"nodes": len(drawing.joints), "members": len(frame.members), "elements": len(frame.elements)}
     counts |= {"springs": problem.count("spring"), "load cases": problem.count("load_case")}
     return {
@@ -133,20 +137,27 @@ def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Ch
 
     statics = [without_rounding(drawing.model, own) for own in those_of("static")]
     spectra = those_of("response_spectrum")
-    shaken = ground_cases(drawing.model) if spectra else []
+    shaken, moving = ground_cases(drawing.model) if spectra else [], cases_with_vehicles(drawing.model)
     for result in statics:
         # Beside a spectrum, the static response to a ground row means nothing.
-        if (calm := result.drop_sel(case=shaken, errors="ignore")).sizes["case"]:
-            yield statics_chapter(drawing, calm)
+        calm = [case for case in result["case"].values if case not in shaken]
+        if still := [case for case in calm if case not in moving]:
+            yield statics_chapter(drawing, of_cases(drawing.model, result, still))
+        if len(still) < len(calm):
+            yield moving_chapter(drawing, result.sel(case=[case for case in calm if case in moving]))
     yield from (modes_chapter(drawing, modes) for modes in those_of("modal"))
+    yield from (damped_modes_chapter(drawing, modes) for modes in those_of("damped_modal"))
     yield from (earthquake_chapter(drawing, peaks, with_shapes=not those_of("modal")) for peaks in spectra)
     for result in statics if len(drawing.elements) else ():
-        chosen = result.sel(case=design_cases(drawing, result))
+        chosen = of_cases(drawing.model, result, design_cases(drawing, result))
         for peaks in spectra if chosen["case"].isin(shaken).any() else [None]:
             yield envelope_chapter(drawing, chosen, peaks)
     yield from (buckling_chapter(drawing, result) for result in those_of("buckling"))
     yield from (response_chapter(drawing, result, "frequency") for result in those_of("harmonic"))
+    yield from (frf_chapter(result) for result in those_of("frf"))
+    yield from (random_chapter(drawing, result) for result in those_of("random_response"))
     yield from (response_chapter(drawing, result, "time") for result in those_of("transient"))
+    yield from (crossing_chapter(drawing, result) for result in those_of("crossing"))
     yield from (_given_chapter(drawing, result) for result in results if contents.is_derived(result))
 
 

@@ -13,7 +13,7 @@ import structx as sx
 from structx.errors import collected_warnings
 from structx.io.models import example_names
 from tests.browser import chromium, chromium_path
-from tests.helpers import beam, building, frame, member, oscillator, ramp
+from tests.helpers import beam, building, frame, member, oscillator, ramp, simple_span
 from tests.real_frames import real_tables, stability_tables
 
 FLAT = xr.DataArray([5.0, 5.0], {"period": [0, 90]})
@@ -281,3 +281,22 @@ def test_it_prints_on_a4_without_the_network(written, tmp_path, which):
         assert page.evaluate(OVERFLOWS) == 0 and asked == [address]
         sizes = re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", page.pdf(prefer_css_page_size=True))
     assert len(sizes) > 10 and set(sizes) == {(b"594", b"841")}
+
+
+def test_a_vehicle_is_reported_over_all_its_positions(written):
+    model = simple_span(combinations=[{"name": "ULS", "factors": {"cart": 2}}])
+    page = written(model)
+    assert "Moving loads The first axle takes" in page.words and page.words.count("Every case is in balance") == 2
+    assert f"Mz (kN m) {2 * 9 * (11 / 3) ** 2 / 8:.3g} AB ULS 5.65" in page.words
+    one = written(model, sx.static(model).sel(position=4.0))
+    assert "The first axle has one position, at 4 m" in one.words
+    with pytest.raises(sx.ModelError, match="varies with a vehicle's position"):
+        written(model, sx.harmonic(model.isel(position=[3, 4]), 1.0))
+
+
+def test_the_chapters_of_vibration(written):
+    model = oscillator(1, 2500, 60)
+    white = xr.DataArray([6.0, 6.0], {"frequency": [0, 1e4]})
+    frfs = sx.frf(model, [0.0, 30.0], "P:ux").sel(output="P:ux")
+    page = written(model, sx.damped_modal(model), frfs, sx.random_response(model, white))
+    assert "7.958 6.366 60 30" in page.words and "0.0004 m/N" in page.words and "ux 3.16 mm P" in page.words
