@@ -10,35 +10,26 @@ import xarray as xr
 
 import structx as sx
 from structx.boundary.cases import combinations, ground_cases, usual_cases
+from structx.boundary.datasets import analysis_of
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import cases_with_vehicles, is_travelled, of_cases, without_vehicles
 from structx.catalogs.sections import section_families
+from structx.cli import correlation, moving, vibration
 from structx.cli.earthquake import SOURCES, Earthquake, earthquake_options, print_peaks
 from structx.cli.histories import Histories, cases_of
-from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, frequencies_in, job_command
+from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, job_command
+from structx.cli.options import CASES, DAMPING, MODES, NODES
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
-from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_stability
+from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_moving, print_stability
 from structx.errors import ModelError, StructxError, collected_warnings, quoted
-from structx.io.excitations import band
 from structx.io.files import replacing
 from structx.io.formatter import UnitSystem, of_springs
 from structx.io.modal_summary import mass_shares
 from structx.io.models import example_names, example_text, parse_toml
-from structx.io.tabular import denoised, supported
+from structx.io.moving_summary import lowest_over_positions
 from structx.io.workbook import write_workbook
-
-_NODES = click.option(
-    "--node", "nodes", multiple=True, metavar="NAME", help="Limit the output to these nodes, groups or patterns."
-)
-_MODES = click.option("--modes", type=int, help="Modes to keep, with --method modal.")
-_DAMPING = click.option(
-    "--damping-ratio",
-    type=click.FloatRange(0, 1),
-    help="Such as 0.05. Replaces the model's damping, with --method modal.",
-)
-_CASES = click.option(
-    "--case", "cases", multiple=True, metavar="NAME", help="Only these cases, or patterns such as 'ULS*'."
-)
+from structx.recovery.envelope import whole_envelope
 
 
 class _Commands(click.Group):
@@ -70,6 +61,12 @@ def main() -> None:
     """
 
 
+for _command in (vibration.harmonic, vibration.frf, vibration.damped_modal, vibration.random):
+    main.add_command(_command)
+for _command in (correlation.mac, moving.moving_load, moving.crossing):
+    main.add_command(_command)
+
+
 @main.command()
 @job_command()
 @click.option(
@@ -91,9 +88,14 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool)
             f"In {quoted(shaken)}, ground rows count as a static acceleration. For an earthquake: structx spectrum."
         )
     if not envelope:
-        print_cases(job.report, job.solved, result, in_full=bool(cases) or job.report.most_rows is None)
+        travelled = [case for case in chosen if case in cases_with_vehicles(job.solved)]
+        if still := [case for case in chosen if case not in travelled]:
+            in_full = bool(cases) or job.report.most_rows is None
+            print_cases(job.report, without_vehicles(job.solved), of_cases(job.solved, result, still), in_full)
+        if travelled:
+            print_moving(job.report, job.solved, result.sel(case=travelled), each_case=True)
         return result
-    exact = sx.envelope(job.solved, result)
+    exact = whole_envelope(job.solved, of_cases(job.solved, result, chosen))
     print_envelope(job.report, job.solved, exact, len(chosen))
     if not cases and len(chosen) > Problem(job.solved).count("load_case"):
         job.report.note("This covers the unfactored load cases too. To choose the combinations, add --case 'NAME*'.")
@@ -113,46 +115,6 @@ def modal(job: Job, modes: int, preload: str | None) -> xr.Dataset:
     for dof, share in mass_shares(result).items():
         columns[f"{'mass' if dof[0] == 'u' else 'about'} {dof[1]}"] = share.round(2)
     job.report.columns("Modes, with their effective share of the mass", columns | {"period": period})
-    return result
-
-
-@main.command()
-@job_command()
-@click.option(
-    "-f",
-    "--frequencies",
-    "--frequency",
-    multiple=True,
-    metavar="HZ",
-    help="100, or 1,2,3, or 0.1:10:500.  [default: around the lowest modes]",
-)
-@click.option("--method", type=click.Choice(["auto", "direct", "modal"]), default="auto", show_default=True)
-@_MODES
-@_DAMPING
-@CORRECTION
-@PRELOAD
-@_CASES
-@_NODES
-def harmonic(
-    job: Job, frequencies: tuple[str, ...], cases: tuple[str, ...], nodes: tuple[str, ...], **options: Any
-) -> xr.Dataset:
-    """The steady response to loads that vary as a sine."""
-    given = [value for text in frequencies for value in frequencies_in(text, "--frequencies")]
-    points, chosen = given or band(job.natural(8, options["preload"])), chosen_cases(job.solved, cases)
-    result = sx.harmonic(job.with_cases(chosen), points, nodes=nodes or None, mass=job.mass, **options).sel(case=chosen)
-    if nodes or result.sizes["frequency"] <= 3:
-        for name in ("displacement", "velocity", "acceleration", "reaction"):
-            array = supported(denoised(result[name])) if name == "reaction" else denoised(result[name])
-            moving = (array != 0).any([dim for dim in array.dims if dim != "dof"]).values
-            if moving.any() or name == "displacement":
-                job.report.array(f"{name.capitalize()}s".replace("ys", "ies"), array.isel(dof=moving | ~moving.any()))
-        if "spring_force" in result:
-            job.report.array("Spring forces", of_springs(result))
-    else:
-        job.report.peaks("Largest displacement amplitudes", result["displacement"], "frequency")
-        job.report.peaks("Largest reaction amplitudes", result["reaction"], "frequency")
-        if "spring_force" in result:
-            job.report.peaks("Largest amplitudes in springs", of_springs(result), "frequency")
     return result
 
 
@@ -184,12 +146,12 @@ def harmonic(
 )
 @click.option("--method", type=click.Choice(["newmark", "modal"]), default="newmark", show_default=True)
 @click.option("--step", type=float, metavar="S", help="Longest step, with --method newmark.")
-@_MODES
-@_DAMPING
+@MODES
+@DAMPING
 @CORRECTION
 @PRELOAD
-@_CASES
-@_NODES
+@CASES
+@NODES
 def transient(
     job: Job,
     history: tuple[str, ...],
@@ -236,17 +198,25 @@ def spectrum(job: Job, earthquake: Earthquake, envelope: bool, cases: tuple[str,
             job.report.note(f"For the combinations with other loads ({peaks.attrs['left_out']}), add --envelope.")
         return peaks
     chosen = chosen_cases(job.solved, cases or tuple(combinations(job.solved)))
-    exact = sx.envelope(job.solved, sx.static(job.with_cases(chosen), job.mass).sel(case=chosen), spectrum=peaks)
+    exact = whole_envelope(job.solved, of_cases(job.solved, sx.static(job.with_cases(chosen), job.mass), chosen), peaks)
     print_envelope(job.report, job.solved, exact, len(chosen))
     return peaks.assign(exact.data_vars)
 
 
 @main.command()
 @job_command(writes_report=True)
-@_CASES
+@CASES
 @click.option("--second-order", is_flag=True, help="For the static cases, but for those that a spectrum acts in.")
 @click.option("--buckling", type=click.Choice(["flexural", "torsion"]), help="Add the buckling of the combinations.")
 @click.option("--note", "notes", multiple=True, metavar="TEXT", help="A paragraph for the checker.")
+@click.option(
+    "--add",
+    "added",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE.nc",
+    help="A chapter for the result that another command has written with -o.",
+)
 @earthquake_options
 def report(
     job: Job,
@@ -255,12 +225,14 @@ def report(
     second_order: bool,
     buckling: str | None,
     notes: tuple[str, ...],
+    added: tuple[Path, ...],
 ) -> None:
     """One HTML file for a checker: the model, statics, envelopes and modes, and with a spectrum the earthquake."""
     from structx.reporting.contents import lowest_modes, of_one_variant
 
     assert job.output is not None  # the option is required
-    of_one_variant(job.solved, [])  # which refuses a sweep, before anything is solved
+    further = [_stored_result(path) for path in added]
+    of_one_variant(job.solved, further)  # which refuses a sweep, before anything is solved
     peaks, chosen = earthquake.peaks(job), chosen_cases(job.solved, cases or tuple(usual_cases(job.solved)))
     shaken = [] if peaks is None else ground_cases(job.solved)
     calm = [case for case in chosen if case not in shaken]
@@ -273,20 +245,28 @@ def report(
         combined = combinations(job.solved)
         own = [case for case in calm if case in combined] or calm
         results.append(sx.buckling(job.with_cases(own), mass=job.mass, torsion=buckling == "torsion"))
-    sx.report(job.solved, job.output, *results, notes="\n".join(notes), units=job.report.formatter.system)
+    sx.report(job.solved, job.output, *results, *further, notes="\n".join(notes), units=job.report.formatter.system)
     job.report.note(f"Wrote {job.output}")
+
+
+def _stored_result(path: Path) -> xr.Dataset:
+    stored = sx.load(path)
+    if not isinstance(stored, xr.Dataset) or analysis_of(stored) is None:
+        raise ModelError(f"--add {path}: it holds no result.")
+    return stored
 
 
 @main.command()
 @job_command(parts=False)
 @click.option("--modes", default=4, show_default=True)
 @click.option("--torsion", is_flag=True, help="Find torsional and lateral-torsional buckling too.")
-@_CASES
+@CASES
 def buckling(job: Job, modes: int, torsion: bool, cases: tuple[str, ...]) -> xr.Dataset:
     """The load factors at which the model buckles."""
     result = sx.buckling(job.with_cases(chosen_cases(job.solved, cases)), modes, job.mass, torsion=torsion)
     kind = "Flexural, torsional and lateral-torsional" if torsion else "Flexural"
-    job.report.columns(f"{kind} buckling (- where there is none)", {"load factor": result["load_factor"]})
+    factors = lowest_over_positions(result["load_factor"]) if is_travelled(result) else result["load_factor"]
+    job.report.columns(f"{kind} buckling (- where there is none)", {"load factor": factors})
     return result
 
 

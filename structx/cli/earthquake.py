@@ -11,6 +11,7 @@ import xarray as xr
 
 import structx as sx
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import without_vehicles
 from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, Job
 from structx.errors import ModelError, listing
 from structx.io.earthquake_summary import floor_beams_note, method_of, reduction_note
@@ -132,7 +133,7 @@ def print_peaks(job: Job, peaks: xr.Dataset) -> None:
     report.note(method_of(peaks))
     report.array("Base shear", peaks["base_shear"])
     report.columns("Mass that the modes capture", {"share": (100 * peaks["captured_mass"]).assign_attrs(units="%")})
-    if Problem(job.solved).sweep.sizes:
+    if Problem(without_vehicles(job.solved)).sweep.sizes:
         report.note("Storey shears and drifts are not printed for a sweep. sx.storey_shear and sx.drift take one.")
     elif peaks.sizes["case"] and (storeys := Storeys(job.solved, peaks, report.formatter)).exist:
         report.table("Storey shears, and the largest drifts", storeys.table())

@@ -91,10 +91,10 @@ def _evenly_spaced(start: str, stop: str, count: int, option: str) -> list[float
         raise ModelError(f"{option}: {error}") from None
 
 
-def frequencies_in(text: str, option: str) -> list[float]:
-    """In Hz."""
+def values_in(text: str, option: str, unit: str) -> list[float]:
+    """A number, a list or a range, in that unit."""
     try:
-        found = [expressed_in(entry, "Hz") for entry in _entries(text, option)]
+        found = [expressed_in(entry, unit) for entry in _entries(text, option)]
     except ModelError as error:
         raise ModelError(f"{option}: {str(error).removeprefix(f'{option}: ')}") from None
     if any(isinstance(entry, str) for entry in found):

@@ -9,13 +9,25 @@ from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
 from structx.boundary.selection import Selection, chosen_labels
+from structx.boundary.vehicles import is_travelled, without_vehicles
 from structx.cli.report import Report
-from structx.errors import collected_warnings, listing
-from structx.io.formatter import as_text, at_member_ends, of_links, of_springs
-from structx.io.reaction_summary import bounds_table
+from structx.errors import collected_warnings, listing, quoted
+from structx.io.formatter import as_text, at_member_ends, name_of_force, of_links, of_springs
+from structx.io.moving_summary import lowest_over_positions, positions_in_words
+from structx.io.reaction_summary import bounds_table, restraint_bounds
 from structx.io.stability_summary import critical_factor, largest_growth, slack_names
-from structx.io.static_summary import STATIONS, envelope_tables, extremes, extremes_table, stress_table, variants_table
+from structx.io.static_summary import (
+    STATIONS,
+    envelope_tables,
+    extremes,
+    extremes_table,
+    governing_table,
+    stress_table,
+    variants_table,
+)
 from structx.io.tabular import NOISE, denoised, keys, supported
+from structx.recovery.envelope import whole_envelope
+from structx.schema.loads import POSITION
 from structx.schema.results import RESULTS
 
 
@@ -28,7 +40,8 @@ def print_stability(report: Report, model: ModelOrAssembly, result: xr.Dataset) 
     """To second order, how near each case is to buckling and how much it has grown; and which members are slack."""
     cases, is_swept = result["case"].values, bool(Problem(model).sweep.sizes)
     if "critical_ratio" in result:
-        columns = {"critical load factor": critical_factor(result)}
+        factors = critical_factor(result)
+        columns = {"critical load factor": lowest_over_positions(factors) if is_travelled(result) else factors}
         if not is_swept:
             with collected_warnings():  # second order has given them
                 first = static(model.sel(case=cases), result["mass_model"].item())
@@ -72,6 +85,26 @@ def print_cases(report: Report, model: ModelOrAssembly, result: xr.Dataset, in_f
         report.note(f"Forces are exact. Motions and stresses are sought at {STATIONS} points of each element.")
     if not in_full:
         report.note("For every node and element, add --case NAME. For each member over all cases, add --envelope.")
+
+
+def print_moving(report: Report, model: ModelOrAssembly, result: xr.Dataset, each_case: bool) -> None:
+    """For cases with a vehicle: the largest motions and the reactions, and for `each_case` its extreme forces."""
+    problem, formatter = Problem(without_vehicles(model)), report.formatter
+    extent = float(problem.frame(problem.sweep.first).extent[0])
+    report.peaks("Largest displacements of nodes, over all positions", result["displacement"], POSITION)
+    for own in [result.sel(case=[case]) for case in result["case"].values] if each_case else [result]:
+        over = f"over all positions of {quoted(own['case'].values)}"
+        tables = {f"Reactions, {over}": bounds_table(restraint_bounds(model, own), "reaction", formatter)}
+        if each_case and problem.count("element"):
+            exact = whole_envelope(model, own)
+            if problem.sweep.sizes:
+                each = envelope_tables(exact, formatter, extent).items()
+                tables |= {f"{name_of_force(name).capitalize()}, {over}": rows for name, rows in each}
+            else:
+                tables[f"Extremes, {over}"] = governing_table(exact, formatter, extent)
+        for heading, rows in tables.items():
+            report.table(heading, rows.drop(columns=["case", "case "] * each_case, errors="ignore"))
+    report.note(positions_in_words(result))
 
 
 def _links_take_load(result: xr.Dataset) -> bool:

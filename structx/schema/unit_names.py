@@ -81,6 +81,7 @@ _UNITS |= _table(Dimension(1, -2), {"psf": _LBF / _FOOT**2, "ksf": 1000 * _LBF /
 _UNITS |= _table(Dimension(1, -3), {"pcf": _LBF / _FOOT**3, "kcf": 1000 * _LBF / _FOOT**3, "pci": _LBF / _INCH**3})
 _UNITS |= _table(Dimension(1, 1), {"J": 1, "kJ": 1000})
 _UNITS |= _table(Dimension(time=1), {"s sec": 1, "ms": "0.001"})
+_UNITS |= _table(Dimension(length=1, time=-1), {"kph": Fraction(1000, 3600), "mph": 5280 * _FOOT / 3600})
 _UNITS |= _table(Dimension(length=1, time=-2), {"g": _GRAVITY, "gal": "0.01"})
 _UNITS |= _table(Dimension(time=-1, angle=1), {"Hz": 2 * _PI, "kHz": 2000 * _PI, "rpm": _PI / 30})
 # Every temperature in a model is a change, so the scales' zeros play no part.

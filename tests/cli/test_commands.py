@@ -1,5 +1,4 @@
 import os
-import shlex
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ from click.testing import CliRunner
 import structx as sx
 from structx.cli import main
 from structx.io.models import example_names
+from tests.cli.running import run
 from tests.helpers import close
 
 
@@ -18,12 +18,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "flat.csv").write_text("0,0.5\n9,0.5\n")
     (tmp_path / "shake.at2").write_text("a\nb\nIN UNITS OF G\nNPTS= 3, DT= .01\n0 .1 0\n")
-
-
-def run(line, code=0):
-    result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
-    assert result.exit_code == code, result.output
-    return result.output
 
 
 def test_static_prints_tables_and_writes_model_and_result():
