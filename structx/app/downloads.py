@@ -16,6 +16,7 @@ from structx.app.live_model import LiveModel
 from structx.app.views.base import ViewContent
 from structx.app.widgets import compact
 from structx.boundary.datasets import analysis_of, with_model
+from structx.boundary.vehicles import travelled_by
 from structx.errors import MechanismError, StructxError, collected_warnings
 from structx.reporting.contents import lowest_modes
 from structx.reporting.report import report_html
@@ -72,7 +73,7 @@ class Downloads:
     async def _report_file(self) -> io.BytesIO:
         """It takes some seconds, in which the server must go on with its other visitors."""
         assert self._offered is not None  # else the button is off
-        live, seen = self._offered[0], list(self._seen.values())
+        live, seen = self._offered[0], [content for content in self._seen.values() if content.is_reported]
 
         def make() -> bytes:
             with collected_warnings(), live.source.guarded():
@@ -99,7 +100,7 @@ class Downloads:
         assert result is not None
         with tempfile.TemporaryDirectory() as folder:
             sx.save(
-                with_model(live.model if content.model is None else content.model, result),
+                with_model(travelled_by(content.extended(live.travelling), result), result),
                 path := Path(folder) / "results.nc",
             )
             return path.read_bytes()
@@ -115,12 +116,14 @@ def _is_same_model(one: LiveModel, other: LiveModel) -> bool:
 
 def _report(live: LiveModel, seen: list[ViewContent]) -> str:
     """Of the results that have been `seen`, and of statics and modes in any case."""
-    model = next((content.model for content in seen if content.model is not None), live.model)
+    model = live.travelling
+    for content in seen:
+        model = content.extended(model)
     results = [result for content in seen if (result := content.whole_result()) is not None]
     analyses = {analysis_of(result) for result in results}
     if "static" not in analyses:
         with suppress(MechanismError):  # a free structure has none
-            results.append(sx.static(live.only(*live.usual_cases)))
+            results.append(live.at_all_positions(live.usual_cases)[1])
     if not analyses & {"modal", "response_spectrum"}:
         results += lowest_modes(model)
     return report_html(model, results, live.system)

@@ -1,6 +1,6 @@
 """The model at some values of its sliders, with what has been computed from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
@@ -15,7 +15,8 @@ from structx.boundary.argument_types import MassModel
 from structx.boundary.cases import usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
-from structx.errors import ModelError, collected_warnings, warn
+from structx.boundary.vehicles import cases_with_vehicles, of_cases, parked, positions_of, vehicle_cases
+from structx.errors import ModelError, collected_warnings, quoted, warn
 from structx.io.formatter import Formatter, UnitSystem, with_superscripts
 from structx.io.tabular import number
 from structx.plot.deformed_shape import DeformedShape
@@ -30,6 +31,8 @@ class Theory(NamedTuple):
 
     second_order: bool = False
     preload: str | None = None
+    position: float | None = None
+    """Of the vehicles. By default they stand halfway along their positions."""
 
 
 class LiveModel:
@@ -42,7 +45,10 @@ class LiveModel:
         if (theory := self.theory._replace(**options)) == self.theory:
             return self
         other = copy(self)
-        other.theory, other.drawing = theory, self.drawing
+        other.theory, other.drawing = (
+            theory,
+            self.drawing if theory.position is None else self.drawing.at(theory.position),
+        )
         return other
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
@@ -60,16 +66,22 @@ class LiveModel:
         return cast(T, value)
 
     @property
-    def model(self) -> ModelOrAssembly:
+    def travelling(self) -> ModelOrAssembly:
+        """With any vehicles at all of their positions."""
         return self.remember("model", lambda: self.source.make(self.values))
+
+    @property
+    def model(self) -> ModelOrAssembly:
+        """With any vehicles standing."""
+        return self.drawing.model if vehicle_cases(whole := self.travelling) else whole
 
     @cached_property
     def drawing(self) -> ModelDrawing:
-        if swept := Problem(self.model).sweep.sizes:
+        if swept := Problem(parked(self.travelling)).sweep.sizes:
             raise ModelError(
                 f'The model is swept over "{next(iter(swept))}", and the explorer shows one variant at a time.'
             )
-        return ModelDrawing(self.model, self.system)
+        return ModelDrawing(self.travelling, self.system)
 
     @property
     def drawn(self) -> ModelDrawing | None:
@@ -96,8 +108,26 @@ class LiveModel:
     def ground_cases(self) -> list[str]:
         return list(self.drawing.problem.labels["case"][self.drawing.loading.shaken_cases])
 
+    def with_vehicles(self, cases: Sequence[str]) -> list[str]:
+        """Those of these cases that have one."""
+        return [case for case in cases if case in cases_with_vehicles(self.travelling)]
+
     def only(self, *cases: str) -> ModelOrAssembly:
+        """For the analyses that take a vehicle at one position."""
+        if moving := self.with_vehicles(cases):
+            where = f"{positions_of(self.model)[0]:g} {self.drawing.problem.units.length}"
+            warn(f"In {quoted(moving)}, the vehicle stands still here, at {where}. Statics and Moving move it.")
         return with_cases(self.model, list(cases))
+
+    def at_all_positions(self, cases: list[str]) -> tuple[ModelOrAssembly, xr.Dataset]:
+        """The model and the static result of some cases, along `position` if a vehicle acts in them."""
+        if not self.with_vehicles(cases):
+            return self.model, of_cases(self.model, self.static(cases), cases)
+        model, second_order = self.travelling, self.theory.second_order
+        result = self.using(position=None).remember(
+            ("travelled", *cases), lambda: sx.static(with_cases(model, cases), second_order=second_order)
+        )
+        return model, result.sel(case=cases)
 
     def static(self, cases: str | list[str] | None = None) -> xr.Dataset:
         """Of one case, some or all. Where each is solved whole, only those are: another may be unstable."""
@@ -107,7 +137,7 @@ class LiveModel:
         else:
             chosen = [cases] if isinstance(cases, str) else cases
             result = self.remember(
-                ("static", *chosen), lambda: sx.static(self.only(*chosen), second_order=second_order)
+                ("static", *chosen), lambda: sx.static(with_cases(self.model, chosen), second_order=second_order)
             )
         return result if cases is None else result.sel(case=cases)
 

@@ -18,6 +18,7 @@ from structx.app.controls import Value, Values, as_control, with_units
 from structx.boundary.datasets import ModelOrAssembly, select_variants, without_results
 from structx.boundary.labels import is_number
 from structx.boundary.problem import Problem
+from structx.boundary.vehicles import parked
 from structx.errors import ModelError, listing
 from structx.io.files import decode, require_size
 from structx.io.models import ModelFile, example_names, example_text, from_bytes, from_file, from_text, is_example
@@ -139,7 +140,7 @@ def of_model(name: str, data: ModelOrAssembly) -> ModelSource:
     problem = Problem(data)
     if max(problem.count("element"), problem.count("node")) > limits().elements:
         raise ModelError(f"{name}: it has more than {limits().elements:,} nodes or elements, which is the limit.")
-    sizes = problem.sweep.sizes
+    sizes = Problem(parked(data)).sweep.sizes  # a vehicle's positions are no slider
     parameters = {dim: _along_sweep(problem.sweep.coords.get(dim), size) for dim, size in sizes.items()}
     scalings: dict[str, tuple[tuple[str, ...], Any]] = {}
     if isinstance(data, xr.Dataset):

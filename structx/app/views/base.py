@@ -46,15 +46,17 @@ class ViewContent:
     result: xr.Dataset | Callable[[], xr.Dataset] | None
     side: str
     figures: dict[str, Any] = field(default_factory=dict)
-    hints: dict[str, float] = field(default_factory=dict)
+    hints: Mapping[str, float | str] = field(default_factory=dict)
     """The values that empty boxes stand for."""
     table: ResultTable | None = None
     detail: str | None = None
     """Of the selected member or node. By default, what it is."""
     marked: Selected | None = None
     """In the picture. By default, what is selected."""
-    model: ModelOrAssembly | None = None
-    """That of the result, where the view has added to the open one."""
+    extended: Callable[[ModelOrAssembly], ModelOrAssembly] = lambda model: model
+    """From the open model to that of the result, where the view adds cases of its own."""
+    is_reported: bool = True
+    """If its view is."""
 
     def whole_result(self) -> xr.Dataset | None:
         return self.result() if callable(self.result) else self.result
@@ -196,6 +198,8 @@ class View:
             for name, (options, value) in request.menus.items():
                 if (self.controls[name].options, self.controls[name].value) != (options, value):
                     self.controls[name].param.update(options=options, value=value)
+            for name in request.changed.keys() - request.menus.keys():
+                self.controls[name].value = request.changed[name]
             for name, active in request.active.items():
                 self.controls[name].visible = active
 
@@ -206,7 +210,7 @@ class View:
         self.side.object, self.detail.object, self.has_result = shown.side, shown.detail or "", True
         self.table.show(shown.table, selected)
         for name, value in shown.hints.items():
-            self.controls[name].placeholder = f"{value:.4g}"
+            self.controls[name].placeholder = value if isinstance(value, str) else f"{value:.4g}"
         for name, display in self.displays.items():
             display.panel.visible = name in shown.figures
             if name in shown.figures:

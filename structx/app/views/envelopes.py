@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-import structx as sx
 from structx.app import markup
 from structx.app.data_table import ResultTable
 from structx.app.live_model import LiveModel
@@ -22,7 +21,7 @@ from structx.plot.colouring import by_value
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.scene import Scene
-from structx.recovery.envelope import envelope_curves
+from structx.recovery.envelope import envelope_curves, whole_envelope
 
 _ALL, _COMBINATIONS = "all cases", "combinations"
 
@@ -45,8 +44,14 @@ def case_sets(live: LiveModel) -> dict[str, list[str]]:
 @dataclass(frozen=True)
 class Worst:
     member: str
-    case: str
+    choices: dict[str, str]
+    """The values of the controls "case" and "position" that show it."""
     card: str
+
+
+def _choices(name: str, extremes: xr.Dataset) -> dict[str, str]:
+    position = extremes[f"{name}_position"].item() if f"{name}_position" in extremes else np.nan
+    return {"case": str(extremes[f"{name}_case"].item()), "position": "" if np.isnan(position) else f"{position:.9g}"}
 
 
 @dataclass
@@ -63,22 +68,26 @@ class Envelope:
     def chosen(cls, request: Request) -> "Envelope":
         choices = case_sets(request.live)
         over = request.choose("over", list(choices))
-        return cls(request.live, over, choices[over])
+        return cls(request.live.using(position=None), over, choices[over])
 
     @property
     def _title(self) -> str:
-        return f"Envelope of {self.over}" + ", second order" * self.live.theory.second_order
+        return f"Envelope of {self.over}{self._positions}" + ", second order" * self.live.theory.second_order
+
+    @property
+    def _positions(self) -> str:
+        return " and all positions" * bool(self.live.with_vehicles(self.cases))
 
     @cached_property
     def exact(self) -> xr.Dataset:
         def solve() -> xr.Dataset:
-            return sx.envelope(self.live.model, self.live.static(self.cases), spectrum=self.peaks)
+            return whole_envelope(*self.live.at_all_positions(self.cases), self.peaks)
 
         return self.live.remember(("envelope", self.key, *self.cases), solve)
 
     def _diagrams(self, drawing: ModelDrawing) -> xr.Dataset:
         def along() -> xr.Dataset:
-            return envelope_curves(self.live.model, self.live.static(self.cases), drawing.stations, self.peaks)
+            return envelope_curves(*self.live.at_all_positions(self.cases), drawing.stations, self.peaks)
 
         return self.live.remember(("diagrams", self.key, *self.cases), along).isel(element=drawing.elements)
 
@@ -100,7 +109,9 @@ class Envelope:
     @property
     def note(self) -> str:
         utilization = " Utilization is von Mises stress over fy: no code check." * ("utilization" in self.exact)
-        return markup.note(f"Exact, over {quoted(self.cases)}. Places are from each member's start.{utilization}")
+        return markup.note(
+            f"Exact, over {quoted(self.cases)}{self._positions}. Places are from each member's start.{utilization}"
+        )
 
     def forces(self, first: str | None) -> ResultTable:
         """A row for each member, with the columns of the `first` force in front."""
@@ -108,9 +119,9 @@ class Envelope:
         columns = {"member": self.exact["member_name"].values}
         for name in sorted(tables, key=lambda own: own != first):
             own = [column for _, column in tables[name].items()][1:]
-            for extreme, (value, at, case) in (("max", own[:3]), ("min", own[3:])):
-                symbol = f"{SYMBOLS[name]} {extreme}"
-                columns |= {value.name: value, f"{symbol} {at.name.strip()}": at, f"{symbol} case": case}
+            for extreme, (value, *whereabouts) in (("max", own[: len(own) // 2]), ("min", own[len(own) // 2 :])):
+                columns[value.name] = value
+                columns |= {f"{SYMBOLS[name]} {extreme} {column.name.strip()}": column for column in whereabouts}
         return ResultTable("Envelope of forces", pd.DataFrame(columns), self.live.formatter.digits, "member")
 
     def stresses(self) -> ResultTable:
@@ -145,11 +156,11 @@ class Envelope:
         index, member = np.unravel_index(np.argmax(sizes >= np.nanmax(sizes) * (1 - 1e-9)), sizes.shape)
         return names[index], self.exact.isel(member_name=members[member])
 
-    def governing_case(self, member: str, force: str) -> str | None:
-        """For a section force, or else by the `measure`."""
+    def governing(self, member: str, force: str) -> dict[str, str]:
+        """The values of the controls "case" and "position": for a section force, or else by the `measure`."""
         names = [f"{force}_max", f"{force}_min"] if force in SYMBOLS else self.measure
         found = self._largest(names, np.flatnonzero(self.exact["member_name"].values == member))
-        return None if found is None else str(found[1][f"{found[0]}_case"].item())
+        return {} if found is None else _choices(*found)
 
     def worst(self, shown: ModelDrawing) -> Worst:
         """Among the members that are shown; among all, if nothing is known of those."""
@@ -159,15 +170,19 @@ class Envelope:
         if (found := self._largest(self.measure, members)) is None:
             return self.worst(self.live.drawing)
         (name, own), formatter = found, self.live.formatter
-        label, case = own["member_name"].item(), own[f"{name}_case"].item()
+        label, choices = own["member_name"].item(), _choices(name, own)
         at = formatter.amount(own[f"{name}_at"].item(), own[f"{name}_at"].attrs["units"], "position")
         words = {"utilization": "utilization", "von_mises_max": "von Mises stress"}
         stem = name.removesuffix("_max").removesuffix("_min")
         quantity = words.get(name) or ("normal stress" if stem == "stress" else name_of_force(stem))
         value = own[name].item()
         amount = formatter.digits(value) if name == "utilization" else formatter.amount(value, own[name].attrs["units"])
-        detail = f"{quantity} {amount} in case {case}, at {at}"
+        detail = f"{quantity} {amount} in case {choices['case']}, at {at}"
+        if choices["position"]:
+            detail += f", with the vehicle at {choices['position']} {self.live.drawing.problem.units.length}"
         if unknown := int(self.exact[name][members].isnull().sum()):
             detail += f". It is unknown in {unknown} of the members, which may be worse."
         among = "" if shown.subset is None else f" of the {len(members)} shown"
-        return Worst(label, case, markup.card(f"Worst member{among}, over {self.over}", label, detail, has_unit=False))
+        return Worst(
+            label, choices, markup.card(f"Worst member{among}, over {self.over}", label, detail, has_unit=False)
+        )

@@ -55,7 +55,8 @@ class Measure:
 
     def of(self, live: LiveModel) -> xr.DataArray:
         cases = _cases(live).get(self.case)
-        model, second_order = live.only(*cases or [self.case]), self.order == "second"
+        is_static = "order" in _NEEDS[self.name]
+        model = live.only(self.case) if "case" in _NEEDS[self.name] and not is_static else live.model
         preload = None if self.preload == NO_PRELOAD else self.preload
         at = {"case": self.case, "node": self.node, "dof": self.dof}
         match self.name:
@@ -69,11 +70,14 @@ class Measure:
             case "buckling factor":
                 buckled = sx.buckling(model, self.mode, torsion=self.kind == WITH_TORSION)
                 return buckled["load_factor"].sel(mode=self.mode)
-            case "displacement" | "reaction":
-                return denoised(sx.static(model, second_order=second_order)[self.name]).sel(at)
-        result = sx.static(model, second_order=second_order).sel(case=cases or self.case)
-        if self.name == "strain energy":
-            return sx.energy(model, result)["strain_energy"]
+        model, result = live.using(second_order=self.order == "second").at_all_positions(cases or [self.case])
+        if self.name in ("displacement", "reaction", "strain energy"):
+            values = (
+                denoised(result[self.name]).sel(at)
+                if self.name in result
+                else sx.energy(model, result)["strain_energy"]
+            )
+            return values.isel(abs(values).argmax(...)) if values.ndim else values  # over any vehicle's positions
         if self.name in _STRESSES:
             if (name := _STRESSES[self.name]) not in (exact := sx.envelope(model, result)):
                 raise ModelError("There is no utilization: it needs a material with fy.")

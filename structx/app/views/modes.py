@@ -7,8 +7,10 @@ import pandas as pd
 import panel as pn
 import xarray as xr
 
+import structx as sx
 from structx.app import markup
 from structx.app.data_table import ResultTable
+from structx.app.live_model import LiveModel
 from structx.app.views.base import View, ViewContent
 from structx.app.views.request import Request
 from structx.app.views.summaries import figure
@@ -16,8 +18,11 @@ from structx.app.widgets import compact, select
 from structx.arrays import RealArray
 from structx.io.formatter import Formatter
 from structx.io.modal_summary import mass_shares, modal_loss_factors
+from structx.io.vibration_summary import damped_modes_table
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
+
+_PHASES = "Each point swings with its own phase, and the decay is not shown. Overdamped motions are left out."
 
 
 class ModesView(View):
@@ -28,6 +33,7 @@ class ModesView(View):
         self.controls = {
             "mode": select("Mode", width=70),
             "count": select("Modes to find", [10, 20, 50, 100], 100),
+            "kind": select("Kind", ["undamped", "damped"], 104),
             "mass": select("Mass", ["consistent", "lumped"], 110),
             "preload": select("Preload"),
             "animate": compact(pn.widgets.Toggle, "animate", value=True, align="end"),
@@ -39,12 +45,27 @@ class ModesView(View):
         request.active = {"mass": plain}
         request.use_preload()
         options = request["count"], request["mass"] if plain else None
-        found, before = request.live.modes(*options), request.before(lambda live: live.modes(*options))
+        is_damped = request["kind"] == "damped"
+
+        def modes(live: LiveModel) -> xr.Dataset:
+            if not is_damped:
+                return live.modes(*options)
+            return live.remember(
+                ("damped", options), lambda: sx.damped_modal(live.model, *options, preload=live.theory.preload)
+            )
+
+        found, before = modes(request.live), request.before(modes)
+        if not found.sizes["mode"]:
+            return ViewContent(None, "")  # a warning says why
         mode = request.choose("mode", found["mode"].values.tolist())
         shape = request.shown(DeformedShape(request.live.drawing, found.sel(mode=mode)))
         scene = shape.deformed(state_title(shape.result), shape.fitting_scale(), animate=request["animate"])
 
         earlier = None if before is None else before.reindex(mode=found["mode"])
+        if is_damped:
+            side = _cards(request.live.formatter, found, earlier, mode) + markup.note(_PHASES)
+            table = ResultTable("Damped modes", damped_modes_table(found).drop(columns="decay (1/s)"))
+            return ViewContent(found, side, {"structure": scene}, table=table)
         loss_factors = request.live.remember(("loss", options), lambda: modal_loss_factors(request.live.model, found))
         note = markup.note("Σ is a share of all the mass, with what sits on supports; rx to rz are about its centre.")
         side = _cards(request.live.formatter, found, earlier, mode) + note
@@ -56,15 +77,19 @@ def _cards(formatter: Formatter, found: xr.Dataset, baseline: xr.Dataset | None,
         number = np.nan if modes is None else modes.sel(mode=mode)[name].item()
         return None if np.isnan(number) else number
 
-    frequency, mass = found["natural_frequency"].sel(mode=mode).item(), found["total_mass"]
+    frequency = found["natural_frequency"].sel(mode=mode).item()
     period = f"period {formatter.amount(1 / frequency, 's')}" if frequency else "a motion without strain"
+    first = figure(
+        formatter, f"Frequency of mode {mode}", frequency, value(baseline, "natural_frequency"), "Hz", period
+    )
+    if "total_mass" not in found:
+        ratio, earlier = (value(modes, "damping_ratio") for modes in (found, baseline))
+        return markup.cards(
+            [first, figure(formatter, "Damping ratio", 100 * (ratio or 0), earlier and 100 * earlier, "%")]
+        )
+    mass = found["total_mass"]
     return markup.cards(
-        [
-            figure(
-                formatter, f"Frequency of mode {mode}", frequency, value(baseline, "natural_frequency"), "Hz", period
-            ),
-            figure(formatter, "Total mass", mass.item(), value(baseline, "total_mass"), mass.attrs["units"]),
-        ]
+        [first, figure(formatter, "Total mass", mass.item(), value(baseline, "total_mass"), mass.attrs["units"])]
     )
 
 

@@ -1,6 +1,6 @@
 """What one computation sees of the page: the controls as they stood, and the baseline."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -23,6 +23,8 @@ class Request:
     def __init__(self, live: LiveModel, baseline: LiveModel | None, values: dict[str, Any], focus: Focus) -> None:
         self.live, self.baseline, self.values, self.focus = live, baseline, values, focus
         self.menus: dict[str, tuple[list[Any], Any]] = {}
+        self.changed: dict[str, Any] = {}
+        """The controls that the computation itself has set."""
         self.active: dict[str, bool] = {}
         """Which controls apply, where not all do."""
 
@@ -47,6 +49,10 @@ class Request:
         shown = list(options[:MOST_OPTIONS])
         self.menus[name] = shown if value in shown else [*shown, value], value
         return value
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        self.values |= values
+        self.changed |= values
 
     def use(self, **options: Any) -> LiveModel:
         """Options of the `Theory`, for the model and the baseline alike."""

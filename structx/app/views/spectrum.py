@@ -1,6 +1,7 @@
 """Peak responses to a spectrum of ground motion, alone or beside the other loads."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from structx.app.views.request import Request
 from structx.app.views.spectrum_choice import active_controls, chosen_spectrum, spectrum_controls, wanted_file
 from structx.app.views.summaries import figure, largest_displacement, nodal_table, overlay, rows
 from structx.app.widgets import box, entry, select
-from structx.boundary.cases import combinations, with_cases
+from structx.boundary.cases import combinations, with_cases, with_load_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.errors import ModelError, collected_warnings
 from structx.io.earthquake_summary import accelerations, floor_beams_note, member_peaks, modes_table, reduction_note
@@ -33,21 +34,14 @@ from structx.recovery.diagrams import force_names
 ALL_COMBINATIONS, MOTION, UTILIZATION = "(all combinations)", "displacements", "utilization"
 
 
-def _with_ground(live: LiveModel) -> ModelOrAssembly:
+def _with_ground(live: LiveModel, model: ModelOrAssembly) -> ModelOrAssembly:
     """The model; or, if it has no ground rows, the model with a further case along each axis."""
-    model = live.model
     if live.drawing.loading.ground.any() or not isinstance(model, xr.Dataset):
         return model
     cases = [f"ground {axis}" for axis in "XYZ"[: 2 if live.drawing.frame.plane else 3]]
     cases = [case + "'" * (case in live.labels("case") + live.labels("load_case")) for case in cases]
-    loads = model[[name for name in model.data_vars if "load_case" in model[name].dims]]
-    wider = loads.reindex(load_case=[*model["load_case"].values, *cases], fill_value=0)
     ground = xr.DataArray(np.eye(3)[: len(cases)], {"load_case": cases, "axis": list("xyz")})
-    wider["ground_acceleration"] = ground.reindex(load_case=wider["load_case"], fill_value=0)
-    others = model.drop_dims(["load_case", "case"], errors="ignore")
-    shaken = others.assign(wider.data_vars).assign_coords(case=[*live.labels("case"), *cases])
-    shaken.encoding = model.encoding
-    return shaken
+    return with_load_cases(model, {"ground_acceleration": ground})
 
 
 @dataclass(frozen=True)
@@ -63,7 +57,7 @@ class _Shaking:
         return repr(curve.attrs), curve["period"].values.tobytes(), curve.values.tobytes(), *self.options.values()
 
     def drawing(self, live: LiveModel) -> ModelDrawing:
-        model = _with_ground(live)
+        model = _with_ground(live, live.model)
         return (
             live.drawing if model is live.model else live.remember("shaken", lambda: ModelDrawing(model, live.system))
         )
@@ -125,7 +119,7 @@ class SpectrumView(View):
         case = request.choose("case", [*alone, *mixed, *[ALL_COMBINATIONS] * bool(mixed)])
         content = self._alone(request, shaking, case) if case in alone else self._with_others(request, shaking, case)
         model = shaking.drawing(live).model
-        content.result, content.model = peaks, model
+        content.result, content.extended = peaks, partial(_with_ground, live)
         content.figures["spectrum"] = _curve(live, accelerations(model, peaks, live.formatter), request["count"])
         notes = f"{chosen.curve.attrs['source']}.", chosen.on_damping, reduction_note(peaks), floor_beams_note(model)
         content.side += markup.note(" ".join(notes))

@@ -20,6 +20,7 @@ from structx.app.views.static_tables import of_case
 from structx.app.views.summaries import annotated, categories_of, coloured, figure, largest_displacement, overlay
 from structx.app.widgets import button, compact, entry, select
 from structx.io.formatter import name_of_force
+from structx.io.moving_summary import most_deflecting
 from structx.plot.colouring import by_value
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.scene import Scene
@@ -63,6 +64,7 @@ class StaticsView(View):
         extras = ["loads", "labels", "local axes", "solid"]
         self.controls = {
             "case": select("Case", width=112),
+            "position": entry("Vehicle at", width=76),
             "order": select("Order", width=78),
             "picture": select("Picture", width=222),
             "scale": entry("Scale", width=56),
@@ -105,12 +107,16 @@ class StaticsView(View):
         request.active["order"] = is_model
         selected = request.focus.selected
         if picture.kind == "envelope" and selected and selected.kind == "member" and selected != request["inspected"]:
-            request.values["case"] = envelope.governing_case(selected.name, picture.name) or request["case"]
+            request.change(envelope.governing(selected.name, picture.name))
         case = request.choose("case", live.labels("case"), live.usual_cases[0])
+        hints: dict[str, float] = {}
+        request.active["position"] = bool(live.with_vehicles([case]))
+        if request.active["position"]:
+            hints["position"] = most_deflecting(live.at_all_positions([case])[1].sel(case=case))
+            live = request.use(position=request.number("position", hints["position"], zero=True))
         shape, before = live.shape(case), request.before(lambda baseline: baseline.shape(case))
         compared = live.using(second_order=False).shape(case) if order == "both" else before
 
-        hints: dict[str, float] = {}
         if picture.kind == "envelope":
             scene = self._envelope(request, envelope, picture.name)
         else:
@@ -149,6 +155,8 @@ class StaticsView(View):
         """Scales are those of the whole structure, whichever part of it is shown."""
         case, name = shape.result["case"].item(), picture.name
         title = f"Case {case}" + ", second order" * request.live.theory.second_order
+        if request.active["position"]:
+            title += f", vehicle at {request.live.theory.position:.6g} {shape.drawing.problem.units.length}"
         part, earlier = request.shown(shape), before and request.shown(before)
         if picture.kind == "deformed":
             hints["scale"] = self.hold(case, shape.fitting_scale() * (shape.largest > 0))
@@ -179,7 +187,7 @@ class StaticsView(View):
 
 
 def _all_cases(live: LiveModel, case: str) -> xr.Dataset:
-    return live.static([own for own in live.labels("case") if own == case or own in live.usual_cases])
+    return live.at_all_positions([own for own in live.labels("case") if own == case or own in live.usual_cases])[1]
 
 
 def _turn_to_worst(request: Request, envelope: Envelope, pictures: dict[str, Picture]) -> None:
@@ -187,10 +195,7 @@ def _turn_to_worst(request: Request, envelope: Envelope, pictures: dict[str, Pic
     worst, measure = envelope.worst(request.drawing), envelope.measure[0]
     request.focus = replace(request.focus, selected=Selected("member", worst.member))
     request.values["inspected"] = request.focus.selected
-    request.values |= {
-        "case": worst.case,
-        "table": "envelope" if measure.startswith(("axial", "moment")) else "stresses",
-    }
+    request.change(worst.choices | {"table": "envelope" if measure.startswith(("axial", "moment")) else "stresses"})
     ranking = Picture("envelope", measure if measure in _OF_STRENGTH else envelope.measure[-1].removesuffix("_min"))
     request.values["picture"] = next((words for words, own in pictures.items() if own == ranking), request["picture"])
 
