@@ -93,7 +93,9 @@ def test_every_view_takes_a_vehicles_case_and_the_report_has_all_that_was_seen(i
         open_tab(page, title)
         for own in page.select(pn.widgets.Select):
             own.value = "cart" if own.label == "Case" and "cart" in own.options else own.value
-        if not (in_parts and title in ("Spectrum", "Buckling", "Sweep", "Method", "Model")):  # which refuse these parts by name
+        if not (
+            in_parts and title in ("Spectrum", "Buckling", "Sweep", "Method", "Model")
+        ):  # which refuse these parts by name
             assert 'role="alert"' not in text(page), (title, words(page))
             assert ("stands still here" in words(page)) == (title in ("Harmonic", "Random", "Transient", "Buckling"))
     report = report_of(page)
