@@ -32,7 +32,10 @@ def by_structx(sx, tables):
 
 
 def by_opensees(ops, tables):
-    """It factors once, and reads only the end forces. The forces under the axles follow from those by statics."""
+    """It factors once, and reads only the end forces. The forces under the axles follow from those by statics.
+
+    A new element load would make it clear its factors, so each axle is given as its equivalent nodal loads.
+    """
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     for row in tables["nodes"]:
@@ -56,14 +59,19 @@ def by_opensees(ops, tables):
         for behind, force in TRUCK:
             element, at = divmod(position - behind, LENGTH)
             if 0 <= element < MEMBERS:
-                ops.eleLoad("-ele", int(element) + 1, "-type", "-beamPoint", -force, at / LENGTH)
-                under.append((index, int(element), at))
+                a, b = at / LENGTH, 1 - at / LENGTH
+                fixed = [0, force * b * b * (1 + 2 * a), force * at * b * b]
+                fixed += [0, force * a * a * (1 + 2 * b), -force * at * a * b]
+                for side in (0, 1):
+                    ops.load(int(element) + 1 + side, *(-float(own) for own in fixed[3 * side : 3 * side + 3]))
+                under.append((index, int(element), at, fixed))
         assert ops.analyze(1) == 0
         ends[index] = [ops.eleResponse(tag, "localForce") for tag in tags]
         ops.remove("loadPattern", 1)
 
+    index, element, at, fixed = map(np.array, zip(*under, strict=True))  # no member has two axles at once
+    ends[index, element] += fixed
     moments, shears = (np.stack([-ends[..., dof], ends[..., dof + 3]]) for dof in (2, 1))
     largest = moments.max(axis=(0, 1))
-    index, element, at = map(np.array, zip(*under, strict=True))  # no member has two axles at once
     np.maximum.at(largest, element, moments[0, index, element] - shears[0, index, element] * at)
     return [largest, moments.min(axis=(0, 1)), shears.max(axis=(0, 1)), shears.min(axis=(0, 1))]

@@ -50,11 +50,16 @@ class Pieces:
 
 
 def pieces_on(element: IndexArray, chosen: IndexArray, count: int) -> tuple[IndexArray, IndexArray]:
-    """Which pieces lie on the `chosen` of `count` elements, and the positions of their elements among those."""
-    number = np.full(count, -1)
-    number[chosen] = np.arange(len(chosen))
-    own = np.flatnonzero(number[element] >= 0)
-    return own, number[element[own]]
+    """Which pieces lie on the `chosen` of `count` elements, and the positions of their elements among those.
+
+    An element that is chosen twice has its pieces twice.
+    """
+    on_each = np.bincount(element, minlength=count)
+    places = np.repeat(np.arange(len(chosen)), on_each[chosen])
+    within = np.arange(len(places)) - np.searchsorted(places, places)
+    own = np.argsort(element, kind="stable")[(np.cumsum(on_each) - on_each)[chosen[places]] + within]
+    order = np.argsort(own, kind="stable")
+    return own[order], places[order]
 
 
 @dataclass(frozen=True)

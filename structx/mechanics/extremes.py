@@ -160,12 +160,18 @@ def member_extremes(
 ) -> tuple[RealArray, RealArray, IndexArray]:
     """From the elements' extremes to (variant, member, ...) values, distances from the member's start, and states."""
     signed, at = sign * values, np.broadcast_to(at + e.start_at[:, None, :, None], values.shape)
-    state = signed.argmax(axis=1)[:, None]
-    signed, at = (np.take_along_axis(array, state, axis=1)[:, 0] for array in (signed, at))
-    # Sorted by member and then by value, each member's best element comes first among its own.
-    order = np.lexsort(
-        (np.where(np.isnan(signed), -np.inf, -signed), np.broadcast_to(e.member[:, None], signed.shape)), axis=1
-    )
-    best = order[:, np.searchsorted(np.sort(e.member), np.arange(e.member.max() + 1))]
-    signed, at = (np.take_along_axis(array, best, axis=1) for array in (signed, at))
-    return sign * signed, at, np.take_along_axis(state[:, 0], best, axis=1)
+    if values.shape[1] == 1:
+        state, signed, at = np.zeros(signed[:, 0].shape, int), signed[:, 0], at[:, 0]
+    else:
+        state = signed.argmax(axis=1)
+        signed, at = (np.take_along_axis(array, state[:, None], axis=1)[:, 0] for array in (signed, at))
+    if np.array_equal(e.member, np.arange(len(e))):
+        return sign * signed, at, state
+    # Among each member's elements, the first that has its best value.
+    order = np.argsort(e.member, kind="stable")
+    firsts = np.searchsorted(e.member[order], np.arange(e.member.max() + 1))
+    ranked = np.where(np.isnan(signed), -np.inf, signed)[:, order]
+    is_best = ranked == np.maximum.reduceat(ranked, firsts, axis=1)[:, e.member[order]]
+    best = order[np.minimum.reduceat(np.where(is_best, np.arange(len(e))[:, None], len(e)), firsts, axis=1)]
+    signed, at, state = (np.take_along_axis(array, best, axis=1) for array in (signed, at, state))
+    return sign * signed, at, state

@@ -53,6 +53,12 @@ class ElementLoads:
         own, element = pieces_on(self.element, index, count)
         return ElementLoads(element, self.case[own], *(values[:, own] for values in self._numbers))
 
+    def on_pairs(self, variant: IndexArray, element: IndexArray, count: int) -> "ElementLoads":
+        """As one variant, whose elements are some of `count` elements, each in a variant of its own."""
+        own, pair = pieces_on(self.element, element, count)
+        numbers = (values[None, variant[pair] * (len(values) > 1), own] for values in self._numbers)
+        return ElementLoads(pair, self.case[own], *numbers)
+
     @property
     def _numbers(self) -> tuple[RealArray, ...]:
         return self.start, self.end, self.at_start, self.at_end

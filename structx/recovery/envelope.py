@@ -12,6 +12,7 @@ from structx.boundary.argument_types import MassModel
 from structx.boundary.arguments import choice
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.design_cases import RESTRAINTS, DesignCases, matched_spectrum, with_ground
+from structx.boundary.each_part import readers_of
 from structx.boundary.governing import over_positions
 from structx.boundary.labels import strings
 from structx.boundary.lazy import lazily
@@ -23,6 +24,7 @@ from structx.boundary.vehicles import cases_with_vehicles, is_travelled, vehicle
 from structx.errors import ModelError, quoted, warn
 from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, Segments, force_extremes, member_extremes, stress_extremes
 from structx.mechanics.peak_extremes import PeakExtremes
+from structx.mechanics.screening import screened_extremes
 from structx.mechanics.shear_stress import utilization
 from structx.recovery.diagrams import force_names, has_utilization
 from structx.schema.loads import POSITION
@@ -75,11 +77,11 @@ def envelope(
     if isinstance(mass, xr.Dataset):
         raise ModelError("envelope: name the result of a response spectrum, as in spectrum=peaks.")
     if over is None:
-        return _at_each_position(model, result, mass, cases, spectrum)
+        return _at_each_position(model, result, mass, cases, spectrum, False)
     choice("over", over, (POSITION,))
     if not vehicle_cases(model):
         raise ModelError("over: the model has no vehicle. Give it one with moving_load, or in the table vehicles.")
-    return over_positions(_at_each_position(model, result, mass, cases, spectrum), cases_with_vehicles(model))
+    return over_positions(_at_each_position(model, result, mass, cases, spectrum, True), cases_with_vehicles(model))
 
 
 @lazily
@@ -89,11 +91,13 @@ def _at_each_position(
     mass: MassModel | None,
     cases: str | Sequence[str] | None,
     spectrum: xr.Dataset | None,
+    only_worst: bool,
 ) -> xr.Dataset:
+    """With `only_worst`, the values that cannot govern over the positions may be too low."""
     recovery = _static_cases(model, _of_cases(result, cases), mass)
     if spectrum is not None:
         return _envelope(recovery, True, matched_spectrum(recovery, spectrum))
-    return _envelope(recovery, True, reports_ground=True)
+    return _envelope(recovery, True, reports_ground=True, only_worst=only_worst)
 
 
 def _of_cases(result: xr.Dataset, given: str | Sequence[str] | None) -> xr.Dataset:
@@ -158,7 +162,11 @@ def _static_cases(model: ModelOrAssembly, result: xr.Dataset, mass: str | None) 
 
 
 def _envelope(
-    recovery: Recovery, with_stresses: bool, spectrum: SpectralRecovery | None = None, reports_ground: bool = False
+    recovery: Recovery,
+    with_stresses: bool,
+    spectrum: SpectralRecovery | None = None,
+    reports_ground: bool = False,
+    only_worst: bool = False,
 ) -> xr.Dataset:
     problem, states = recovery.problem, recovery.states
     cases, names = problem.labels["case"][states.cases()], force_names(problem.labels["dof"])
@@ -170,12 +178,19 @@ def _envelope(
         wanted |= {"utilization": ("utilization", 0, 1)} if has_utilization(recovery) else {}
 
     is_seismic = np.zeros(states.count, bool)
+    is_screened = with_stresses and spectrum is None and _can_be_screened(recovery)
 
     def kernel(variants: Variants) -> dict[str, AnyArray]:
         frame = variants.system.frame
         design = None if spectrum is None else DesignCases(recovery, spectrum, variants)
         is_seismic[with_ground(recovery, variants)] = True
-        found = joined(list(_of_elements(recovery, variants, with_stresses, design)))
+        if is_screened:
+            others = [own for dim, own in variants.block.positions.items() if dim != POSITION]
+            is_one_variant = all((own == own[0]).all() for own in others)
+            runs = recovery.member_forces(variants, recovery.motion(variants), 10)
+            found = joined([screened_extremes(forces, only_worst and is_one_variant) for forces in runs])
+        else:
+            found = joined(list(_of_elements(recovery, variants, with_stresses, design)))
         if "utilization" in wanted:
             found["utilization"] = utilization(frame.elements, found["von_mises_max"])
             found["utilization_at"] = found["von_mises_max_at"]
@@ -192,7 +207,8 @@ def _envelope(
             arrays[f"{name}_case"] = np.where(is_known, cases[case], "")
         return arrays if design is None else arrays | _of_restraints(design, cases, variants)
 
-    arrays = problem.run(kernel, recovery.mass, 48 * len(members), work=200 * states.count * problem.count("element"))
+    work = (12 if is_screened else 200) * states.count * problem.count("element")
+    arrays = problem.run(kernel, recovery.mass, 48 * len(members), work=work, stack=not is_screened)
     dims = {
         name: next((own for key, own in RESTRAINTS.items() if name.startswith(key)), ("member_name",))
         for name in arrays
@@ -208,6 +224,15 @@ def _envelope(
             "value and in one direction. For an earthquake, give it the result of a response spectrum."
         )
     return found
+
+
+def _can_be_screened(recovery: Recovery) -> bool:
+    """Whether it has many positions of a vehicle, and its elements' forces follow from those at their ends."""
+    problem = recovery.problem
+    if not vehicle_cases(recovery.model) or problem.sweep.sizes.get(POSITION, 0) < 10:
+        return False
+    has_beds = any(part.has(f"bed_modulus_{axis}") for part in readers_of(problem.reader) for axis in "yz")
+    return POSITION not in problem.structure_dims and not has_beds
 
 
 def _of_elements(

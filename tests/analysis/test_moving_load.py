@@ -104,8 +104,8 @@ def test_the_envelope_over_the_positions_names_the_one_that_governs():
         position = found[f"{name}_position"]
         assert (position.isnull() == (found[f"{name}_case"] == "dead")).all()
         there = each.sel(position=position.fillna(0))
-        for suffix in ("", "_at", "_case"):
-            assert (there[name + suffix] == found[name + suffix]).all()
+        close(there[name], found[name], 1e-12)
+        assert all((there[name + suffix] == found[name + suffix]).all() for suffix in ("_at", "_case"))
     same(sx.envelope(model.chunk(position=90), result, over="position").compute(), found)
     close(sx.convert(found, "mm").moment_z_max_position, 1000 * found.moment_z_max_position)
     with pytest.raises(sx.ModelError, match="over: the model has no vehicle"):
@@ -264,3 +264,23 @@ def test_a_sweep_named_position_is_refused_only_beside_a_vehicle():
         sx.moving_load(two_spans(swept), PATH)
     with pytest.raises(sx.ModelError, match="Rename"):
         two_spans(swept, vehicles=ROWS)
+
+
+@STATIC_GROUND
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("make", [random_tables, real_tables])
+def test_screening_many_positions_misses_no_extreme(make, seed):
+    """A few positions at a time are searched whole."""
+    tables = make(seed, plane=seed % 2 == 1)
+    tables["elements"] = [{k: v for k, v in row.items() if not k.startswith("found")} for row in tables["elements"]]
+    path = [row["name"] for row in tables["elements"][:6]]
+    tables["vehicles"] = [{"case": "cart", "path": path, "behind": 0.9 * axle, "force": 4e3} for axle in range(3)]
+    tables["combinations"].append({"name": "all", "case": "cart", "factor": -1.5})
+    model = sx.build_model(**tables).sel(case=["cart", "all"][seed // 2 :]).isel(position=slice(None, None, 9))
+    result, count = sx.static(model), model.sizes["position"]
+    whole = [sx.envelope(model, result.isel(position=slice(start, start + 9))) for start in range(0, count, 9)]
+    expected = xr.concat(whole, "position")
+    each, worst = sx.envelope(model, result), sx.envelope(model, result, over="position")
+    for name in (name for name in expected if name.endswith(("_max", "_min"))):
+        close(each[name], expected[name])
+        close(worst[name], expected[name].min("position") if name.endswith("min") else expected[name].max("position"))
