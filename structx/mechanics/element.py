@@ -13,6 +13,8 @@ from structx.mechanics.distribution import Distribution
 from structx.mechanics.frame import Frame
 from structx.mechanics.taper import times_density
 
+FEW_STATES = 16  # up to which a product for each state is quicker than one for them all
+
 
 class ElementSet:
     """The kernels of all elements of a frame. Matrices are (variant, element, row, column), in local axes."""
@@ -113,7 +115,10 @@ class ElementSet:
         by_side = values.reshape(*values.shape[:3], 2, self.frame.dofs_per_node)
         if self.frame.elements.has_offsets:
             return np.asarray(by_side[..., None, :] @ factor(self.frame.to_ends[:, None]))[..., 0, :]
-        return np.asarray(by_side @ factor(self.frame.to_local[:, None]))
+        matrices = factor(self.frame.to_local[:, None])
+        if len(matrices) == 1 and values.shape[0] * values.shape[1] > FEW_STATES:
+            return np.stack([per_element(matrices[:, 0].mT, by_side[..., side, :]) for side in (0, 1)], axis=-2)
+        return np.asarray(by_side @ matrices)
 
     def on_nodes(self, forces: NumberArray) -> NumberArray:
         """The transpose of `local`: element forces summed on the dofs of the structure."""
@@ -123,6 +128,9 @@ class ElementSet:
 
 def per_element(matrices: RealArray, vectors: NumberArray) -> NumberArray:
     """(variant, element, i, j) matrices on (variant, state, element, j) vectors."""
+    if len(matrices) == 1 < len(vectors):  # variants that share them become states, for one product in each element
+        product = per_element(matrices, vectors.reshape(1, len(vectors) * vectors.shape[1], *vectors.shape[2:]))
+        return product.reshape(*vectors.shape[:2], *product.shape[2:])
     return np.moveaxis(matrices @ np.moveaxis(vectors, 1, -1), -1, 1)
 
 
