@@ -56,7 +56,9 @@ class Runner:
         """In a notebook, whose kernel serves one user, the work is done at once."""
         self._ticket = ticket = self._ticket + 1
         if now or not self.served:
-            self._finish(show, self._attempt(ticket, work))
+            outcome = self._attempt(ticket, work)
+            self._ticket += 1  # or the news of its progress would arrive after its result
+            self._finish(show, outcome)
             return
         with self._lock:
             self._waiting, idle, self._running = (ticket, work, show), not self._running, True

@@ -321,3 +321,17 @@ def test_the_studies_follow_their_sliders(visit, study, slider, row, value):
         1 if study == "shll100" else 2
     )
     expect(one.page.locator("canvas").first).to_be_visible()
+
+
+def test_a_slow_first_view_is_not_left_dimmed_and_the_walker_crosses(visit):
+    one = visit("explorer?example=footbridge")
+    expect(one.card("Largest")).to_contain_text("m/s²")
+    one.page.wait_for_function(f"{LIVE}.weights?.length")
+    first = one.page.evaluate(f"{LIVE}.weights")
+    one.page.wait_for_function(f"(first) => String({LIVE}.weights) != String(first)", arg=first)
+    expect(one.page.locator(".results")).to_have_css("opacity", "1")
+    one.choose("Load", "van")
+    one.choose("Analysis", "influence line")
+    one.choose("Quantity", "reaction")
+    one.choose("Node", "A")
+    expect(one.card("Largest")).to_contain_text("at position 3 m")  # with its rear axle on that support
