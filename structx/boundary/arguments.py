@@ -122,9 +122,10 @@ def record_scales(
     """
     own, cases = given.attrs.get("length_units"), problem.labels["load_case"][among]
     if own is not None and own != problem.units.length:
+        other_way = ", or give design_spectrum the model" * ("period" in given.dims)
         raise ModelError(
             f"{name}: it was made or read in {own}/s^2, but the model's lengths are in "
-            f"{problem.units.length}. Read it with units=model, or give design_spectrum the model."
+            f"{problem.units.length}. Read it with units=model{other_way}."
         )
     if own is None:
         return np.ones(len(cases))

@@ -14,7 +14,7 @@ from structx.boundary.datasets import ModelOrAssembly, each_dataset
 from structx.boundary.dynamic_output import dynamic_coords
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Problem, Variants, dynamic_problem
-from structx.errors import ModelError, warn
+from structx.errors import ModelError, quoted, warn
 from structx.linalg.peak_quadrature import Density, peak_quadrature
 from structx.mechanics.harmonic import SteadyVibration
 from structx.mechanics.mode_choice import ModalOptions
@@ -63,6 +63,9 @@ class RandomJob:
             loading = variants.loading
             if "length_units" in self.psd.attrs and not (loading.ground.any() or loading.gravity.any()):
                 warn("psd: it is of an acceleration, but the model has no ground row, so it only scales the loads.")
+            if "force_units" in self.psd.attrs and loading.shaken_cases.any():
+                shaken = quoted(problem.labels["case"][loading.shaken_cases])
+                warn(f"psd: it is of a force, but it multiplies the ground's acceleration in {shaken}.")
             steady = self.steady(variants, density.band)
             own = resonances(steady, density, self.method == "modal")
             roots[own.tobytes()] = own

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from structx.arrays import ComplexArray, RealArray
-from structx.errors import ModelError, quoted
+from structx.errors import ModelError, quoted, warn
 from structx.io.frf_units import FrfUnit, stated_frf_unit
 from structx.io.record_headers import axis_in_titles, axis_kind, axis_scale
 from structx.io.record_text import Listing
@@ -21,11 +21,12 @@ _ROLES = {
     "magnitude": r"mag|magn|magnitude|amp|ampl|amplitude|abs|modulus|module|betrag|gain",
     "phase": r"phase(?:[ _](?:angle|lag))?|angle|arg|phi|φ",
     "coherence": r"coh|coherence",
-    "counter": r"^(?:#|n|no\.?|nr\.?|index|line|row)$",
+    "counter": r"^(?:#|n|no\.?|nr\.?|index|line|row|notes?|comments?|remarks?)$",  # or else of no use
 }
 _KINDS = ("receptance|compliance", "mobility", "accelerance|inertance")
 _ANGLES = dict.fromkeys(("deg", "degs", "degree", "degrees", "°", "º"), math.pi / 180)
 _ANGLES |= dict.fromkeys(("rad", "radian", "radians"), 1.0)
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"\[([^\]]*)\]$|\(((?:[^()]|\([^()]*\))*)\)$")
 _TRAILING = re.compile(
     r"(?:\sin\s|\s/\s|[\s_,])(db\b.*|[^\s_:]+/[^\s_:]+|deg(?:rees?)?|rad(?:ians?)?|°)$", re.IGNORECASE
@@ -99,7 +100,7 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 
 def _column(index: int, heading: str, name: str) -> _Column:
-    text, unit = heading.strip(), ""
+    text, unit = heading.translate(_BRACKETS).strip(), ""
     if (found := _BRACKETED.search(text) or _TRAILING.search(text)) and _is_unit(found[found.lastindex or 0]):
         text, unit = text[: found.start()], found[found.lastindex or 0].strip()
     if found := re.search(r"[\s_(\[]db\b(?:\s+ref?\b.*|[)\]]?\s*)$", text, re.IGNORECASE):  # as in "dB re 1 (g/N)"
@@ -160,6 +161,8 @@ def _frf(
                 else "it is no level in dB. Write the unit"
             )
             raise ModelError(f'{name} line {line}: {problem} in the heading, as in "magnitude (dB re 1 g/N)".')
+        if _ANGLES[second.unit.lower()] == 1 and abs(other).max() <= 360 and abs(np.diff(other)).max(initial=0) > 7:
+            warn(f'{name}: "{second.heading}" jumps by more than a turn. If it is in degrees, write that.')
         magnitude = one if reference is None else reference * 10 ** (one / 20)
         sign = -1 if _word("lag").search(second.heading) else 1
         values = magnitude * np.exp(1j * sign * other * _ANGLES[second.unit.lower()])

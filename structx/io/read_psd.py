@@ -16,6 +16,7 @@ from structx.io.record_columns import density_columns
 from structx.io.record_headers import IN_G, axis_scale
 from structx.io.record_text import listing_of
 from structx.io.records import text_within_limits
+from structx.io.uff.sets import is_uff
 from structx.schema.units import GRAVITY, METRES, Units
 
 _LENGTH = "mm|cm|m|in|ft"
@@ -67,6 +68,8 @@ def read_psd(
 
 def psd_in(data: bytes, name: str, units: Units, in_g: bool = False, column: Any = None) -> xr.DataArray:
     """`read_psd`, on a file's bytes."""
+    if is_uff(data):
+        raise ModelError(f"{name}: a density is not read from a UFF file. Export it as text or CSV.")
     with noted_warnings() as messages:
         listing = listing_of(text_within_limits(data, name), name, has_step=False)
         frequencies, levels, axis_heading, heading = density_columns(listing, column)
@@ -82,6 +85,13 @@ def psd_in(data: bytes, name: str, units: Units, in_g: bool = False, column: Any
             raise ModelError(
                 f'{name}: its frequencies are not in Hz, so say what its levels are per, as in "PSD (1/Hz)".'
             )
+        if (
+            not unit
+            and not in_g
+            and re.search(r"(?<![a-z])g(?:\^?2|²|rms)?(?![a-z])", heading.lower())
+            and "(" not in heading
+        ):
+            raise ModelError(f'{name}: "{heading}" may be in g^2/Hz. Write that unit in the heading, or another.')
         unit, size = _acceleration(unit, heading, switch("in_g", in_g), name, units)
 
     whose = f'the levels of "{heading}"' if heading else "the levels"
@@ -90,6 +100,8 @@ def psd_in(data: bytes, name: str, units: Units, in_g: bool = False, column: Any
     if size is not None:
         levels = levels * (size / GRAVITY * units.gravity) ** 2
         attrs |= {"units": units.format("({L}/s^2)^2/Hz"), "length_units": units.length}
+    elif unit == f"{units.force.lower()}2/hz":
+        attrs["force_units"] = units.force
     psd = xr.DataArray(levels, {"frequency": frequencies}, attrs=attrs | as_attribute(messages))
     read_density(name, psd)
     return psd
@@ -98,6 +110,7 @@ def psd_in(data: bytes, name: str, units: Units, in_g: bool = False, column: Any
 def _stated_unit(texts: list[str], name: str) -> str:
     found = {}
     for text in (normalize("NFKC", text).lower().replace("−", "-").replace("_per_", "/") for text in texts):
+        text = re.sub(r"(?<=[24])_hz\b", "/hz", re.sub(r"(?<=[a-z2])_(?=s\^?[24])", "/", text))  # as in psd_g2_hz
         for unit in _ANY_UNIT.findall(re.sub(r"\s(?=s\b|s[-^\d])", "", text)):
             if not re.match(r"\(?(?:f|freq\w*|omega|ω)\s?/", unit):  # the axis, as in "f / Hz"
                 found[_bare(unit)] = unit

@@ -54,6 +54,7 @@ def mac(a: xr.Dataset | xr.DataArray, b: xr.Dataset | xr.DataArray) -> xr.Datase
     if shared == 1:
         warn("mac: the two sets of modes share a single dof of a single node, on which all shapes are alike.")
     _report_misplaced(first, second, common["node"], _length_ratio(units_j, units))
+    _report_unmatched(first, second, common["node"])
 
     product = xr.dot(own.fillna(0).conj(), own_j.fillna(0), dim=_PLACE)
     square, square_j = _seen_square(shapes, own, own_j), _seen_square(shapes_j, own_j, own)
@@ -98,6 +99,8 @@ def _common(first: xr.Dataset, second: xr.Dataset, dim: str) -> list[str]:
     ours, theirs = first[dim].values.tolist(), second[dim].values.tolist()
     if not (shared := set(ours) & set(theirs)):
         hint = ' Name a test\'s nodes as it is read: nodes={101: "tip"}, or --nodes 101=tip.' * (dim == "node")
+        if dim == "node" and any("/" in label for label in (*ours, *theirs)):
+            hint = " An assembly's labels begin with their part: rename them with assign_coords(node=...)."
         raise ModelError(
             f"mac: the two sets of modes have no common {dim}. One has {quoted(ours)}, and the other "
             f"{quoted(theirs)}.{hint}"
@@ -153,6 +156,14 @@ def _labels(first: xr.Dataset, second: xr.Dataset, values: xr.DataArray) -> dict
         for modes in (first, second)
     )
     return {name: own for name, own in (theirs | ours).items() if own.equals(theirs.get(name, own))}
+
+
+def _report_unmatched(first: xr.Dataset, second: xr.Dataset, nodes: list[str]) -> None:
+    """Where neither set is a part of the other, and most of a test's nodes have no namesake."""
+    for own in (own for own in (first, second) if "measured" in own.coords):
+        unmatched = [node for node in own["node"].values if node not in nodes]
+        if len(unmatched) > len(nodes) < min(first.sizes["node"], second.sizes["node"]):
+            warn(f"mac: most of the test's nodes have no namesake, and are left out: {quoted(unmatched)}.")
 
 
 def _report_misplaced(first: xr.Dataset, second: xr.Dataset, nodes: list[str], length: float) -> None:

@@ -135,6 +135,7 @@ class ModelTables:
         traps.report_idle_springs(draft)
         load_traps.report_idle_sources(draft, *first[0])
         load_traps.report_large_shares(draft)
+        load_traps.report_large_loss_factors(draft)
         load_traps.report_swinging_floor_beams(draft, first[0][0])
         load_traps.report_split_equations(draft)
         load_traps.report_upward_vehicles(draft)

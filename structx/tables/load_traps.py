@@ -70,6 +70,14 @@ def report_large_shares(draft: Draft) -> None:
                 )
 
 
+def report_large_loss_factors(draft: Draft) -> None:
+    for table in (draft.tables[name] for name in ("materials", "springs")):
+        if len(table) and table.given("loss_factor").any():
+            sizes = draft.numbers(table, "loss_factor").reshape(-1, len(table))[0]
+            for row in np.flatnonzero(sizes > LARGEST_SHARE).tolist()[:1]:
+                warn(f'{table.place(row, "loss_factor")}: it is {sizes[row]:g}. Give a share, as in 0.12 or "12 %".')
+
+
 def report_swinging_floor_beams(draft: Draft, frame: Frame) -> None:
     """Divided beams that carry a floor's mass, in a diaphragm that holds only their ends."""
     e = frame.elements
@@ -91,9 +99,8 @@ def report_upward_vehicles(draft: Draft) -> None:
     """Other loads are negative downward."""
     if len(table := draft.tables["vehicles"]):
         cases, forces = table.labels("case"), draft.numbers(table, "force")
-        for case in dict.fromkeys(cases):
-            if (forces[..., cases == case] < 0).all():
-                warn(f'{table.place(int(np.argmax(cases == case)), "force")}: in the vehicle "{case}", {UPWARD}')
+        for row in np.flatnonzero((forces < 0).reshape(-1, len(table)).any(axis=0)).tolist()[:1]:
+            warn(f'{table.place(row, "force")}: in the vehicle "{cases[row]}", {UPWARD}')
 
 
 def report_split_equations(draft: Draft) -> None:

@@ -112,6 +112,10 @@ def _advice(given: Dimension, unit: Unit, units: Units) -> str:
         return f'{example} For the mass of a weight, add " / 1 g".'
     if wanted.times(per_acceleration) == given:
         return f'{example} For the weight of a mass, add " * 1 g".'
+    if given.angle > wanted.angle and given._replace(angle=wanted.angle) == wanted:
+        return (
+            f'{example} A frequency in Hz or rpm counts as an angular speed: leave out 2 pi, and write "f / (1 rad)".'
+        )
     if given.times(Dimension(length=1)) == wanted and wanted.force and wanted.length < 0:
         return f"{example} Multiply it by the width that it acts on."
     return example

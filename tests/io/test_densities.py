@@ -24,6 +24,8 @@ def read(tmp_path, text, **options):
         ("freq,psd\nHz,g^2/Hz\n", G),
         ("# Units: g2/Hz\n", G),
         ("f_hz,psd_g2_per_hz\n", G),
+        ("Freq_Hz,PSD_g2_Hz\n", G),
+        ("f,psd_mm2_s4_hz\n", 1e-3),
         ("f / Hz,PSD ((m/s^2)^2/Hz)\n", 1),
         ("f,PSD [m²/s³]\n", 1),
         ("f,PSD ((mm/s²)²/Hz)\n", 1e-3),
@@ -53,6 +55,8 @@ def test_a_density_in_g_shakes_a_model_alike_in_any_units(tmp_path):
     found = [sx.random_response(own, read(tmp_path, ROWS, units=own, in_g=True)) for own in (model, in_mm, in_g)]
     close(found[1].displacement_rms, 1000 * found[0].displacement_rms, 1e-6)
     close(found[2].displacement_rms, found[0].displacement_rms, 1e-6)
+    with pytest.warns(sx.StructxWarning, match="it is of a force"):
+        sx.random_response(model, read(tmp_path, "f,PSD (N^2/Hz)\n" + ROWS))
     with pytest.warns(sx.StructxWarning, match="no ground row"):
         sx.random_response(oscillator(damping=1), read(tmp_path, ROWS, in_g=True))
 
@@ -65,6 +69,7 @@ def test_a_density_in_g_shakes_a_model_alike_in_any_units(tmp_path):
         ("f,ASD (g/√Hz)\n" + ROWS, "no square per Hz"),
         ("f,PSD (g^2/(rad/s))\n" + ROWS, "no square per Hz"),
         ("f,acceleration (g)\n" + ROWS, "not per Hz"),
+        ("f,level g\n" + ROWS, "may be in g"),
         ("omega (rad/s),PSD\n" + ROWS, "not in Hz"),
         ("time (s),a\n" + ROWS, "no density over frequency"),
         ("0.01\n0.04\n", "one column"),

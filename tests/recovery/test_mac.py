@@ -87,3 +87,11 @@ def test_bad_input():
             sx.mac(one, other)
     with pytest.warns(sx.StructxWarning, match="single dof"):
         sx.mac(one, one.sel(node="a"))
+
+
+def test_a_test_whose_nodes_are_mostly_unmatched_is_remarked():
+    model = shapes([[1, 2, 3]], nodes="abc")
+    test = shapes([[1, 2, 3, 4, 5]], nodes="abxyz")
+    test = test.assign_coords(measured=(("node", "dof"), np.ones((5, 1), bool)))
+    with pytest.warns(sx.StructxWarning, match='no namesake, and are left out: "x", "y" and "z"'):
+        sx.mac(model, test)

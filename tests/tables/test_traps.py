@@ -4,7 +4,7 @@ import pytest
 
 import structx as sx
 from structx.io.models import example_text, from_text
-from tests.helpers import IN_MM, SECTION, beam, close, frame, member
+from tests.helpers import IN_MM, SECTION, beam, close, frame, member, oscillator
 
 
 def material(units, **row):
@@ -180,3 +180,12 @@ def test_floor_beams_that_swing_between_a_diaphragms_nodes():
 def test_an_error_points_the_right_way(tables, message):
     with pytest.raises(sx.ModelError, match=message):
         beam(**tables)
+
+
+def test_a_loss_factor_in_per_cent_and_a_frequency_times_two_pi():
+    with pytest.warns(sx.StructxWarning, match="springs row 1, column loss_factor: it is 12"):
+        oscillator(loss_factor=12)
+    with pytest.raises(sx.ModelError, match="leave out 2 pi"):
+        oscillator(stiffness="10 kg * (2 * pi * 2 Hz)**2")
+    tuned = oscillator(10, "10 kg * (2 Hz / (1 rad))**2")
+    assert sx.modal(tuned).natural_frequency.item() == pytest.approx(2)
