@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from structx.arrays import RealArray, label_array
-from structx.boundary.argument_types import AxlePairs, MassModel, NodeNames
+from structx.boundary.argument_types import AxlePairs, MassModel, NodeNames, Paths
 from structx.boundary.arguments import modal_options, node_positions, reals
 from structx.boundary.crossings import SPEED, crossing_positions, kept_vehicle
 from structx.boundary.labels import as_label
@@ -34,7 +34,7 @@ from structx.mechanics.travelling_loads import Pulse
 from structx.schema.loads import CROSSING_SPEED, POSITION
 from structx.schema.results import RESULTS
 from structx.schema.units import Units
-from structx.tables.axles import axle_numbers, path_text
+from structx.tables.axles import axle_numbers, shared_paths
 
 WALKING = (0.4, 0.1, 0.1)
 """The harmonics of a walker's force, as shares of the weight."""
@@ -44,7 +44,7 @@ _TRIP = "\0trip"  # and a dimension that no sweep has
 
 def crossing(
     model: xr.Dataset,
-    path: str | Sequence[str],
+    path: Paths,
     axles: AxlePairs,
     speed: ArrayLike,
     positions: ArrayLike | None = None,
@@ -66,8 +66,9 @@ def crossing(
     ----------
     model : Dataset
         A model with mass. Its own loads and vehicles do not act. An assembly is refused.
-    path : str or list of str
-        Members end to end, in the order of travel, by their names, groups or patterns.
+    path : str, list of str or dict
+        Members end to end, in the order of travel, by their names, groups or patterns. For girders side by side, a
+        dict gives each path its share of the forces.
     axles : list of pairs
         Each axle's distance behind the first, and its downward force. Either may carry a unit, or be a DataArray.
     speed : float or array_like
@@ -121,14 +122,14 @@ def crossing(
     for name in taken & {POSITION, *[SPEED] * speeds.ndim, *["pace"] * np.iterable(pace)}:
         raise ModelError(f'This crossing runs along "{name}", as the model does. Rename the swept parameter.')
 
-    text = path_text(problem, path)
-    loaded = at_positions(with_axles(model, _AXLES, text, behind, force), np.zeros(1)).isel({POSITION: 0}, drop=True)
+    paths = shared_paths(problem, path)
+    loaded = at_positions(with_axles(model, _AXLES, paths, behind, force), np.zeros(1)).isel({POSITION: 0}, drop=True)
     where = crossing_positions(loaded, trips, mass, preload) if positions is None else given_positions(positions)
     if where.min() < 0:
         raise ModelError(f"positions: a crossing starts at 0, so none can be {where.min():g}.")
     result = _solved(loaded, trips, where, options, nodes, mass, preload)
     result = _with_trips(result, trips, speeds.ndim > 0, np.iterable(pace))
-    result.attrs |= kept_vehicle(text, behind, force, trips[0].pulse, problem.units)
+    result.attrs |= kept_vehicle(problem, paths, behind, force, trips[0].pulse, options)
     result.attrs |= as_attribute([*messages, result.attrs.get(WARNINGS, "")])
     return result
 
@@ -152,10 +153,10 @@ def _solved(
         frame = variants.system.frame
         if own_damping:
             refuse_loss_factors(frame, problem.labels["element"], "a damping_ratio")
-        ((axles, _),) = read_axles(problem.reader, variants.block, frame)
-        if max(len(axles.behind), len(axles.force)) > 1:
+        on_paths = [axles for axles, _ in read_axles(problem.reader, variants.block, frame)]
+        if max(len(own) for axles in on_paths for own in (axles.behind, axles.force)) > 1:
             raise Unstackable
-        found = cross(variants.system, axles, trips, positions, options, frame.dof_numbers(chosen))
+        found = cross(variants.system, on_paths, trips, positions, options, frame.dof_numbers(chosen))
         shape = (1, len(trips), len(positions), len(chosen), frame.dofs_per_node)
         return {name: own[None] if name == "spring_force" else own.reshape(shape) for name, own in found.items()}
 

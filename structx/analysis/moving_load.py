@@ -2,14 +2,13 @@
 
 from __future__ import annotations  # so that help() shows the names of the types
 
-from collections.abc import Sequence
 from typing import TypeVar, cast
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from structx.boundary.argument_types import AxlePairs
+from structx.boundary.argument_types import AxlePairs, Paths
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import as_label
 from structx.boundary.problem import Problem
@@ -18,14 +17,14 @@ from structx.boundary.vehicles import given_positions, placed, vehicle_cases, wi
 from structx.errors import ModelError
 from structx.schema.loads import DEFAULT_CASE, POSITION, VEHICLE_POSITION
 from structx.schema.registry import LOAD_VARIABLES, VARIABLES, holds
-from structx.tables.axles import axle_numbers, path_text
+from structx.tables.axles import axle_numbers, shared_paths
 
 Model = TypeVar("Model", bound=ModelOrAssembly)
 
 
 def moving_load(
     model: Model,
-    path: str | Sequence[str],
+    path: Paths,
     axles: AxlePairs = ((0, 1),),
     positions: ArrayLike | None = None,
     case: str = "vehicle",
@@ -39,9 +38,9 @@ def moving_load(
     ----------
     model : Dataset or DataTree
         A model, or an assembly of parts. Vehicles that it has already share the positions.
-    path : str or list of str
+    path : str, list of str or dict
         Members end to end, in the order of travel, by their names, groups or patterns. A path of one member runs from
-        its start.
+        its start. For girders side by side, a dict gives each path its share, as in {"left *": 0.5, "right *": 0.5}.
     axles : list of pairs, default ((0, 1),)
         Each axle's distance behind the first, and its downward force. Either may carry a unit, or be a DataArray.
     positions : array_like, optional
@@ -70,9 +69,9 @@ def moving_load(
     )
     if POSITION in taken:
         raise ModelError(f'moving_load sweeps along "{POSITION}", as the model does. Rename the swept parameter.')
-    text = path_text(problem, path)
+    paths = shared_paths(problem, path)
 
-    loaded = placed(_with_vehicle(model, name, text, behind, force), np.zeros(1))
+    loaded = placed(_with_vehicle(model, name, paths, behind, force), np.zeros(1))
     needed = default_positions(Problem(loaded).reader)  # which checks the path in every variant
     loaded = placed(loaded, needed if positions is None else given_positions(positions))
     loaded.encoding = dict(model.encoding)
@@ -80,14 +79,14 @@ def moving_load(
 
 
 def _with_vehicle(
-    model: ModelOrAssembly, case: str, path: str, behind: xr.DataArray, force: xr.DataArray
+    model: ModelOrAssembly, case: str, paths: dict[str, float], behind: xr.DataArray, force: xr.DataArray
 ) -> ModelOrAssembly:
     if isinstance(model, xr.DataTree):  # its first part keeps it
         parts = {name: part.to_dataset() for name, part in model.children.items()}
         first = next(iter(parts))
-        parts[first] = with_axles(parts[first], case, path, behind, force)
+        parts[first] = with_axles(parts[first], case, paths, behind, force)
         return xr.DataTree.from_dict({"/": xr.Dataset(attrs=model.attrs), **parts})
-    loaded = with_axles(model, case, path, behind, force)
+    loaded = with_axles(model, case, paths, behind, force)
     is_only_case = _has_no_loads(model) and case != DEFAULT_CASE
     return loaded.drop_sel(load_case=DEFAULT_CASE, case=DEFAULT_CASE) if is_only_case else loaded
 

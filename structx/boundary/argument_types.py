@@ -16,6 +16,8 @@ Number: TypeAlias = float | xr.DataArray
 """A DataArray sweeps it."""
 AxlePairs: TypeAlias = Sequence[Sequence[Number | str]] | RealArray
 """For each axle, its distance behind the first and its downward force. Either may carry a unit."""
+Paths: TypeAlias = str | Sequence[str] | Mapping[str, float] | Mapping[tuple[str, ...], float]
+"""Members end to end; or several such paths side by side, each with its share of the forces."""
 TestNodes: TypeAlias = Mapping[int, str | int] | Mapping[str, str | int]
 """The model's name for each node of a test."""
 ParameterValue: TypeAlias = float | str | Sequence[float] | RealArray | xr.DataArray | Mapping[str, object]

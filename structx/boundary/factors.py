@@ -19,6 +19,7 @@ SAME = 1e-9  # the relative difference up to which two frequencies are one
 class HarmonicFactors:
     def __init__(self, problem: Problem, factors: object, frequencies: RealArray) -> None:
         self._problem, given = problem, _checked(factors)
+        self._source = {key: text for key, text in given.attrs.items() if key == "source"}
         known = problem.labels["load_case"]
         listed: IndexArray = np.arange(len(known))
         if "load_case" in given.dims:
@@ -45,7 +46,7 @@ class HarmonicFactors:
             raise ModelError('This result has a variable "factors", as the sweep has. Rename the swept parameter.')
         whole = xr.DataArray(self._factors, {"load_case": self._problem.labels["load_case"]}, _DIMS)
         own = whole.isel({dim: 0 for dim in _DIMS if dim not in self._dims}, drop=True)
-        return result.assign(factors=own.assign_attrs(self._problem.units.attrs(RESULTS["factors"])))
+        return result.assign(factors=own.assign_attrs(self._problem.units.attrs(RESULTS["factors"]) | self._source))
 
 
 def _checked(factors: object) -> xr.DataArray:

@@ -1,6 +1,6 @@
 """A model's vehicles as Dataset variables: putting them on, and taking them off."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -39,17 +39,25 @@ def cases_with_vehicles(source: object) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def vehicle_of(data: xr.Dataset, case: str) -> tuple[list[str], list[list[Any]]]:
-    """The path and the axles of one of a model's vehicles, as `crossing` takes them."""
+def vehicle_of(data: xr.Dataset, case: str) -> tuple[dict[tuple[str, ...], float], list[list[Any]]]:
+    """The paths and the axles of one of a model's vehicles, as `crossing` takes them."""
     if case not in vehicle_cases(data):
         raise ModelError(f'The model has no vehicle "{case}".{suggest(case, vehicle_cases(data))}')
     rows = data[["axle_behind", "axle_force"]].isel({AXLE: data["axle_case"].values == case})
-    paths = set(strings(rows["axle_path"].values))
-    if len(paths) > 1:
-        raise ModelError(f'The vehicle "{case}" has several paths, and a crossing takes one.')
-    rows = rows.reset_coords(drop=True)
-    axles = [[own[{AXLE: row}].drop_vars(AXLE) for own in rows.values()] for row in range(rows.sizes[AXLE])]
-    return paths.pop().split(APART), [[own if own.ndim else own.item() for own in pair] for pair in axles]
+    paths, rows = strings(rows["axle_path"].values), rows.reset_coords(drop=True).drop_vars(AXLE, errors="ignore")
+    each = {path: rows.isel({AXLE: paths == path}) for path in dict.fromkeys(paths)}
+    first, whole = next(iter(each.values())), rows["axle_force"].sum().item()
+    shares = {path: own["axle_force"].sum().item() / whole if whole else 1.0 for path, own in each.items()}
+    forces = first["axle_force"] / next(iter(shares.values()))
+    for own, share in zip(each.values(), shares.values(), strict=True):
+        if not (own["axle_behind"].equals(first["axle_behind"]) and np.allclose(own["axle_force"], share * forces)):
+            raise ModelError(
+                f'The vehicle "{case}" has other axles on one path than on another. Let each path\'s axles cross by '
+                "themselves, at the same positions, and add the results."
+            )
+    axles = [[own[{AXLE: row}] for own in (first["axle_behind"], forces)] for row in range(first.sizes[AXLE])]
+    numbers = [[own if own.ndim else own.item() for own in pair] for pair in axles]
+    return {tuple(path.split(APART)): share for path, share in shares.items()}, numbers
 
 
 def is_travelled(data: xr.Dataset | xr.DataArray) -> bool:
@@ -167,8 +175,16 @@ def with_vehicles_of(model: xr.Dataset, parts: dict[str, xr.Dataset]) -> dict[st
     return parts | {first: parts[first].merge(model[names], join="exact", compat="override")}
 
 
-def with_axles(data: xr.Dataset, case: str, path: str, behind: xr.DataArray, force: xr.DataArray) -> xr.Dataset:
-    """With further axles, whose numbers run along `AXLE`. A new load case is added, without other loads."""
+def with_axles(
+    data: xr.Dataset, case: str, paths: Mapping[str, float], behind: xr.DataArray, force: xr.DataArray
+) -> xr.Dataset:
+    """With further axles, whose numbers run along `AXLE`, and of which each path takes its share."""
+    for path, share in paths.items():
+        data = _on_one_path(data, case, path, behind, share * force)
+    return data
+
+
+def _on_one_path(data: xr.Dataset, case: str, path: str, behind: xr.DataArray, force: xr.DataArray) -> xr.Dataset:
     count, units = behind.sizes[AXLE], Units.of(data)
     texts = {"axle_case": case, "axle_path": path}
     new = {name: xr.DataArray(label_array([text] * count), dims=AXLE) for name, text in texts.items()}

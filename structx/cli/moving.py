@@ -15,7 +15,7 @@ from structx.boundary.vehicles import cases_with_vehicles, given_positions, plac
 from structx.cli.job import PRELOAD, Job, job_command, values_in
 from structx.cli.options import CASES, NODES
 from structx.cli.statics import chosen_cases, print_envelope, print_moving
-from structx.errors import ModelError, quoted
+from structx.errors import ModelError, quoted, warn
 from structx.io.moving_summary import (
     STEP_LENGTH,
     crossing_in_words,
@@ -29,7 +29,14 @@ from structx.plot.influence import influence
 from structx.recovery.envelope import whole_envelope
 from structx.schema.results import SECTION_FORCES
 
-_PATH = click.option("--path", metavar="MEMBERS", help="In the order of travel, as in 'AB,BC' or 'deck *'.")
+LARGE = 100e6  # bytes of a file, that are worth a remark
+_PATH = click.option(
+    "--path",
+    multiple=True,
+    metavar="MEMBERS",
+    callback=lambda _context, _option, given: {path: given.count(path) / len(given) for path in given} or None,
+    help="In the order of travel, as in 'AB,BC' or 'deck *'. Several share each axle's force equally.",
+)
 _AXLES = click.option(
     "--axle",
     "axles",
@@ -64,7 +71,7 @@ def _axles(given: tuple[str, ...]) -> list[list[str]]:
 @CASES
 def moving_load(
     job: Job,
-    path: str | None,
+    path: dict[str, float] | None,
     axles: tuple[str, ...],
     positions: str | None,
     lines: tuple[str, ...],
@@ -86,13 +93,13 @@ def moving_load(
         ["vehicle"] if path else [own for own in cases_with_vehicles(job.solved) if own in chosen_cases(job.solved, ())]
     )
     chosen = chosen_cases(job.solved, cases) if cases else moving
-    if not set(chosen) & set(cases_with_vehicles(job.solved)):
+    if not (moving := [case for case in chosen if case in cases_with_vehicles(job.solved)]):
         raise ModelError(f"--case: no vehicle acts in {quoted(chosen)}.")
     result = sx.static(job.with_cases(chosen), job.mass).sel(case=chosen)
     if lines:
         _print_lines(job, result, lines)
     else:
-        print_moving(job.report, job.solved, result, each_case=False)
+        print_moving(job.report, job.solved, result.sel(case=moving), each_case=False)
         print_envelope(job.report, job.solved, whole_envelope(job.solved, result), len(chosen))
     job.finish(result)
 
@@ -135,7 +142,7 @@ def _print_lines(job: Job, result: xr.Dataset, given: tuple[str, ...]) -> None:
 def crossing(
     job: Job,
     vehicle: str | None,
-    path: str | None,
+    path: dict[str, float] | None,
     axles: tuple[str, ...],
     speed: str | None,
     pace: str | None,
@@ -150,7 +157,7 @@ def crossing(
         raise ModelError("crossing takes a model, not an assembly.")
     if (vehicle is None) != bool(path and axles) or (vehicle and axles):
         raise ModelError("Give either a --vehicle of the model, or a --path with each --axle.")
-    own_path, pairs = ([], _axles(axles)) if vehicle is None else vehicle_of(job.solved, vehicle)
+    own_path, pairs = ({}, _axles(axles)) if vehicle is None else vehicle_of(job.solved, vehicle)
     length = Problem(job.solved).units.length
     speeds, paces = _speeds_and_paces(speed, pace, step_length, length)
     options |= {"pace": paces, "harmonics": harmonics and values_in(harmonics, "--harmonics", "1")}
@@ -163,12 +170,16 @@ def crossing(
         job.report.columns("Vertical acceleration", {"peak": peaks.drop_vars("dof")})
     for heading, rows in crossing_tables(result, job.report.formatter).items():
         job.report.table(heading, rows)
+    if job.output is not None and result.nbytes > LARGE:
+        job.report.note(f"The result takes {result.nbytes / 1e6:,.0f} MB. For less, name some nodes with --node.")
     return result
 
 
 def _speeds_and_paces(speed: str | None, pace: str | None, step_length: str | None, length: str) -> tuple[Any, Any]:
     """Each is one number, or several."""
     paces = None if pace is None else np.squeeze(values_in(pace, "--pace", "Hz"))
+    if paces is not None and speed is None and paces.min() > 30:
+        warn(f"--pace: {pace} is in steps per second. If it is per minute, divide it by 60.")
     if speed is not None and step_length is None:
         speeds = np.squeeze(values_in(speed.replace("km/h", "kph"), "--speed", f"{length}/s"))
     elif paces is not None and speed is None:

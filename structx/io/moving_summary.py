@@ -1,13 +1,11 @@
 """Influence lines and crossings for people: for the plots, the command, the dashboard and the report."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from structx.boundary.crossings import KEPT, SPEED
+from structx.boundary.crossings import SPEED, kept_of, on_the_deck
 from structx.boundary.selection import APART
 from structx.errors import listing
 from structx.io.formatter import Formatter, as_text, of_springs, peaks_table
@@ -18,8 +16,8 @@ STEP_LENGTH = "0.75 m"  # of a walker, unless another is given
 
 
 def peak_accelerations(result: xr.Dataset, dof: str) -> xr.DataArray:
-    """Of a crossing: the largest magnitude over its positions and nodes."""
-    along = result["acceleration"].sel(dof=dof)
+    """Of a crossing: the largest magnitude over its positions, and over the nodes of members."""
+    along = on_the_deck(result)["acceleration"].sel(dof=dof)
     peaks = abs(along).max([dim for dim in (POSITION, "node") if dim in along.dims])
     return peaks.assign_attrs(along.attrs | {"long_name": "peak acceleration"})
 
@@ -30,7 +28,8 @@ def vertical_dof(result: xr.Dataset) -> str:
 
 def crossing_tables(result: xr.Dataset, formatter: Formatter) -> dict[str, pd.DataFrame]:
     """By heading: for each dof, the peak with its node and the vehicle's position, and the speed that gives it."""
-    arrays = {f"Peak {name}s": result[name] for name in ("acceleration", "displacement", "reaction")}
+    arrays = {f"Peak {name}s": on_the_deck(result)[name] for name in ("acceleration", "displacement")}
+    arrays["Peak reactions"] = result["reaction"]
     arrays |= {"Peak spring forces": of_springs(result)} if "spring_force" in result else {}
     if SPEED in result.dims:
         peaks = {
@@ -47,7 +46,7 @@ def speeds_of(result: xr.Dataset) -> xr.DataArray:
 
 
 def crossing_in_words(result: xr.Dataset) -> str:
-    kept = json.loads(result.attrs[KEPT])
+    kept = kept_of(result)
     length, force = kept["units"]
 
     def listed(values: ArrayLike) -> str:
@@ -59,7 +58,11 @@ def crossing_in_words(result: xr.Dataset) -> str:
 
     what = f"{listed(kept['force']['data'])} {force}"
     what += f", at {listed(kept['behind']['data'])} {length} behind the first" * (np.size(kept["behind"]["data"]) > 1)
-    speeds, path = speeds_of(result), listing(kept["path"].split(APART), 12)
+    shared = (
+        listing(own.split(APART), 8) + f" ({share:g} of each force)" * (share != 1)
+        for own, share in kept["paths"].items()
+    )
+    speeds, path = speeds_of(result), "; ".join(shared)
     words = f"Forces: {what}. Path: {path}. Speed: {span(speeds.values)} {unit_of(speeds)}."
     if not kept["pace"]:
         return words

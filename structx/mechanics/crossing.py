@@ -8,6 +8,7 @@ import numpy as np
 from structx._limits import require_memory
 from structx._progress import progress
 from structx.arrays import IndexArray, RealArray
+from structx.errors import warn
 from structx.linalg.eigen import deflated
 from structx.linalg.first_order import POWERS, first_order, march
 from structx.linalg.massless import Massless
@@ -33,19 +34,26 @@ class Trip:
 
 
 def cross(
-    system: System, axles: Axles, trips: Sequence[Trip], positions: RealArray, options: ModalOptions, rows: IndexArray
+    system: System,
+    paths: Sequence[Axles],
+    trips: Sequence[Trip],
+    positions: RealArray,
+    options: ModalOptions,
+    rows: IndexArray,
 ) -> dict[str, RealArray]:
     """By variable: (trip, position, row) on some `rows` of the structure's dofs, or along the springs.
 
     Without a count of modes, it is doubled until the answer stands still. The rest then add their static response.
     """
     system.frame.require_single()
-    loads, subspace = TravellingLoads(system, axles), modal_subspace(system)
+    loads, subspace = TravellingLoads(system, paths), modal_subspace(system)
     refuse_driven_mechanisms(subspace, loads)
     subspace.report_massless()
     report_undetermined(system)
     if options.ratios is None:
         report_undamped_masses(system)
+        if trips[0].pulse.pace and not system.pencil.has("damping"):
+            warn("The model has no damping, on which a walker's resonance depends. Give it some, or a damping_ratio.")
 
     size, on_massless = subspace.pencil.size, _on_massless(subspace, loads)
     is_chosen, count = options.count is None, options.count or (size if size <= ALL_MODES_UP_TO else FIRST_TRY)
@@ -53,7 +61,7 @@ def cross(
     while True:
         modes = Truncation(subspace, count, options.ratios, on_massless, whole_sets=is_chosen)
         is_short = is_chosen and bool(np.isfinite(modes.omitted))
-        trusted = min(mesh_limit(system, axles.path), np.pi * modes.omitted if is_short else np.inf)
+        trusted = min(*(mesh_limit(system, own.path) for own in paths), np.pi * modes.omitted if is_short else np.inf)
         solver = _Solver(modes, loads, corrected=is_short, damped=options.ratios is None)
         found, doubts = solver.solve(trips, positions, rows, trusted)
         if is_short and before is not None:
@@ -64,11 +72,11 @@ def cross(
         before, count = found, 2 * count if 4 * count < size or size > MOST_MODES else size
 
 
-def leading_frequency(system: System, axles: Axles) -> float:
+def leading_frequency(system: System, paths: Sequence[Axles]) -> float:
     """In Hz: that of the mode, among the lowest, which a force on the path deflects most."""
     subspace = modal_subspace(system)
     (eigenvalues,), shapes = subspace.modes(min(subspace.pencil.size, FIRST_TRY))
-    cubics = TravellingLoads(system, axles).cubics.T @ subspace.expand(shapes)[0]
+    cubics = TravellingLoads(system, paths).cubics.T @ subspace.expand(shapes)[0]
     along = np.vander(np.linspace(0, 1, 5), POWERS, increasing=True) @ cubics.reshape(-1, POWERS, len(eigenvalues))
     flexibility = (along**2).max(axis=(0, 1)) / np.where(eigenvalues > 0, eigenvalues, np.inf)
     return float(np.sqrt(eigenvalues[flexibility.argmax()]) / (2 * np.pi))

@@ -32,7 +32,7 @@ def screened_extremes(forces: MemberForces, only_worst: bool) -> dict[str, RealA
     found, bends = _at_ends(forces), _greatest_bends(forces, loading)
     searched = bends.any(axis=(1, 3))
     if only_worst:
-        searched &= _may_govern(forces, loading, found, bends)
+        searched = searched & _may_govern(forces, loading, found, bends)
     variant, element = np.nonzero(np.broadcast_to(searched | e.tapered, found["max"].shape[::2]))
     size = max(1, PAIRS // found["max"].shape[1])
     for own in (slice(start, start + size) for start in range(0, len(variant), size)):

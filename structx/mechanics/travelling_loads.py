@@ -1,5 +1,6 @@
 """The nodal loads of axles as they travel. Along each element they are a cubic, as its shape functions are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb
 
@@ -37,8 +38,36 @@ class Pulse:
 
 
 class TravellingLoads:
-    """For one variant. The path is cut into pieces: its elements, or parts of them."""
+    """For one variant, on paths side by side. Each is cut into pieces: its elements, or parts of them."""
 
+    def __init__(self, system: System, paths: Sequence[Axles]) -> None:
+        self._paths = [_OnOnePath(system, axles) for axles in paths]
+        self.largest_force = sum(own.largest_force for own in self._paths)
+        self.cubics = sp.hstack([own.cubics for own in self._paths], format="csr")
+        """(dof of the structure, piece x power): the loads of a unit force, in the share of its piece."""
+
+    def kinks(self) -> RealArray:
+        """The positions at which an axle passes from one piece to the next."""
+        return np.unique(np.concatenate([own.kinks() for own in self._paths]))
+
+    def over(self, positions: RealArray) -> SparseArray:
+        """(step x power, piece x power): what gives the loads of each step as a cubic in the share of that step.
+
+        No kink may lie between two of the positions.
+        """
+        steps = np.diff(positions)
+        return self._expanded(positions[:-1], positions[:-1] + steps / 2, steps, 0.0)
+
+    def at(self, positions: RealArray) -> list[SparseArray]:
+        """(position, piece x power): what gives the loads there, and their first two derivatives by the position."""
+        taylor = self._expanded(positions, positions, np.ones(len(positions)), SNAP)
+        return [factor * taylor[order::POWERS] for order, factor in enumerate((1, 1, 2))]
+
+    def _expanded(self, start: RealArray, inside: RealArray, reach: RealArray, snap: float) -> SparseArray:
+        return sp.hstack([own.expanded(start, inside, reach, snap) for own in self._paths], format="csr")
+
+
+class _OnOnePath:
     def __init__(self, system: System, axles: Axles) -> None:
         path, e = axles.path, system.frame.elements
         self._behind, self._force = axles.behind[0], axles.force[0]
@@ -54,29 +83,17 @@ class TravellingLoads:
         rows = np.broadcast_to(system.elements.dof_numbers[path.element, None, None], cubics.shape)
         columns = np.arange(cubics.size) // cubics.shape[-1]
         self.cubics = sp.csr_array((cubics.ravel(), (rows.ravel(), columns)), (system.frame.size, columns[-1] + 1))
-        """(dof of the structure, piece x power): the loads of a unit force, in the share of its piece."""
         self.cubics.eliminate_zeros()
 
     def kinks(self) -> RealArray:
-        """The positions at which an axle passes from one piece to the next."""
         return np.unique(self._edges[:, None] + self._behind)
 
-    def over(self, positions: RealArray) -> SparseArray:
-        """(step x power, piece x power): what gives the loads of each step as a cubic in the share of that step.
+    def expanded(self, start: RealArray, inside: RealArray, reach: RealArray, snap: float) -> SparseArray:
+        """The binomial expansion of `(a + b s)^p`, for the position `start + reach s` on the piece of `inside`.
 
-        No kink may lie between two of the positions.
+        An axle within the share `snap` of the path's length from an edge counts as on it.
         """
-        steps = np.diff(positions)
-        return self._expanded(positions[:-1], positions[:-1] + steps / 2, steps, 0.0)
-
-    def at(self, positions: RealArray) -> list[SparseArray]:
-        """(position, piece x power): what gives the loads there, and their first two derivatives by the position."""
-        snap = SNAP * self._edges[-1]
-        taylor = self._expanded(positions, positions, np.ones(len(positions)), snap)
-        return [factor * taylor[order::POWERS] for order, factor in enumerate((1, 1, 2))]
-
-    def _expanded(self, start: RealArray, inside: RealArray, reach: RealArray, snap: float) -> SparseArray:
-        """The binomial expansion of `(a + b s)^p`, for the position `start + reach s` on the piece of `inside`."""
+        snap *= self._edges[-1]
         distance = inside[:, None] - self._behind
         step, axle = np.nonzero((distance >= -snap) & (distance <= self._edges[-1] + snap))
         piece = np.searchsorted(self._edges[1:-1], distance[step, axle] + snap)

@@ -59,6 +59,6 @@ def state_title(state: xr.Dataset | xr.DataArray) -> str:
     title = ", ".join(words) or "state"
     return (
         title[0].upper() + title[1:]
-        if title.startswith(("case", "mode", "node", "spring", "state", "output"))
+        if title.startswith(("case", "mode", "node", "spring", "state", "output", "position"))
         else title
     )

@@ -197,6 +197,13 @@ def bode(
     magnitude = {name: against(values, "frequency", abs) for name, values in curves.items()}
     phase = {name: against(values, "frequency", degrees) for name, values in curves.items()}
     phase |= dict.fromkeys(without_phase)
+    # Noise around 180 degrees would fill the chart. So the other curves take the turn that is nearest to the first.
+    leading = next(iter(phase.values()))
+    for name, own in list(phase.items())[1:]:
+        if own is not None and leading is not None:
+            beside = np.nan_to_num(np.interp(own[0], *leading))
+            is_wrapped = abs(own[1] - beside) > 315
+            phase[name] = own[0], own[1] - 360 * np.sign(own[1] - beside) * is_wrapped
     title += "" if first.values.any() else ": 0 at every frequency"
     return (
         chart(magnitude, ("frequency (Hz)", quantity(first)), title=title, log=(logx, True), height=height, **common),

@@ -48,7 +48,7 @@ def mac(result: xr.Dataset, names: tuple[str, str] = ("a", "b")) -> hv.core.Dime
     return browsable(spare_dims(values, *_SIDES), lambda choice: _grid(values.isel(choice), names))
 
 
-def _mode_names(values: xr.DataArray, dim: str) -> list[str]:
+def mode_names(values: xr.DataArray, dim: str) -> list[str]:
     """Such as "2: 14.3 Hz"."""
     if _SIDES[dim] not in values.coords:
         return [str(mode) for mode in values[dim].values]
@@ -58,7 +58,7 @@ def _mode_names(values: xr.DataArray, dim: str) -> list[str]:
 
 def _grid(values: xr.DataArray, names: tuple[str, str]) -> Any:
     values = values.transpose(*_SIDES)
-    modes = [[plain(name) for name in _mode_names(values, dim)] for dim in _SIDES]
+    modes = [[plain(name) for name in mode_names(values, dim)] for dim in _SIDES]
     x, y = np.indices(values.shape).reshape(2, -1)
     cells = {"left": x - 0.5, "bottom": y - 0.5, "right": x + 0.5, "top": y + 0.5, "mac": values.values.ravel()}
     cells |= {"first": np.array(modes[0])[x], "second": np.array(modes[1])[y]}

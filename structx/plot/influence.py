@@ -5,9 +5,9 @@ import xarray as xr
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.vehicles import is_travelled
 from structx.errors import ModelError, suggest
+from structx.io.section_force import section_force
 from structx.io.tabular import denoised
 from structx.plot.curves_of import at_one_place
-from structx.recovery.section_force import section_force
 from structx.schema.loads import POSITION
 from structx.schema.results import SECTION_FORCES
 

@@ -3,13 +3,14 @@
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 import xarray as xr
 
-from structx.boundary.crossings import SPEED, is_crossing
+from structx.boundary.crossings import SPEED, is_crossing, on_the_deck
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import as_label
 from structx.boundary.vehicles import cases_with_vehicles
-from structx.errors import ModelError, suggest
+from structx.errors import ModelError, listing, suggest
 from structx.io.formatter import Formatter, UnitSystem
 from structx.io.moving_summary import peak_accelerations, vertical_dof
 from structx.io.tabular import titled, unit_of
@@ -81,7 +82,7 @@ def peak_acceleration(
     Parameters
     ----------
     result : Dataset
-        The result of `crossing` at several speeds. The peak is over all of its nodes, so select those that matter.
+        The result of `crossing` at several speeds. The peak is over those of its nodes that lie on members.
     dof : str, optional
         By default the vertical one.
     units : {"SI", "US", "model"}, optional
@@ -103,12 +104,13 @@ def peak_acceleration(
     if dof is not None and dof not in (known := result["dof"].values.tolist()):
         raise ModelError(f'The result has no dof "{dof}".{suggest(dof, known)}')
     peaks = peak_accelerations(result, dof or vertical_dof(result))
-    formatter = Formatter.of(Units.of(result), units)
+    formatter, labels = Formatter.of(Units.of(result), units), np.ravel(on_the_deck(result)["node"])
+    nodes = f"Highest of {len(labels)} nodes" if len(labels) > 3 else f"At {listing(labels)}"
 
     def draw(choice: Choice) -> Any:
         curve = formatter.scaled(peaks.isel(choice))
-        state = state_title(curve.drop_vars("dof"))
-        return peak_chart({"model": curve}, "Over all nodes" if state == "State" else state, height=320)
+        state = state_title(curve.drop_vars(["node", "dof"], errors="ignore"))
+        return peak_chart({"model": curve}, nodes if state == "State" else f"{nodes}; {state}", height=320)
 
     return browsable(spare_dims(peaks, SPEED), draw)
 

@@ -1,11 +1,12 @@
 """A vehicle that is given as arguments, read as its rows of the table would be."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from structx.boundary.arguments import reals
 from structx.boundary.labels import as_label
 from structx.boundary.problem import Problem
 from structx.boundary.selection import APART, Selection, groups_of
@@ -17,7 +18,7 @@ from structx.tables.number_columns import numbers
 from structx.tables.scope import Scope
 from structx.tables.table import Table
 
-UPWARD = "all forces are negative, so they act upward. An axle's force is positive downward."
+UPWARD = "a force is negative, so it would act upward. An axle's force is positive downward."
 
 
 class AxleNumbers(NamedTuple):
@@ -27,8 +28,18 @@ class AxleNumbers(NamedTuple):
     force: xr.DataArray
 
 
-def path_text(problem: Problem, path: object) -> str:
-    """The members of the argument `path`, one on each line."""
+def shared_paths(problem: Problem, path: object) -> dict[str, float]:
+    """The argument `path`: for each path, with a member on each line, its share of every axle's force."""
+    if not isinstance(path, Mapping):
+        return {_path_text(problem, path): 1.0}
+    shares = reals("path, shares", list(path.values()), negative=True)
+    found = {_path_text(problem, own): float(share) for own, share in zip(path, shares, strict=True)}
+    if len(found) < len(path):
+        raise ModelError("path: two of its paths are the same.")
+    return found
+
+
+def _path_text(problem: Problem, path: object) -> str:
     if isinstance(path, set | frozenset):
         raise ModelError("path: a set has no order. Give a list of members, in the order of travel.")
     texts = [as_label(text) for text in np.asarray(path, object).ravel()]
@@ -64,7 +75,7 @@ def axle_numbers(axles: Any, units: Units) -> AxleNumbers:
         xr.DataArray(own, {name: c for name, c in scope.sweep.coords.items() if set(c.dims) <= set(dims)}, dims)
         for dims, own in values
     )
-    if (force < 0).all():
+    if (force < 0).any():
         warn(f"axles: {UPWARD}")
     return AxleNumbers(behind, force)
 

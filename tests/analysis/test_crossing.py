@@ -4,6 +4,7 @@ import xarray as xr
 from scipy.integrate import solve_ivp
 
 import structx as sx
+from structx.boundary.vehicles import vehicle_of
 from structx.errors import collected_warnings
 from tests.helpers import IZ, RHO, A, E, beam, close, frame, member, random_tables, same
 from tests.real_frames import real_tables
@@ -206,3 +207,26 @@ def test_a_mechanism_is_refused_only_if_the_axles_drive_it():
 def test_bad_arguments_are_refused(given, message):
     with pytest.raises(sx.ModelError, match=message):
         sx.crossing(**{"model": span(2), "path": "AB", "axles": ONE, "speed": 10} | given)
+
+
+def test_paths_side_by_side_share_the_forces():
+    nodes = {"A": (0,), "B": (SPAN,), "C": (0, 1), "D": (4, 1)}
+    supports = [{"node": ["A", "C"], "fix": "pin"}, {"node": ["B", "D"], "fix": "uy"}]
+    elements = [member("A", "B", divisions=6), member("C", "D", divisions=5)]
+    tie = [{"start": "AB.3", "end": "CD.2", "dof": "uy", "stiffness": 2e5}]
+    model, shares = frame(nodes, elements, supports=supports, springs=tie), {"AB": 0.7, ("CD",): 0.3}
+    axles, options = (
+        [(0, FORCE), (1, 300)],
+        {"speed": 20, "positions": [0.5, 4.2, 6.6, 9], "damping_ratio": 0.05, "modes": 6},
+    )
+    found = sx.crossing(model, shares, axles, **options)
+    each = [share * sx.crossing(model, path, axles, **options) for path, share in shares.items()]
+    same(found.drop_vars("history"), (each[0] + each[1]).drop_vars("history"), 1e-7)
+    parked = sx.moving_load(model, shares, axles, [3.0])
+    close(sx.static(parked).reaction.sel(dof="uy").sum(), FORCE + 300)
+    same(sx.crossing(parked, *vehicle_of(parked, "vehicle"), **options), found)
+
+
+def test_a_walker_on_an_undamped_model_is_remarked():
+    with pytest.warns(sx.StructxWarning, match="no damping"):
+        sx.crossing(span(), "AB", ONE, 1.5, [3.0], 1, pace=2)

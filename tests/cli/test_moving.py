@@ -37,6 +37,11 @@ def test_a_further_vehicle_and_its_influence_lines():
     )
 
 
+def test_several_paths_share_each_axle():
+    line = "moving-load truss_bridge --path L2-L3 --path U2-U3 --axle 600 --positions 5 --line reaction=L0:uy"
+    assert "reaction=L0:uy N 300.0" in words(line)
+
+
 def test_a_walker_at_resonance_and_a_vehicle_at_speed():
     omega = (np.pi / 8) ** 2 * np.sqrt(E * IZ / (RHO * A))
     line = f"--pace {omega / 2 / np.pi} --step-length 0.2mm --harmonics 0.5 --positions 4:4.0002:41 --modes 1"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from structx.app import markup
@@ -59,7 +60,7 @@ class _Line:
             return cls(name, member, request.given_number("at", zero=True), Selected("member", member))
         if of_spring:
             return cls(name, request.choose("spring", live.labels("spring")), None, None)
-        sizes = abs(result["reaction" if name == "reaction" else "displacement"]).max(POSITION)
+        sizes = abs(result["reaction"]).max(POSITION) if name == "reaction" else _deck_motions(live, result)
         if name == "reaction" and request["node"] in sizes["node"] and not sizes.sel(node=request["node"]).any():
             request.values["node"] = None  # which has no support
         node, dof = request.place(sizes)
@@ -141,7 +142,7 @@ class MovingView(View):
         request.active |= dict.fromkeys(("quantity", "motion", "spring", "member", "at"), False)
         request.active |= {"node": True, "dof": True}
         motion = crossing.motion(live)
-        node, dof = request.place(abs(motion["displacement"]).max(POSITION))
+        node, dof = request.place(_deck_motions(live, motion))
 
         def peaks(own: LiveModel) -> xr.DataArray:
             return peak_accelerations(crossing.over_speeds(own, node), dof)
@@ -163,6 +164,12 @@ class MovingView(View):
         return request.shown(shape).deformed(
             traveller.load.strip("()").capitalize() if traveller.path else f"Case {traveller.load}", scale
         )
+
+
+def _deck_motions(live: LiveModel, result: xr.Dataset) -> xr.DataArray:
+    """(node, dof) peaks, with 0 off the members: a damper's mass moves most, but nobody stands on it."""
+    is_on_member = np.isin(np.arange(result.sizes["node"]), live.drawing.frame.elements.ends)
+    return abs(result["displacement"]).max(POSITION) * xr.DataArray(is_on_member, dims="node")
 
 
 def _shape(live: LiveModel, model: ModelOrAssembly, result: xr.Dataset) -> TravellingShape:

@@ -109,7 +109,9 @@ class Crossing:
         """A walker takes each pace, and those that meet a mode; a vehicle goes at up to twice its speed."""
         shares = np.linspace(0, 2, SPEEDS)[2:]
         if self.pace is not None:
-            paces = np.append(np.linspace(*PACES, SPEEDS), _resonances(live))
+            meeting = np.sort(_resonances(live))
+            between = ((meeting[1:] + meeting[:-1]) / 2)[np.diff(meeting) < 0.1]  # two close modes may peak there
+            paces = np.concatenate([np.linspace(*PACES, SPEEDS), meeting, between])
             shares = np.unique(np.append(paces, self.pace).round(6)) / self.pace
         return live.remember((self, node), lambda: self._solve(live, shares, node))
 
