@@ -25,7 +25,7 @@ from structx.cli.statics import chosen_cases, print_cases, print_envelope, print
 from structx.errors import ModelError, StructxError, collected_warnings, quoted
 from structx.io.files import replacing
 from structx.io.formatter import UnitSystem, of_springs
-from structx.io.modal_summary import mass_shares
+from structx.io.modal_summary import has_loss_factors, mass_shares
 from structx.io.models import example_names, example_text, parse_toml
 from structx.io.moving_summary import lowest_over_positions
 from structx.io.workbook import write_workbook
@@ -115,6 +115,8 @@ def modal(job: Job, modes: int, preload: str | None) -> xr.Dataset:
     for dof, share in mass_shares(result).items():
         columns[f"{'mass' if dof[0] == 'u' else 'about'} {dof[1]}"] = share.round(2)
     job.report.columns("Modes, with their effective share of the mass", columns | {"period": period})
+    if has_loss_factors(job.solved):
+        job.report.note("These damping ratios leave out the loss factors. structx damped-modal has them.")
     return result
 
 

@@ -14,7 +14,7 @@ from structx.boundary.problem import Problem
 from structx.cli.job import COLUMN, CORRECTION, PRELOAD, Job, job_command, values_in
 from structx.cli.options import CASES, DAMPING, MODES, NODES
 from structx.cli.statics import chosen_cases
-from structx.errors import ModelError
+from structx.errors import ModelError, warn
 from structx.io.excitations import band, phase_factors
 from structx.io.formatter import of_springs
 from structx.io.records import require_ground
@@ -23,11 +23,14 @@ from structx.io.vibration_summary import (
     damped_modes_table,
     frf_peaks_table,
     frf_table,
+    harmonic_tables,
     largest_rms_tables,
+    missed_peaks,
     overall_level,
     rms_values,
 )
 from structx.schema.results import FRFS
+from structx.tables.typed_numbers import plain_number
 
 _FREQUENCIES = click.option(
     "-f",
@@ -95,6 +98,12 @@ def harmonic(
         job.report.peaks("Largest reaction amplitudes", result["reaction"], "frequency")
         if "spring_force" in result:
             job.report.peaks("Largest amplitudes in springs", of_springs(result), "frequency")
+    if result.sizes["frequency"] <= FEW:
+        job.report.peaks("Largest velocity amplitudes", result["velocity"], "frequency")
+    elif missed := missed_peaks(result["displacement"]):
+        warn(missed)
+    for heading, rows in harmonic_tables(job.solved, result, job.report.formatter).items():
+        job.report.table(heading, rows)
     return result
 
 
@@ -107,6 +116,10 @@ def _factors(job: Job, points: RealArray, phases: tuple[str, ...], unbalance: st
     speeds = values_in(unbalance, "--unbalance", "Hz")
     if len(speeds) != 1 or not speeds[0] > 0:
         raise ModelError(f'--unbalance: expected one speed above 0, such as 25 or 1500rpm, but got "{unbalance}".')
+    if speeds[0] > 20 * points.max() and plain_number(unbalance) is not None:
+        warn(f"--unbalance: {unbalance} is in Hz, far above all frequencies. If it is in rpm, write {unbalance}rpm.")
+    if not phases:
+        job.report.note("Without --phase, these forces act along a line, and do not turn.")
     return factors * xr.DataArray((points / speeds[0]) ** 2, {"frequency": points})
 
 
@@ -132,6 +145,8 @@ def frf(
     else:
         job.report.table(f"Largest {form}", frf_peaks_table(result[form]), number)
         job.report.note(f"Of {len(points):,} frequencies. Use --all to print them, or -o to write them.")
+        if missed := missed_peaks(result[form]):
+            warn(missed)
     return result
 
 

@@ -37,3 +37,9 @@ def modal_loss_factors(model: ModelOrAssembly, modes: xr.Dataset) -> RealArray:
 
     loss = problem.run(kernel, problem.mass_model(analysis_of(modes, "mass_model")), shapes.shape[1])["loss"]
     return safe_divide(loss.ravel(), modes["modal_stiffness"].values)
+
+
+def has_loss_factors(model: ModelOrAssembly) -> bool:
+    problem = Problem(model)
+    frame = problem.frame(problem.sweep.first)
+    return bool(frame.elements.loss_factor.any() or frame.springs.loss_factor.any())

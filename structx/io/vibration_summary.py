@@ -1,14 +1,19 @@
-"""Tables of damped modes, FRFs and random responses, for the command, the dashboard and the report."""
+"""Tables of harmonic and random responses, FRFs and damped modes, for the command, the dashboard and the report."""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from structx.boundary.datasets import ModelOrAssembly
+from structx.boundary.problem import Problem
 from structx.io.formatter import Formatter, as_text, of_springs, peaks_table, with_superscripts
-from structx.io.tabular import keys, number, unit_of, units_by_value
+from structx.io.tabular import NOISE, keys, number, unit_of, units_by_value
 from structx.linalg.peak_quadrature import Density, peak_quadrature
+from structx.recovery.diagrams import along_elements
 from structx.schema.units import Units
 
+MISSED = 0.05  # the share of a peak that the frequencies may miss unremarked
+MOST_STRESSES = 1_000_000  # elements times states, up to which a summary seeks the largest stress
 RMS_HEADINGS = {
     "displacement_rms": "RMS displacements",
     "velocity_rms": "RMS velocities",
@@ -72,3 +77,48 @@ def overall_level(result: xr.Dataset) -> str:
     if "/s^2" not in unit_of(psd):
         return f"The RMS of the load factor, {band}, is {rms:.4g}."
     return f"Its RMS, {band}, is {rms / Units.of(result).gravity:.4g} g."
+
+
+def total_reaction(result: xr.Dataset) -> xr.DataArray:
+    """Of a harmonic result: the force on the ground along each axis, summed with its phases, as that of one node."""
+    forces = result["reaction"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")])
+    total = forces.sum("node", keep_attrs=True)
+    total = total.where(abs(total) > 10 * NOISE * abs(forces).max(["node", "dof"]), 0)
+    return total.expand_dims(node=["all supports"])
+
+
+def harmonic_tables(model: ModelOrAssembly, result: xr.Dataset, formatter: Formatter) -> dict[str, pd.DataFrame]:
+    """By heading: the largest force on the ground and the largest stress. They need a result on all nodes."""
+    problem = Problem(model)
+    if result.sizes["node"] < problem.count("node"):
+        return {}
+    tables = {"Largest amplitudes of the total reaction": peaks_table(total_reaction(result), formatter, "frequency")}
+    if 0 < problem.count("element") * result["displacement"].isel(node=0, dof=0).size <= MOST_STRESSES:
+        stress = along_elements(model, result, 3)["stress_max"].max("station", skipna=False, keep_attrs=True)
+        if stress.notnull().all():
+            rows = peaks_table(stress.expand_dims(dof=["stress"]), formatter, "frequency")
+            tables["Largest amplitudes of normal stress"] = rows.drop(columns="dof")
+    return tables
+
+
+def missed_peaks(amplitudes: xr.DataArray) -> str:
+    """A remark, if the largest translation peaks between two frequencies, well above both.
+
+    Near a resonance, `1 / |u|^2` is a parabola in the frequency. That through three samples estimates the true peak.
+    """
+    if "dof" in amplitudes.dims:
+        amplitudes = amplitudes.sel(dof=[dof for dof in amplitudes["dof"].values if dof.startswith("u")])
+    sizes = abs(amplitudes.drop_duplicates("frequency").sortby("frequency")).fillna(0)
+    places = [dim for dim in ("node", "output") if dim in sizes.dims]
+    sizes = (sizes.isel(sizes.max("frequency").argmax(places)) if places else sizes).transpose(..., "frequency")
+    frequencies, curves = sizes["frequency"].values, sizes.values.reshape(-1, sizes.sizes["frequency"])
+    for curve in curves[curves.max(axis=1) > 1e-6 * curves.max()]:
+        three = slice(max(curve.argmax() - 1, 0), curve.argmax() + 2)
+        if len(curve[three]) == 3 and curve[three].all():
+            a, b, c = np.polyfit(frequencies[three] - frequencies[three][1], (curve.max() / curve[three]) ** 2, 2)
+            if a > 0 and c - b**2 / (4 * a) < 1 / (1 + MISSED) ** 2:
+                return (
+                    f"A resonance near {frequencies[three][1]:.4g} Hz lies between two frequencies, and peaks higher "
+                    "than any that is given. Use more frequencies there."
+                )
+    return ""

@@ -2,25 +2,30 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
 from structx.analysis.buckling import buckling
+from structx.analysis.crossing import crossing
 from structx.analysis.damped_modal import damped_modal
 from structx.analysis.modal import modal
 from structx.analysis.static import static
 from structx.boundary.argument_types import MassModel
 from structx.boundary.cases import with_cases
-from structx.boundary.crossings import is_crossing
+from structx.boundary.crossings import is_crossing, kept_axles, kept_of
 from structx.boundary.datasets import ModelOrAssembly, analysis_of, each_dataset, option_of, select_variants
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
+from structx.boundary.selection import APART
 from structx.boundary.vehicles import is_travelled, parked, travelled_by, without_vehicles
 from structx.errors import ModelError, NoMassError, collected_warnings, listing
+from structx.io.moving_summary import speeds_of
 from structx.schema.loads import POSITION, VEHICLE_POSITION
 from structx.schema.registry import holds
 from structx.schema.results import OWN_DIMS
+from structx.schema.units import Units
 
 _NEEDED = {
     "static": ["displacement", "reaction", "applied_load", "internal_force"],
@@ -31,6 +36,8 @@ _NEEDED = {
     "transient": ["displacement", "absolute_acceleration", "reaction"],
     "damped_modal": ["displacement", "eigenvalue", "natural_frequency", "damped_frequency", "damping_ratio"],
     "frf": ["receptance"],
+    "measured": ["receptance"],
+    "mac": ["mac"],
     "random_response": [
         "psd",
         "displacement_rms",
@@ -95,7 +102,7 @@ def _with_dims(result: xr.Dataset) -> xr.Dataset:
         dims.append(POSITION)
     elif is_travelled(result) and POSITION in result.dims and not is_crossing(result):
         raise ModelError(f"report: the {analysis} result varies with a vehicle's position. Select one.")
-    dims += OWN_DIMS.get(analysis or "", ())
+    dims += OWN_DIMS["frf"] if analysis in ("frf", "measured") else ()
     return result.expand_dims([name for name in dims if name in result.coords and not result[name].ndim])
 
 
@@ -115,13 +122,16 @@ def require_own(model: ModelOrAssembly, result: xr.Dataset) -> None:
     if analysis not in _NEEDED or not set(_NEEDED[analysis]) <= set(result.data_vars):
         kinds = listing([*_NEEDED, "envelope", "drift"], 20, "or")
         raise ModelError(f"report takes whole results of {kinds}, but one holds only {listing(result.data_vars)}.")
-    for case in np.setdiff1d(result["case"].values, problem.labels["case"]) if "case" in result.dims else ():
-        raise ModelError(f'report: the {analysis} result has the case "{case}", which the model lacks.')
+    for dim in {"case", "node", "element", "spring"} & set(map(str, result.dims)) if analysis != "measured" else ():
+        for label in np.setdiff1d(result[dim].values, problem.labels[dim]):
+            raise ModelError(f'report: the {analysis} result has the {dim} "{label}", which the model lacks.')
+    if is_crossing(result):
+        result = _about_its_peak(result)
     with collected_warnings():
         again = _solved_again(model, result)
     for name in again.data_vars:
         given, found = (own.fillna(0) for own in xr.align(result[name], again[name], join="left"))
-        within = [dim for dim in ("node", "dof") if dim in found.dims]
+        within = [dim for dim in ("node", "dof", *[POSITION] * is_crossing(result)) if dim in found.dims]
         if (abs(given - found).max(within) > AGREE * abs(found).max(within) + 1e-9 * abs(found).max()).any():
             raise ModelError(
                 f"report: the {analysis} result is not this model's, which gives another {name}. Solve again."
@@ -130,11 +140,14 @@ def require_own(model: ModelOrAssembly, result: xr.Dataset) -> None:
 
 def _solved_again(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
     """The variables to compare. A spectrum's result is checked wherever something is derived from it."""
-    analysis, mass = analysis_of(result), result["mass_model"].item() if isinstance(model, xr.Dataset) else None
+    analysis, mass = analysis_of(result), cast(MassModel | None, analysis_of(result, "mass_model"))
+    mass = mass if isinstance(model, xr.Dataset) else None
     if analysis in ("modal", "damped_modal") and result.sizes["mode"]:
         count, preload = int(result["mode"].max()), option_of(result, "preload_case")
         solve = modal if analysis == "modal" else damped_modal
         return solve(model, count, mass, preload=preload)[["natural_frequency"]]
+    if analysis == "crossing" and isinstance(model, xr.Dataset):
+        return _crossed_again(model, result, mass)
     if analysis not in ("static", "buckling"):
         return xr.Dataset()
     model = with_cases(model, result["case"].values.tolist())
@@ -142,3 +155,29 @@ def _solved_again(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
         return static(model, mass, second_order=bool(option_of(result, "second_order")))[["displacement", "reaction"]]
     count, torsion = int(result["mode"].max()), bool(option_of(result, "buckling_kind"))
     return buckling(model, count, mass, torsion=torsion)[["load_factor"]]
+
+
+def _about_its_peak(result: xr.Dataset) -> xr.Dataset:
+    """Of a crossing: the speed that moves the structure most, at that position and at its last."""
+    sizes = abs(result["displacement"]).max(
+        [dim for dim in ("node", "dof") if dim in result.coords and result[dim].ndim]
+    )
+    place = dict(zip(sizes.dims, np.unravel_index(sizes.values.argmax(), sizes.shape), strict=True))
+    return result.isel(place | {POSITION: np.unique([place[POSITION], result[POSITION].values.argmax()])})
+
+
+def _crossed_again(model: xr.Dataset, result: xr.Dataset, mass: MassModel | None) -> xr.Dataset:
+    kept, (behind, force) = kept_of(result), kept_axles(result, Units.of(model))
+    if max(behind.ndim, force.ndim) > 1 or not result["time"].any():  # its axles were swept, or it has not begun
+        return xr.Dataset()
+    paths = {tuple(path.split(APART)): share for path, share in kept["paths"].items()}
+    pace = result["pace"].item() if "pace" in result.coords else kept["pace"]
+    options: dict[str, Any] = {"pace": pace, "harmonics": kept["harmonics"]} if kept["pace"] else {}
+    options |= {"modes": kept["modes"], "damping_ratio": kept["ratios"], "nodes": np.ravel(result["node"]).tolist()}
+    axles, speed, preload = (
+        np.column_stack([behind, force]),
+        speeds_of(result).item(),
+        option_of(result, "preload_case"),
+    )
+    found = crossing(model, paths, axles, speed, result[POSITION].values, **options, mass=mass, preload=preload)
+    return found[["displacement"]]

@@ -14,6 +14,7 @@ from structx.io.earthquake_summary import modes_table
 from structx.io.formatter import as_text, of_springs, peaks_table
 from structx.io.moving_summary import lowest_over_positions, positions_in_words
 from structx.io.tabular import keys, number, titled, unit_of
+from structx.io.vibration_summary import harmonic_tables, missed_peaks
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
@@ -25,6 +26,12 @@ from structx.schema.loads import POSITION
 MOST_SHAPES = 6
 MOST_CURVES = 8  # cases of a harmonic or a transient result
 MOST_POINTS = 1500  # of one curve
+_PEAKS = {
+    "displacement": "displacements",
+    "velocity": "velocities",
+    "absolute_acceleration": "absolute accelerations",
+    "reaction": "reactions",
+}
 
 
 def four_digits(value: float) -> str:
@@ -65,6 +72,8 @@ def of_mass(drawing: ModelDrawing, modes: xr.Dataset) -> str:
 def modes_chapter(drawing: ModelDrawing, modes: xr.Dataset) -> Chapter:
     chapter = Chapter("Modes", four_digits)
     chapter.text(of_mass(drawing, modes))
+    for frequency in modes["natural_frequency"].values[(modes["mode"] == 1).values]:
+        chapter.findings["Lowest natural frequency"] = f"{frequency:.4g} Hz"
     chapter.table("Frequencies and effective masses", modes_table(modes, {}))
     chapter.scenes(mode_shapes(drawing, modes), in_pairs=True)
     return chapter
@@ -95,16 +104,15 @@ def span_and_damping(result: xr.Dataset, dim: str) -> str:
 
 
 def _factors_table(result: xr.Dataset) -> pd.DataFrame:
-    """At the lowest, the middle and the highest frequency."""
+    """Those that are not 0, at the lowest, the middle and the highest frequency."""
     factors = result["factors"].reset_coords(drop=True)
     if "frequency" in factors.dims:
         factors = factors.sortby("frequency").isel(
             frequency=np.unique([0, factors.sizes["frequency"] // 2, factors.sizes["frequency"] - 1])
         )
     values = np.ravel(factors.values)
-    return as_text(keys(factors)).assign(
-        magnitude=abs(values), **{"phase (degrees)": np.degrees(np.angle(values)) + 0.0}
-    )
+    columns = {"magnitude": abs(values), "phase (degrees)": np.degrees(np.angle(values)) + 0.0}
+    return as_text(keys(factors)).assign(**columns).rename(columns={"load_case": "load case"})[values != 0]
 
 
 def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Chapter:
@@ -113,6 +121,7 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
     chapter = Chapter("Harmonic response" if dim == "frequency" else "Time history", formatter.digits)
     chapter.text(span_and_damping(result, dim))
     if "factors" in result.data_vars:
+        chapter.text(result["factors"].attrs.get("source", ""))
         chapter.table("The factors on the load cases", _factors_table(result), four_digits)
     if "history" in result and len(points) > 1:
         own = result["history"]
@@ -127,10 +136,21 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
                     )
                 ]
             )
-    for name in ("displacement", "absolute_acceleration", "reaction"):
-        chapter.table(f"Peak {name.replace('_', ' ')}s", peaks_table(result[name], formatter, dim))
+    for name, words in _PEAKS.items():
+        if name in result:
+            chapter.table(f"Peak {words}", peaks_table(result[name], formatter, dim))
     if "spring_force" in result:
         chapter.table("Peak spring forces", peaks_table(of_springs(result), formatter, dim))
+    if dim == "frequency":
+        chapter.tables(harmonic_tables(drawing.model, result, formatter))
+        chapter.text(missed_peaks(result["displacement"]))
+    if dim == "frequency" and "velocity" in result:
+        speeds = abs(result["velocity"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")]))
+        peak = speeds.isel(speeds.argmax(...))
+        where = f'at node {peak["node"].item()} and {peak[dim].item():.4g} Hz, in "{peak["case"].item()}"'
+        band = " to ".join(dict.fromkeys(f"{own:.4g}" for own in (points.min(), points.max())))
+        amount = formatter.amount(peak.item(), unit_of(result["velocity"]))
+        chapter.findings[f"Largest velocity amplitude, {band} Hz"] = f"{amount} {where}"
     moves = result["displacement"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")]).sortby(dim)
     charts = [_largest_motion(drawing, moves.sel(case=case), dim) for case in result["case"].values[:MOST_CURVES]]
     chapter.figures(charts if len(points) > 1 else [], in_pairs=True)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import xarray as xr
 
-from structx.boundary.crossings import SPEED
+from structx.boundary.crossings import SPEED, on_the_deck
+from structx.errors import listing
 from structx.io.formatter import peaks_table
 from structx.io.moving_summary import (
     crossing_in_words,
@@ -37,8 +39,9 @@ def moving_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     if "critical_ratio" in result:
         factors = lowest_over_positions(critical_factor(result)).rename("critical load factor, flexural")
         chapter.table("Critical loads, at the worst position", wide(factors))
-    for name in ("displacement", "reaction"):
-        chapter.table(f"Largest {name}s", peaks_table(result[name], formatter, POSITION))
+    moves = result["displacement"].isel(node=np.unique(drawing.frame.elements.ends))  # not the sag of a damper
+    for name, values in (("displacements of members", moves), ("reactions", result["reaction"])):
+        chapter.table(f"Largest {name}", peaks_table(values, formatter, POSITION))
     chapter.text("Each case is drawn at the position where a node moves most.")
     chapter.scenes(_most_deflected(drawing, result), in_pairs=True)
     return chapter
@@ -57,15 +60,19 @@ def crossing_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter.text(f"{crossing_in_words(result)} These forces alone act, from rest.")
     chapter.text(span_and_damping(result, POSITION))
     peaks = peak_accelerations(result, dof)
-    chapter.findings["Peak vertical acceleration in a crossing"] = formatter.amount(peaks.max().item(), unit_of(peaks))
+    highest, nodes = formatter.amount(peaks.max().item(), unit_of(peaks)), on_the_deck(result)["node"].size
+    chapter.findings["Peak vertical acceleration in a crossing"] = f"{highest}, of {nodes} node{'s' * (nodes > 1)}"
     if SPEED in result.dims:
         along, shown = "pace" if "pace" in result.coords else SPEED, formatter.scaled(peaks)
         shown = shown.sortby(along)
         labels = titled(along, unit_of(shown[along])), titled("peak acceleration", unit_of(shown))
         curve = chart_svg({"": (shown[along].values, shown.values)}, labels, (WIDTH, 200))
-        chapter.figures([("The peak vertical acceleration of all nodes", curve)] * (shown.size > 1))
+        chapter.figures(
+            [(f"The peak vertical acceleration of the nodes {listing(np.ravel(on_the_deck(result)['node']))}", curve)]
+            * (shown.size > 1)
+        )
     chapter.tables(crossing_tables(result, formatter))
-    accelerations = result["acceleration"].sel(dof=dof).sortby(POSITION)
+    accelerations = on_the_deck(result)["acceleration"].sel(dof=dof).sortby(POSITION)
     worst = accelerations.isel(abs(accelerations).max(POSITION).argmax(...))
     worst = formatter.scaled(worst.swap_dims({POSITION: "time"}))
     labels = "time (s)", titled("acceleration", unit_of(worst))

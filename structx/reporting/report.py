@@ -31,7 +31,7 @@ from structx.reporting.model_chapters import conventions_chapter, loads_chapter,
 from structx.reporting.model_tables import model_sheets
 from structx.reporting.moving_chapters import crossing_chapter, moving_chapter
 from structx.reporting.static_chapters import add_envelope_tables, design_cases, envelope_chapter, statics_chapter
-from structx.reporting.vibration_chapters import damped_modes_chapter, frf_chapter, random_chapter
+from structx.reporting.vibration_chapters import damped_modes_chapter, frf_chapter, mac_chapter, random_chapter
 
 
 def report(
@@ -49,9 +49,9 @@ def report(
     path : str or Path
         It ends in ".html".
     *results : Dataset
-        Those of any analysis, and of `envelope` and `drift`. A static one gets the envelope of its combinations, over
-        any vehicle's positions, in which a spectrum's peaks stand for the ground rows. Without any, statics and the
-        lowest modes are solved.
+        Those of any analysis, of `envelope`, `drift` and `mac`, and measured FRFs. A static one gets the envelope of
+        its combinations, over any vehicle's positions, in which a spectrum's peaks stand for the ground rows. Without
+        any, statics and the lowest modes are solved.
     notes : str, optional
         Your own words for the checker. Each line is a paragraph.
     units : {"SI", "US", "model"}, optional
@@ -154,7 +154,10 @@ def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Ch
             yield envelope_chapter(drawing, chosen, peaks)
     yield from (buckling_chapter(drawing, result) for result in those_of("buckling"))
     yield from (response_chapter(drawing, result, "frequency") for result in those_of("harmonic"))
-    yield from (frf_chapter(result) for result in those_of("frf"))
+    if those_of("measured") and not those_of("frf"):
+        raise ModelError("report: measured FRFs are laid over computed ones, so give a result of frf too.")
+    yield from (frf_chapter(result, those_of("measured")) for result in those_of("frf"))
+    yield from (mac_chapter(result) for result in those_of("mac"))
     yield from (random_chapter(drawing, result) for result in those_of("random_response"))
     yield from (response_chapter(drawing, result, "time") for result in those_of("transient"))
     yield from (crossing_chapter(drawing, result) for result in those_of("crossing"))

@@ -33,9 +33,13 @@ ALL_CASES = np.iinfo(int).max
 
 
 def design_cases(drawing: ModelDrawing, result: xr.Dataset) -> list[str]:
-    """Its combinations; or all its cases, if it has none."""
-    cases = result["case"].values.tolist()
-    return [case for case in cases if case not in drawing.problem.labels["load_case"]] or cases
+    """Its combinations, and the load cases that none of the model's names; or all its cases, if it has none."""
+    cases, problem = result["case"].values.tolist(), drawing.problem
+    if set(cases) <= set(problem.labels["load_case"]):
+        return list(cases)
+    is_named = np.any([own.any(axis=0) for own in problem.reader.combinations(problem.sweep.first).values()], axis=0)
+    alone = set(problem.labels["load_case"][~is_named]) - set(ground_cases(drawing.model))
+    return [case for case in cases if case in alone or case not in problem.labels["load_case"]]
 
 
 def balance(sums: xr.DataArray) -> str:

@@ -1,13 +1,22 @@
-"""The chapters on damped modes, FRFs and random responses."""
+"""The chapters on damped modes, FRFs, the MAC and random responses."""
 
 import itertools
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from structx.io.formatter import with_superscripts
 from structx.io.tabular import titled, unit_of
-from structx.io.vibration_summary import damped_modes_table, frf_peaks_table, largest_rms_tables, overall_level
+from structx.io.vibration_summary import (
+    damped_modes_table,
+    frf_peaks_table,
+    largest_rms_tables,
+    missed_peaks,
+    overall_level,
+)
+from structx.plot.correlation import mode_names
+from structx.plot.frf_curves import same_frf
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.document import HALF, Chapter
@@ -24,13 +33,38 @@ def damped_modes_chapter(drawing: ModelDrawing, modes: xr.Dataset) -> Chapter:
     return chapter
 
 
-def frf_chapter(result: xr.Dataset) -> Chapter:
+def frf_chapter(result: xr.Dataset, measured: list[xr.Dataset]) -> Chapter:
     chapter, frfs = Chapter("Frequency response functions", four_digits), result["receptance"]
     chapter.text(span_and_damping(result, "frequency"))
     chapter.table("Largest receptances", frf_peaks_table(frfs))
-    pairs = list(itertools.product(frfs["input"].values, frfs["output"].values))[:MOST_CURVES]
-    curves = {f"From {force} to {output}": frfs.sel(input=force, output=output) for force, output in pairs}
-    chapter.figures(_logarithmic(curves), in_pairs=True)
+    chapter.text(missed_peaks(frfs))
+    figures, shown = [], set()
+    for force, output in list(itertools.product(frfs["input"].values, frfs["output"].values))[:MOST_CURVES]:
+        curves = {"model": frfs.sel(input=force, output=output)}
+        for number, own in enumerate(measured):
+            if (test := same_frf(name := own.attrs.get("title", "measured"), own, curves["model"])) is not None:
+                test = test.where(test["frequency"] == test["frequency"].clip(*_band(frfs)), drop=True)
+                curves |= {f"{name}{' ' * number}": test} if test.size else {}
+                shown.add(number)
+        figures += _logarithmic(f"From {force} to {output}", curves)
+    for number, own in enumerate(measured):
+        chapter.text(
+            f"Measured: {own.attrs.get('source', '')}." + " It has none of these pairs." * (number not in shown)
+        )
+    chapter.figures(figures, in_pairs=True)
+    return chapter
+
+
+def _band(curves: xr.DataArray) -> tuple[float, float]:
+    return curves["frequency"].min().item(), curves["frequency"].max().item()
+
+
+def mac_chapter(result: xr.Dataset) -> Chapter:
+    chapter, values = Chapter("Modal assurance criterion", "{:.2f}".format), result["mac"].transpose("mode", "mode_j")
+    chapter.text(f"Rows are the modes of the first set. The shapes are compared on {result.attrs['common_dofs']} dofs.")
+    rows = pd.DataFrame(values.values, columns=mode_names(values, "mode_j"))
+    rows.insert(0, "mode", mode_names(values, "mode"))
+    chapter.table("MAC", rows)
     return chapter
 
 
@@ -51,17 +85,17 @@ def random_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
         curves[f"Case {case}: {dof} at node {node}"] = result["absolute_acceleration_psd"].sel(
             case=case, node=node, dof=dof
         )
-    chapter.figures(_logarithmic(curves), in_pairs=True)
+    chapter.figures([own for caption, curve in curves.items() for own in _logarithmic(caption, {"": curve})], True)
     return chapter
 
 
-def _logarithmic(curves: dict[str, xr.DataArray]) -> list[tuple[str, str]]:
-    """Captions and charts of magnitudes over frequency."""
-    figures = []
-    for caption, curve in curves.items():
-        if curve.size > 1 and curve.any():
-            sizes = abs(curve.sortby("frequency"))
-            frequencies, levels = thinned(np.log10(np.maximum(sizes, sizes.max() / 10**DECADES)), "frequency")
-            labels = "frequency (Hz)", titled(curve.attrs["long_name"], with_superscripts(unit_of(curve)))
-            figures.append((caption, chart_svg({"": (frequencies, levels)}, labels, (HALF, 210), in_decades=True)))
-    return figures
+def _logarithmic(caption: str, curves: dict[str, xr.DataArray]) -> list[tuple[str, str]]:
+    """A chart of magnitudes over frequency with its caption, unless there is nothing to draw."""
+    first = next(iter(curves.values()))
+    if first.size < 2 or not first.any():
+        return []
+    least = abs(first).max().item() / 10**DECADES
+    levels = {name: np.log10(abs(own.sortby("frequency")).clip(least)) for name, own in curves.items()}
+    points = {name: thinned(xr.DataArray(own), "frequency") for name, own in levels.items()}
+    labels = "frequency (Hz)", titled(first.attrs["long_name"], with_superscripts(unit_of(first)))
+    return [(caption, chart_svg(points, labels, (HALF, 210), in_decades=True))]

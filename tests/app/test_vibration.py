@@ -28,7 +28,7 @@ def report_of(page):
 
 
 def test_an_unbalance_moves_a_machine_by_its_eccentricity_far_above_resonance():
-    choices = {"Case": "(rotating unbalance)", "m e (kg m)": "0.01", "Show (Hz)": "2000"}
+    choices = {"Case": "(rotating unbalance)", "m e (kg m)": "10 kg mm", "Show (Hz)": "120000 rpm"}
     assert card("5.00", "mm") in text(opened(oscillator(2, 800, 4), "Harmonic", **choices))
 
 
@@ -109,4 +109,4 @@ def test_the_examples_go_from_their_first_view_to_a_report():
     assert "at a pace of 1.917 Hz" in words(page) and "Peak vertical acceleration in a crossing" in report_of(page)
     page = sx.explore("machine_frame")
     open_tab(page, "Spectrum")
-    assert "(rotating unbalance)" in report_of(page)
+    assert "An unbalance of 0.02 kg m at node fan turns about X" in report_of(page)

@@ -13,7 +13,7 @@ import structx as sx
 from structx.errors import collected_warnings
 from structx.io.models import example_names
 from tests.browser import chromium, chromium_path
-from tests.helpers import beam, building, frame, member, oscillator, ramp, simple_span
+from tests.helpers import IZ, SECTION, beam, building, frame, member, oscillator, ramp, simple_span
 from tests.real_frames import real_tables, stability_tables
 
 FLAT = xr.DataArray([5.0, 5.0], {"period": [0, 90]})
@@ -300,3 +300,43 @@ def test_the_chapters_of_vibration(written):
     frfs = sx.frf(model, [0.0, 30.0], "P:ux").sel(output="P:ux")
     page = written(model, sx.damped_modal(model), frfs, sx.random_response(model, white))
     assert "7.958 6.366 60 30" in page.words and "0.0004 m/N" in page.words and "ux 3.16 mm P" in page.words
+
+
+def test_a_load_case_that_no_combination_names_is_in_the_envelope(written):
+    loads = [{"case": "weight", "node": "B", "fy": -900}, {"case": "rotor y", "node": "B", "fy": 10}]
+    page = written(beam(loads=loads, combinations=[{"name": "rotor", "factors": {"rotor y": 1}}]))
+    assert 'extremes over "weight" and "rotor"' in page.words and "−3.60 AB weight" in page.words
+
+
+def test_a_harmonic_chapter_has_the_force_on_the_ground_and_the_stress(written):
+    loads = [{"node": "AB.1", "fy": 600}]
+    model = beam(fix=("pin", "uy"), element={"divisions": 2}, loads=loads, sections=[SECTION | {"height": 0.2}])
+    page = written(model, sx.harmonic(model, [0.0]))
+    assert "Fy 600.0 N all supports" in page.words and f"load {600 * 0.1 / IZ / 1e6:.1f} MPa AB.1" in page.words
+
+
+def test_frequencies_that_miss_a_peak_are_remarked(written):
+    model = oscillator(1, (2 * np.pi * 10.5) ** 2, 2)
+    for step, is_missed in ((1.0, True), (0.05, False)):
+        page = written(model, sx.harmonic(model, np.arange(5, 15, step)))
+        assert ("lies between two frequencies" in page.words) == is_missed
+
+
+def test_a_test_is_reported_beside_the_model(written, tmp_path):
+    model = beam(element={"divisions": 4}, material={"loss_factor": 0.1})
+    (tmp_path / "tap.csv").write_text("f (Hz),magnitude (mm/N),phase (deg)\n2,0.02,0\n7,0.1,-90\n")
+    tap, modes = sx.read_frf(tmp_path / "tap.csv", input="B:uy"), sx.modal(model, 2)
+    page = written(model, sx.frf(model, np.linspace(1, 9, 81), "B:uy"), tap, sx.mac(modes, modes))
+    assert "Measured: tap.csv" in page.words and "model tap.csv" in page.words and "Hz 1.00 0." in page.words
+    with pytest.raises(sx.ModelError, match="give a result of frf too"):
+        written(model, tap)
+
+
+def test_a_crossing_is_the_models_own_and_its_peak_is_the_decks(written):
+    model = sx.example("tuned_absorber")
+    walk = sx.crossing(model, "a, b", [(0, 700)], [1.4, 1.5], np.linspace(0, 24, 1201), pace=[1.9, 2.0])
+    deck, damper = (abs(walk.acceleration.sel(node=node, dof="uy")).max().item() for node in ("middle", "absorber"))
+    assert damper > 2 * deck and f"in a crossing {deck:.3f} m/s²" in written(model, walk).words
+    for other in ({"zeta": 0.1}, {"mu": 0.04}):
+        with pytest.raises(sx.ModelError, match="crossing result is not this model's"):
+            written(sx.example("tuned_absorber", other), walk)

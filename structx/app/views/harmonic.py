@@ -27,6 +27,7 @@ from structx.errors import ModelError
 from structx.io.excitations import band, elastic, phase_factors
 from structx.io.formatter import Formatter
 from structx.io.tabular import denoised, unit_of
+from structx.io.vibration_summary import total_reaction
 from structx.plot.canvas import Click
 from structx.plot.charts import bode
 from structx.plot.deformed_shape import DeformedShape
@@ -155,7 +156,7 @@ class HarmonicView(View):
         shape = DeformedShape(drawing, state).on(drawing.only(request.focus.subset_of(drawing)))
         motion = shape.deformed(f"{frequency:.5g} Hz", shape.fitting_scale(), animate=True)
 
-        side = _summary(live.formatter, denoised(state[probe.quantity]).sel(probe.labels), curves)
+        side = _summary(live.formatter, denoised(state[probe.quantity]).sel(probe.labels), curves, _of_whole(shape))
         if not run.damping_ratio and not damping_ratios(live).any():
             side += markup.note(UNDAMPED)
         figures = {"magnitude": magnitude, "phase": phase, "structure": motion}
@@ -197,7 +198,18 @@ def _curves(request: Request, run: _Run, probe: Probe) -> dict[str, xr.DataArray
     return curves
 
 
-def _summary(formatter: Formatter, value: xr.DataArray, curves: dict[str, xr.DataArray | None]) -> str:
+def _of_whole(shape: DeformedShape) -> list[str]:
+    """Cards of the force on the ground and of the largest stress, at the frequency that is shown."""
+    total, formatter = abs(total_reaction(shape.result).isel(node=0)), shape.drawing.formatter
+    along = f"along {total.idxmax('dof').item()[1].upper()}, at that frequency"
+    cards = [figure(formatter, "Total reaction", total.max().item(), None, unit_of(shape.result["reaction"]), along)]
+    if len(shape.drawing.elements) and (stress := shape.diagrams["stress_max"]).notnull().all():
+        where = f"in member {shape.drawing.members[stress.values.max(axis=1).argmax()]}, at that frequency"
+        cards.append(figure(formatter, "Normal stress", stress.max().item(), None, unit_of(stress), where))
+    return cards
+
+
+def _summary(formatter: Formatter, value: xr.DataArray, curves: dict[str, xr.DataArray | None], more: list[str]) -> str:
     own, before, parts = curves.values()
     assert own is not None
     unit, peak = unit_of(value), _peak(own)
@@ -227,4 +239,4 @@ def _summary(formatter: Formatter, value: xr.DataArray, curves: dict[str, xr.Dat
                 "at most, of that largest value",
             )
         )
-    return markup.cards(cards)
+    return markup.cards([*cards, *more])

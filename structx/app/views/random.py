@@ -51,6 +51,7 @@ class RandomView(View):
             "quantity": select("Quantity", ["absolute_acceleration", "displacement"], 160),
             "table": select("Table", width=190),
         }
+        self._placed_for: str | None = None
         return box("fill", self.display("response"), box("strip", self.display("input")))
 
     def compute(self, request: Request) -> ViewContent:
@@ -75,11 +76,14 @@ class RandomView(View):
             )
 
         result, name = solved(live), request["quantity"]
+        if self._placed_for not in (None, case):  # another case moves other dofs
+            request.values |= {"node": None, "dof": None}
+        self._placed_for = case
         node, dof = request.place(result[f"{name}_rms"].sel(case=case))
         now = result.sel(case=case, node=node, dof=dof)
         before = request.before(lambda baseline: solved(baseline).sel(case=case, node=node, dof=dof))
         densities = {"model": now[f"{name}_psd"], "baseline": None if before is None else before[f"{name}_psd"]}
-        natural = live.natural()
+        natural = live.natural(30)
         title = f"Node {node}, {dof}; modes dotted"
         figures = {"response": density_chart(on_one_scale(live.formatter, densities), natural, title)}
         if not is_flat:

@@ -13,10 +13,13 @@ from structx.app.widgets import typed
 from structx.errors import ModelError, StructxError, collected_warnings, warn
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
+from structx.tables.parameters import Parameter, expressed_in
 
 T = TypeVar("T")
 MOST_OPTIONS = 3_000
 NO_PRELOAD = "(none)"
+_UNITS = {"pace": "Hz", "unbalance": "kg m", "weight": "N", "step_length": "m", "speed": "m/s"}
+"""Of the boxes that take a number in another unit too, as those of frequencies do."""
 
 
 class Request:
@@ -71,7 +74,10 @@ class Request:
         """What has been typed in a box, which must be positive or, with `zero`, 0. None while it is empty."""
         if not (text := self.values[name].strip()):
             return None
-        if (value := typed(text)) is None or value < 0 or not (value or zero):
+        value, unit = typed(text), "Hz" if name.endswith("frequency") else _UNITS.get(name)
+        if value is None and unit and Parameter(text := text.replace("km/h", "kph")).typed:
+            value = float(expressed_in(text, unit))
+        if value is None or value < 0 or not (value or zero):
             raise ModelError(f'{name.replace("_", " ").capitalize()}: expected a positive number, but got "{text}".')
         return value
 

@@ -38,7 +38,7 @@ class Unbalance:
     node: str
     shaft: str
     size: float
-    """Mass times eccentricity, in the model's units."""
+    """Mass times eccentricity, in kg m."""
 
     @classmethod
     def chosen(cls, request: Request, case: str) -> "Unbalance | None":
@@ -50,7 +50,7 @@ class Unbalance:
         masses = drawing.frame.masses.total[0]
         node = request.choose("rotor", nodes, nodes[int(masses.argmax()) if masses.any() else -1])
         shaft = request.choose("shaft", ["z"] if drawing.frame.plane else ["x", "y", "z"])
-        return cls(node, shaft, request.number("unbalance", USUAL) * _kilogram_metre(drawing.problem.units))
+        return cls(node, shaft, request.number("unbalance", USUAL))
 
     def on(self, model: ModelOrAssembly) -> xr.Dataset:
         """The model with this as a further combination, of loads that are those at 1 rad/s."""
@@ -59,14 +59,14 @@ class Unbalance:
         labels = {"load_case": label_array(_LOAD_CASES), "node": model["node"].values, "dof": model["dof"].values}
         loads = xr.DataArray(0.0, labels, list(labels))
         for load_case, dof in zip(_LOAD_CASES, _ACROSS[self.shaft], strict=True):
-            loads.loc[load_case, self.node, dof] = self.size
+            loads.loc[load_case, self.node, dof] = self.size * _kilogram_metre(Units.of(model))
         return with_load_cases(model, {"nodal_load": loads}, CASE)
 
-    @staticmethod
-    def factors(frequencies: RealArray) -> xr.DataArray:
+    def factors(self, frequencies: RealArray) -> xr.DataArray:
         phases = xr.DataArray([1, -1j], {"load_case": label_array(_LOAD_CASES)})
         growth = xr.DataArray((2 * np.pi * frequencies) ** 2, {"frequency": frequencies})
-        return phases * growth
+        source = f"An unbalance of {self.size:g} kg m at node {self.node} turns about {self.shaft.upper()}."
+        return (phases * growth).assign_attrs(source=f"{source} Its loads are those at 1 rad/s.")
 
 
 def _kilogram_metre(units: Units) -> float:
