@@ -173,8 +173,8 @@ def truck(program):
     if program == "OpenSees":
         return partial(moving.by_opensees, import_module("openseespy.opensees"), moving.bridge())
     sx = _structx(program)
-    for name in ("moving_load", "envelope"):
-        getattr(sx, name)
+    crane = sx.moving_load(sx.example("jib_crane"), "3", positions=[1.0])  # for the imports that those put off
+    sx.envelope(crane, sx.static(crane), over="position")
     return partial(moving.by_structx, sx, moving.bridge())
 
 

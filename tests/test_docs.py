@@ -19,6 +19,7 @@ BLOCKS = {path: re.findall(r"```(python|toml|console)\n(.*?)```", text, re.DOTAL
 
 
 @pytest.mark.parametrize("path", [path for path, blocks in BLOCKS.items() if blocks], ids=lambda path: path.name)
+@pytest.mark.slow
 def test_examples_run(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -19,7 +19,10 @@ try:
 except (ImportError, RuntimeError):
     ops = None
 
-pytestmark = pytest.mark.skipif(ops is None, reason="needs OpenSeesPy, from the bench extra, and its system libraries")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(ops is None, reason="needs OpenSeesPy, from the bench extra, and its system libraries"),
+]
 
 BAY, SPACING, STOREY, DIVISIONS = 7.2, 6.0, 3.6, 4
 DEAD, IMPOSED = 4.0, 3.0

@@ -204,11 +204,12 @@ def _envelope(
             values, at, case = values[..., index], at[..., index], case[..., index]
             is_known = ~np.isnan(values)
             arrays |= {name: values, f"{name}_at": np.where(is_known, at, np.nan)}
-            arrays[f"{name}_case"] = np.where(is_known, cases[case], "")
+            arrays[f"{name}_case"] = np.where(is_known, case, -1)
         return arrays if design is None else arrays | _of_restraints(design, cases, variants)
 
     work = (12 if is_screened else 200) * states.count * problem.count("element")
     arrays = problem.run(kernel, recovery.mass, 48 * len(members), work=work, stack=not is_screened)
+    arrays |= {f"{name}_case": np.append(cases, "")[arrays[f"{name}_case"]] for name in wanted}
     dims = {
         name: next((own for key, own in RESTRAINTS.items() if name.startswith(key)), ("member_name",))
         for name in arrays

@@ -63,6 +63,7 @@ def test_each_position_is_the_model_with_its_axles_as_point_loads(second_order):
 @STATIC_GROUND
 @pytest.mark.parametrize("plane", [False, True])
 @pytest.mark.parametrize("make", [random_tables, real_tables])
+@pytest.mark.slow
 def test_axles_act_as_point_loads_on_every_kind_of_member(make, plane):
     tables = without(make(0, plane), "point_loads", "mass_sources", "notional_loads")
     path = [row["name"] for row in tables["elements"][:6]][::-1]
@@ -267,7 +268,7 @@ def test_a_sweep_named_position_is_refused_only_beside_a_vehicle():
 
 
 @STATIC_GROUND
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 2, 3))])
 @pytest.mark.parametrize("make", [random_tables, real_tables])
 def test_screening_many_positions_misses_no_extreme(make, seed):
     """A few positions at a time are searched whole."""

@@ -70,6 +70,7 @@ def test_a_sweep_equals_a_loop(name, kind, divisions):
             )
 
 
+@pytest.mark.slow
 def test_every_numeric_variable_can_be_swept_alone():
     model = sx.build_model(**random_tables(0))
     factor = xr.DataArray([1.0, 0.999], dims="k")
@@ -127,6 +128,7 @@ def never(*args, **options):
 
 
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "substructure"])
+@pytest.mark.slow
 def test_a_chunked_model_gives_the_same_result_lazily(name):
     model = sx.build_model(**parametric("structure"), parameters={"a": [1.0, 1.2, 1.5], "b": [1.0, 2.0]})
     with collected_warnings():

@@ -136,6 +136,7 @@ def test_the_static_correction_of_a_harmonic_run():
     close(sx.load("h.nc").reaction.sel(node="1").squeeze(), [0, 4905, 9810])
 
 
+@pytest.mark.slow
 def test_a_terminal_that_cannot_print_a_label(tmp_path):
     (tmp_path / "mast.toml").write_text(MAST, encoding="utf-8")
     command = [sys.executable, "-m", "structx", "static", "mast.toml", "-o", "r.csv"]
@@ -153,6 +154,7 @@ def test_it_says_how_a_record_was_read_and_takes_one_column(tmp_path):
     assert twice.exit_code and "give one" in twice.output
 
 
+@pytest.mark.slow
 def test_the_output_file_is_written_though_nobody_reads_the_tables(tmp_path):
     command = [sys.executable, "-m", "structx", "static", "building_frame", "-o", tmp_path / "out.nc"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:

@@ -39,6 +39,7 @@ def test_random_response():
     assert sx.load("out.nc").case.values.tolist() == ["floor"]
 
 
+@pytest.mark.slow
 def test_a_report_takes_in_what_other_commands_have_written():
     run("frf one.toml --input P:ux -o frf.nc")
     run("random one.toml --psd floor.csv -o random.nc")

@@ -72,6 +72,7 @@ def test_a_longer_label_is_not_cut_short(tmp_path):
         ({"engine": "scipy"}, ["model", "modal"]),
     ],
 )
+@pytest.mark.slow
 def test_files_that_xarray_itself_has_written(options, kinds, tmp_path):
     for kind in kinds:
         (data := KINDS[kind]()).to_netcdf(tmp_path / f"{kind}.nc", **options)

@@ -33,6 +33,7 @@ TEXTS = {name: example_text(name) for name in example_names()} | {"odd": ODD, "e
 
 
 @pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.slow
 def test_each_span_holds_its_value(name):
     text = TEXTS[name]
     for path, span in spans_in(text).items():

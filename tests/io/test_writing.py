@@ -24,6 +24,7 @@ def written(model, path):
 
 @SUFFIXES
 @pytest.mark.parametrize("name", example_names())
+@pytest.mark.slow
 def test_every_example_survives_write_model(name, suffix, tmp_path):
     model = sx.example(name)
     again = written(model, tmp_path / f"model{suffix}")

@@ -35,6 +35,7 @@ def use_back_end(request, monkeypatch):
     return use
 
 
+@pytest.mark.slow
 def test_the_same_answers(use_back_end):
     models = [sx.build_model(**random_tables(0)), sx.build_model(**divided(random_tables(1, True), 9)), building(3, 3)]
     expected = [
@@ -79,6 +80,7 @@ def test_a_wheels_rim_is_no_separator_in_any_order(hubs, seed):
     assert np.bincount(sets).max() <= 40
 
 
+@pytest.mark.slow
 def test_each_tells_a_stable_frame_from_one_past_its_critical_load(use_back_end):
     column = {"element": {"divisions": 12}, "fix": ("all", None), "length": 4.0}
     euler = np.pi**2 * E * IZ / 8**2

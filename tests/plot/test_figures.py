@@ -36,6 +36,7 @@ def test_a_diagram_lies_on_the_tension_side_with_its_exact_peak():
         ("model", "5000 N/m", "N m", "10000", ("m", 1)),
     ],
 )
+@pytest.mark.slow
 def test_plots_show_the_chosen_units(units, load, moment, peak, sag):
     model = beam(fix=("pin", "uy"), line_loads=[{"element": "AB", "qy": -5000}])
     result = sx.static(model)
