@@ -9,7 +9,7 @@ from structx.boundary.crossings import SPEED, kept_of, on_the_deck
 from structx.boundary.selection import APART
 from structx.errors import listing
 from structx.io.formatter import Formatter, as_text, of_springs, peaks_table
-from structx.io.tabular import keys, number, titled, unit_of
+from structx.io.tabular import NOISE, keys, number, titled, unit_of
 from structx.schema.loads import POSITION
 
 STEP_LENGTH = "0.75 m"  # of a walker, unless another is given
@@ -36,6 +36,7 @@ def crossing_tables(result: xr.Dataset, formatter: Formatter) -> dict[str, pd.Da
             heading: abs(own).max([POSITION, *{"node", "spring"} & {*own.dims}]) for heading, own in arrays.items()
         }
         arrays = {heading: own.isel(peaks[heading].argmax([SPEED])) for heading, own in arrays.items()}
+    arrays = {heading: own.where(abs(own) > NOISE * abs(own).max(), 0) for heading, own in arrays.items()}
     return {heading: peaks_table(own.drop_vars("time"), formatter, POSITION) for heading, own in arrays.items()}
 
 

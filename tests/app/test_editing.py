@@ -9,6 +9,7 @@ import structx as sx
 from structx._limits import limited
 from structx.app.editing.cells import as_text, delete_rows, paste, set_cells
 from structx.app.editing.columns import GRIDS, grid_columns
+from structx.app.editing.entries import rename
 from structx.app.editing.faults import line_of, mark_of
 from structx.app.editing.sheets import flat_rows
 from structx.app.editing.sketch import Sketch
@@ -186,3 +187,13 @@ def test_nodes_from_expressions_are_found_and_erased_with_all_that_is_on_them():
     model = sx.build_model(**entries | {"combinations": []})
     assert set(model.member.values) == {"AB", "m1"} and list(model.line_member.values) == ["AB"]
     assert [row["name"] for row in entries["nodes"]] == ["A", "B", "D"] and len(entries["supports"]) == 1
+
+
+def test_a_vehicles_path_follows_a_new_name_and_is_not_cut_short():
+    entries = entries_of("footbridge")
+    rename(entries, "member", "main", "river")
+    assert [row["path"] for row in entries["vehicles"]] == ["river, side"] * 2
+    with pytest.raises(sx.ModelError, match="Cut it in the tables"):
+        Sketch(drawn(((0, 0), (4, 0))) | {"vehicles": [{"case": "van", "path": "m1", "force": 1}]}, None).node_at(
+            (2, 0)
+        )

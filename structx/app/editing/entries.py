@@ -22,6 +22,7 @@ REFERENCES: dict[tuple[str, str], str] = {
     ("groups", "node"): "node",
     ("groups", "element"): "member",
     ("area_loads", "corners"): "node",
+    ("vehicles", "path"): "member",
     ("elements", "material"): "material",
     ("elements", "section"): "section",
     ("elements", "section_end"): "section",
