@@ -88,7 +88,9 @@ def _without_its_model(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset
 
 
 def _model_of(model: ModelOrAssembly, result: xr.Dataset) -> ModelOrAssembly:
-    return without_vehicles(model) if is_crossing(result) else travelled_by(model, result)
+    if is_travelled(result) and not is_crossing(result):
+        return travelled_by(model, result)
+    return without_vehicles(parked(model))
 
 
 def _with_dims(result: xr.Dataset) -> xr.Dataset:

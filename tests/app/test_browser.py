@@ -332,6 +332,8 @@ def test_a_slow_first_view_is_not_left_dimmed_and_the_walker_crosses(visit):
     expect(one.page.locator(".results")).to_have_css("opacity", "1")
     one.choose("Load", "van")
     one.choose("Analysis", "influence line")
+    expect(one.card("Smallest")).to_contain_text("mm")
     one.choose("Quantity", "reaction")
+    expect(one.card("Smallest")).not_to_contain_text("mm")
     one.choose("Node", "A")
     expect(one.card("Largest")).to_contain_text("at position 3 m")  # with its rear axle on that support

@@ -98,6 +98,8 @@ class MovingView(View):
 
     def compute(self, request: Request) -> ViewContent:
         request.active = dict.fromkeys(OF_A_CROSSING, False)
+        if not len(request.live.drawing.elements):
+            return ViewContent(None, markup.note("This model has no members for a load to travel along."))
         hints: dict[str, Any] = {}
         traveller = Traveller.chosen(request, hints)
         kinds = [STATIC] * (traveller.load != WALKER) + [DYNAMIC, SPEEDS] * isinstance(request.live.model, xr.Dataset)

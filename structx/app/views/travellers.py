@@ -14,7 +14,6 @@ from structx.app.widgets import entry, select
 from structx.boundary.cases import with_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.vehicles import vehicle_cases, vehicle_of, without_vehicles
-from structx.errors import ModelError
 from structx.io.moving_summary import STEP_LENGTH
 from structx.mechanics.paths import longest_level_run
 from structx.schema.unit_names import Dimension
@@ -50,8 +49,6 @@ class Traveller:
     @classmethod
     def chosen(cls, request: Request, hints: dict[str, Any]) -> "Traveller":
         live = request.live
-        if not len(live.drawing.elements):
-            raise ModelError("This model has no members to travel along.")
         is_model, vehicles = isinstance(live.model, xr.Dataset), vehicle_cases(live.model)
         load = request.choose("load", [*vehicles, UNIT, *[WALKER] * is_model])
         request.active["path"] = load not in vehicles
