@@ -33,6 +33,7 @@ CHOICES: dict[str, dict[str, dict[str, Any]]] = {
             "frequency": "25",
             "highest_frequency": "60",
         },
+        "Statics": {"case": "weight"},
         "Modes": {"kind": "damped"},
         "FRF": {"input": "fan", "input_dof": "uz", "node": "fan", "dof": "uz"},
         "Random": {"case": "floor"},
@@ -40,6 +41,12 @@ CHOICES: dict[str, dict[str, dict[str, Any]]] = {
     },
     "tuned_absorber": {
         "Harmonic": {"node": "middle", "dof": "uy"},
-        "Sweep": {"parameter": "tuning", "quantity": "harmonic amplitude", "node": "middle", "frequency": "2.1"},
+        "Sweep": {
+            "parameter": "tuning",
+            "quantity": "harmonic amplitude",
+            "node": "middle",
+            "dof": "uy",
+            "frequency": "2.1",
+        },
     },
 }

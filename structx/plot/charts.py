@@ -227,6 +227,7 @@ def nyquist(curves: Mapping[str, xr.DataArray | None], marks: RealArray, title: 
     series = {name: own and (own[1].real, own[1].imag) for name, own in by_frequency.items()}
     frequencies, values = against(first, "frequency") or ((), ())
     dots = np.interp(marks[(marks >= min(frequencies)) & (marks <= max(frequencies))], frequencies, values)
+    title = title if np.any(np.imag(values)) else "Without damping, a Nyquist plot has no circles"
     labels = f"real part of the {quantity(first)}", titled("imaginary part", unit_of(first))
     return chart(
         series, labels, title=title, points=list(zip(dots.real, dots.imag, strict=True)), height=height, square=True

@@ -52,7 +52,7 @@ class RandomView(View):
             "table": select("Table", width=190),
         }
         self._placed_for: str | None = None
-        return box("fill", self.display("response"), box("strip", self.display("input")))
+        return box("fill", self.display("response"), self.display("input", sizing_mode="stretch_width", height=170))
 
     def compute(self, request: Request) -> ViewContent:
         is_flat = request["density"] == _FLAT
