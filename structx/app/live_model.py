@@ -45,10 +45,8 @@ class LiveModel:
         if (theory := self.theory._replace(**options)) == self.theory:
             return self
         other = copy(self)
-        other.theory, other.drawing = (
-            theory,
-            self.drawing if theory.position is None else self.drawing.at(theory.position),
-        )
+        other.theory = theory
+        other.drawing = self.drawing if theory.position is None else self.drawing.at(theory.position)
         return other
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
@@ -110,7 +108,8 @@ class LiveModel:
 
     def with_vehicles(self, cases: Sequence[str]) -> list[str]:
         """Those of these cases that have one."""
-        return [case for case in cases if case in cases_with_vehicles(self.travelling)]
+        moving = cases_with_vehicles(self.travelling)
+        return [case for case in cases if case in moving]
 
     def only(self, *cases: str) -> ModelOrAssembly:
         """For the analyses that take a vehicle at one position."""

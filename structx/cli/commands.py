@@ -88,7 +88,8 @@ def static(job: Job, cases: tuple[str, ...], envelope: bool, second_order: bool)
             f"In {quoted(shaken)}, ground rows count as a static acceleration. For an earthquake: structx spectrum."
         )
     if not envelope:
-        travelled = [case for case in chosen if case in cases_with_vehicles(job.solved)]
+        with_vehicles = cases_with_vehicles(job.solved)
+        travelled = [case for case in chosen if case in with_vehicles]
         if still := [case for case in chosen if case not in travelled]:
             in_full = bool(cases) or job.report.most_rows is None
             print_cases(job.report, without_vehicles(job.solved), of_cases(job.solved, result, still), in_full)

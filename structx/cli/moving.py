@@ -89,11 +89,12 @@ def moving_load(
         return sx.moving_load(model, path, _axles(axles or ("1",)), where)
 
     job = replace(job, model=loaded(job.model), solved=loaded(job.solved))
-    moving = (
-        ["vehicle"] if path else [own for own in cases_with_vehicles(job.solved) if own in chosen_cases(job.solved, ())]
-    )
-    chosen = chosen_cases(job.solved, cases) if cases else moving
-    if not (moving := [case for case in chosen if case in cases_with_vehicles(job.solved)]):
+    with_vehicles = cases_with_vehicles(job.solved)
+    chosen = chosen_cases(job.solved, cases)
+    if not cases:
+        chosen = ["vehicle"] if path else [case for case in with_vehicles if case in chosen]
+    moving = [case for case in chosen if case in with_vehicles]
+    if not moving:
         raise ModelError(f"--case: no vehicle acts in {quoted(chosen)}.")
     result = sx.static(job.with_cases(chosen), job.mass).sel(case=chosen)
     if lines:

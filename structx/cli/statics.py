@@ -25,7 +25,7 @@ from structx.io.static_summary import (
     stress_table,
     variants_table,
 )
-from structx.io.tabular import NOISE, denoised, keys, supported
+from structx.io.tabular import NOISE, denoised, keys, supported, translational
 from structx.recovery.envelope import whole_envelope
 from structx.schema.loads import POSITION
 from structx.schema.results import RESULTS
@@ -108,7 +108,7 @@ def print_moving(report: Report, model: ModelOrAssembly, result: xr.Dataset, eac
 
 
 def _links_take_load(result: xr.Dataset) -> bool:
-    forces = result["link_force"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")])
+    forces = translational(result["link_force"])
     return bool((abs(forces.sum("node")) > 1e-6 * abs(result["reaction"]).max() + 1e-6 * abs(forces).max()).any())
 
 

@@ -28,7 +28,8 @@ def vertical_dof(result: xr.Dataset) -> str:
 
 def crossing_tables(result: xr.Dataset, formatter: Formatter) -> dict[str, pd.DataFrame]:
     """By heading: for each dof, the peak with its node and the vehicle's position, and the speed that gives it."""
-    arrays = {f"Peak {name}s": on_the_deck(result)[name] for name in ("acceleration", "displacement")}
+    deck = on_the_deck(result)
+    arrays = {f"Peak {name}s": deck[name] for name in ("acceleration", "displacement")}
     arrays["Peak reactions"] = result["reaction"]
     arrays |= {"Peak spring forces": of_springs(result)} if "spring_force" in result else {}
     if SPEED in result.dims:

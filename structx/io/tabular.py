@@ -109,6 +109,11 @@ def denoised(array: xr.DataArray) -> xr.DataArray:
     return array.copy(deep=False, data=np.where(is_noise, 0, array.values))
 
 
+def translational(array: xr.DataArray) -> xr.DataArray:
+    """Along the axes alone: translations without rotations, forces without moments."""
+    return array.sel(dof=[dof for dof in array["dof"].values if dof.startswith("u")])
+
+
 def supported(reaction: xr.DataArray) -> xr.DataArray:
     """On the nodes that have any."""
     return reaction.isel(node=(reaction != 0).any([dim for dim in reaction.dims if dim != "node"]).values)

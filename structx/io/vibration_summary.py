@@ -7,7 +7,7 @@ import xarray as xr
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
 from structx.io.formatter import Formatter, as_text, of_springs, peaks_table, with_superscripts
-from structx.io.tabular import NOISE, keys, number, unit_of, units_by_value
+from structx.io.tabular import NOISE, keys, number, translational, unit_of, units_by_value
 from structx.linalg.peak_quadrature import Density, peak_quadrature
 from structx.recovery.diagrams import along_elements
 from structx.schema.units import Units
@@ -81,7 +81,7 @@ def overall_level(result: xr.Dataset) -> str:
 
 def total_reaction(result: xr.Dataset) -> xr.DataArray:
     """Of a harmonic result: the force on the ground along each axis, summed with its phases, as that of one node."""
-    forces = result["reaction"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")])
+    forces = translational(result["reaction"])
     total = forces.sum("node", keep_attrs=True)
     total = total.where(abs(total) > 10 * NOISE * abs(forces).max(["node", "dof"]), 0)
     return total.expand_dims(node=["all supports"])
@@ -107,7 +107,7 @@ def missed_peaks(amplitudes: xr.DataArray) -> str:
     Near a resonance, `1 / |u|^2` is a parabola in the frequency. That through three samples estimates the true peak.
     """
     if "dof" in amplitudes.dims:
-        amplitudes = amplitudes.sel(dof=[dof for dof in amplitudes["dof"].values if dof.startswith("u")])
+        amplitudes = translational(amplitudes)
     sizes = abs(amplitudes.drop_duplicates("frequency").sortby("frequency")).fillna(0)
     places = [dim for dim in ("node", "output") if dim in sizes.dims]
     sizes = (sizes.isel(sizes.max("frequency").argmax(places)) if places else sizes).transpose(..., "frequency")

@@ -11,9 +11,9 @@ from structx.boundary.crossings import is_crossing
 from structx.boundary.datasets import option_of
 from structx.boundary.vehicles import is_travelled
 from structx.io.earthquake_summary import modes_table
-from structx.io.formatter import as_text, of_springs, peaks_table
+from structx.io.formatter import Formatter, as_text, of_springs, peaks_table
 from structx.io.moving_summary import lowest_over_positions, positions_in_words
-from structx.io.tabular import keys, number, titled, unit_of
+from structx.io.tabular import keys, number, titled, translational, unit_of
 from structx.io.vibration_summary import harmonic_tables, missed_peaks
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
@@ -80,11 +80,13 @@ def modes_chapter(drawing: ModelDrawing, modes: xr.Dataset) -> Chapter:
 
 
 def buckling_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
-    chapter, columns = Chapter("Buckling", four_digits), {}
+    chapter = Chapter("Buckling", four_digits)
+    columns = {}
     if is_travelled(result):
         chapter.text(f"{positions_in_words(result)} Each case is given at its worst.")
         worst = lowest_over_positions(result["load_factor"])[POSITION].reset_coords(drop=True)
-        result, columns[titled("vehicle", unit_of(worst))] = result.sel({POSITION: worst}), worst.values
+        columns[titled("vehicle", unit_of(worst))] = worst.values
+        result = result.sel({POSITION: worst})
     factors = result["load_factor"].transpose("case", "mode")
     kind = "flexural, torsional and lateral-torsional" if option_of(result, "buckling_kind") else "flexural"
     chapter.text(f"These are the factors on each case at which {kind} buckling sets in. The lowest are drawn.")
@@ -107,9 +109,8 @@ def _factors_table(result: xr.Dataset) -> pd.DataFrame:
     """Those that are not 0, at the lowest, the middle and the highest frequency."""
     factors = result["factors"].reset_coords(drop=True)
     if "frequency" in factors.dims:
-        factors = factors.sortby("frequency").isel(
-            frequency=np.unique([0, factors.sizes["frequency"] // 2, factors.sizes["frequency"] - 1])
-        )
+        count = factors.sizes["frequency"]
+        factors = factors.sortby("frequency").isel(frequency=np.unique([0, count // 2, count - 1]))
     values = np.ravel(factors.values)
     columns = {"magnitude": abs(values), "phase (degrees)": np.degrees(np.angle(values)) + 0.0}
     return as_text(keys(factors)).assign(**columns).rename(columns={"load_case": "load case"})[values != 0]
@@ -144,17 +145,22 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
     if dim == "frequency":
         chapter.tables(harmonic_tables(drawing.model, result, formatter))
         chapter.text(missed_peaks(result["displacement"]))
-    if dim == "frequency" and "velocity" in result:
-        speeds = abs(result["velocity"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")]))
-        peak = speeds.isel(speeds.argmax(...))
-        where = f'at node {peak["node"].item()} and {peak[dim].item():.4g} Hz, in "{peak["case"].item()}"'
-        band = " to ".join(dict.fromkeys(f"{own:.4g}" for own in (points.min(), points.max())))
-        amount = formatter.amount(peak.item(), unit_of(result["velocity"]))
-        chapter.findings[f"Largest velocity amplitude, {band} Hz"] = f"{amount} {where}"
-    moves = result["displacement"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")]).sortby(dim)
+        if "velocity" in result:
+            chapter.findings |= _largest_velocity(result["velocity"], formatter)
+    moves = translational(result["displacement"]).sortby(dim)
     charts = [_largest_motion(drawing, moves.sel(case=case), dim) for case in result["case"].values[:MOST_CURVES]]
     chapter.figures(charts if len(points) > 1 else [], in_pairs=True)
     return chapter
+
+
+def _largest_velocity(velocity: xr.DataArray, formatter: Formatter) -> dict[str, str]:
+    """The finding of a harmonic response."""
+    speeds, frequencies = abs(translational(velocity)), velocity["frequency"].values
+    peak = speeds.isel(speeds.argmax(...))
+    where = f'at node {peak["node"].item()} and {peak["frequency"].item():.4g} Hz, in "{peak["case"].item()}"'
+    band = " to ".join(dict.fromkeys(f"{own:.4g}" for own in (frequencies.min(), frequencies.max())))
+    amount = formatter.amount(peak.item(), unit_of(velocity))
+    return {f"Largest velocity amplitude, {band} Hz": f"{amount} {where}"}
 
 
 def _largest_motion(drawing: ModelDrawing, moves: xr.DataArray, dim: str) -> tuple[str, str]:

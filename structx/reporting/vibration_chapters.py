@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from structx.io.formatter import with_superscripts
-from structx.io.tabular import titled, unit_of
+from structx.io.tabular import titled, translational, unit_of
 from structx.io.vibration_summary import (
     damped_modes_table,
     frf_peaks_table,
@@ -78,7 +78,7 @@ def random_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     )
     chapter.tables(largest_rms_tables(result, drawing.formatter))
     curves = {"The density of the loads": psd}
-    moves = result["absolute_acceleration_rms"].sel(dof=[dof for dof in result["dof"].values if dof.startswith("u")])
+    moves = translational(result["absolute_acceleration_rms"])
     for case in result["case"].values[: MOST_CURVES - 1]:
         place = moves.sel(case=case).isel(moves.sel(case=case).argmax(["node", "dof"]))
         node, dof = place["node"].item(), place["dof"].item()
