@@ -8,6 +8,7 @@ import xarray as xr
 
 from structx.arrays import AnyArray, RealArray
 from structx.boundary.datasets import options_of
+from structx.io.measured import is_rotation
 from structx.schema.registry import holds
 from structx.schema.results import FRFS, RESULT_SETTINGS
 
@@ -29,7 +30,7 @@ def _selected(array: xr.DataArray, *names: str) -> str | None:
 
 def _along_or_about(units: object, dof: str) -> str:
     """For a dof such as "rz" or "tip:rz"."""
-    return str(units).split(" or ")[-1 if dof.rpartition(":")[2] in ("rx", "ry", "rz") else 0]
+    return str(units).split(" or ")[-1 if is_rotation(dof) else 0]
 
 
 def _unit_of_frf(array: xr.DataArray, output: str, force: str) -> str:

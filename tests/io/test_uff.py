@@ -4,6 +4,7 @@ import pyuff
 import xarray as xr
 
 import structx as sx
+from structx.io.tabular import unit_of
 from tests.helpers import IN_MM, beam, close, frame, member, oscillator
 
 F = np.array([0.0, 2.0, 4.0, 6.0])
@@ -183,6 +184,13 @@ def test_the_axes_of_sensors_are_turned_to_the_global_ones(written):
     assert alone.measured.sel(node="1").values.tolist() == [False, False, True]
     with pytest.warns(sx.StructxWarning, match="does not define the coordinate systems 9"):
         sx.read_uff(written(nodes_in({1: 9}), frf()))
+
+
+def test_a_rotation_that_cannot_be_turned_is_still_in_radians(written):
+    with pytest.warns(sx.StructxWarning, match="does not define the coordinate systems 9"):
+        found = sx.read_uff(written(nodes_in({1: 9}), frf()))
+    turning = found.receptance.isel(output=0, input=0).assign_coords(output="1:rx'", input="2:uz")
+    assert unit_of(turning) == "rad/N"
 
 
 @pytest.mark.parametrize(
