@@ -1,5 +1,7 @@
 """Influence lines and crossings for people: for the plots, the command, the dashboard and the report."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -20,6 +22,15 @@ def peak_accelerations(result: xr.Dataset, dof: str) -> xr.DataArray:
     along = on_the_deck(result)["acceleration"].sel(dof=dof)
     peaks = abs(along).max([dim for dim in (POSITION, "node") if dim in along.dims])
     return peaks.assign_attrs(along.attrs | {"long_name": "peak acceleration"})
+
+
+def peaks_against_speed(result: xr.Dataset) -> xr.DataArray:
+    """The vertical `peak_accelerations` of one variant, in the order of the speeds, or of a walker's paces."""
+    peaks = peak_accelerations(result, vertical_dof(result))
+    if SPEED not in peaks.dims:
+        return peaks
+    along = "pace" if "pace" in peaks.coords else SPEED
+    return peaks.swap_dims({SPEED: along}).sortby(along)
 
 
 def vertical_dof(result: xr.Dataset) -> str:
@@ -47,6 +58,13 @@ def speeds_of(result: xr.Dataset) -> xr.DataArray:
     return speeds.assign_attrs(units=f"{unit_of(result[POSITION])}/s")
 
 
+def path_in_words(shares: Mapping[str, float]) -> str:
+    """Each path has a member on each line."""
+    return "; ".join(
+        listing(own.split(APART), 8) + f" ({share:g} of each force)" * (share != 1) for own, share in shares.items()
+    )
+
+
 def crossing_in_words(result: xr.Dataset) -> str:
     kept = kept_of(result)
     length, force = kept["units"]
@@ -60,11 +78,7 @@ def crossing_in_words(result: xr.Dataset) -> str:
 
     what = f"{listed(kept['force']['data'])} {force}"
     what += f", at {listed(kept['behind']['data'])} {length} behind the first" * (np.size(kept["behind"]["data"]) > 1)
-    shared = (
-        listing(own.split(APART), 8) + f" ({share:g} of each force)" * (share != 1)
-        for own, share in kept["paths"].items()
-    )
-    speeds, path = speeds_of(result), "; ".join(shared)
+    speeds, path = speeds_of(result), path_in_words(kept["paths"])
     words = f"Forces: {what}. Path: {path}. Speed: {span(speeds.values)} {unit_of(speeds)}."
     if not kept["pace"]:
         return words

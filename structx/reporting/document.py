@@ -1,5 +1,6 @@
 """Numbered chapters of text, tables and figures, as HTML. Every text is escaped, so a user's can never be markup."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib import resources
@@ -23,9 +24,9 @@ def asset(name: str) -> str:
 
 
 class Chapter:
-    def __init__(self, title: str, digits: Callable[[float], str]) -> None:
-        """`digits` writes the numbers of its tables."""
-        self.title, self._digits = title, digits
+    def __init__(self, title: str, digits: Callable[[float], str], subject: str = "") -> None:
+        """`digits` writes the numbers of its tables. The `subject` tells it from others with its title."""
+        self.title, self._digits, self.subject = title, digits, subject
         self.sections: list[tuple[str, list[str]]] = [("", [])]
         """Each one's title and HTML. The first is what stands before any."""
         self.findings: dict[str, str] = {}
@@ -97,14 +98,21 @@ def _fitting(columns: list[_Column]) -> Iterator[list[_Column]]:
     yield some
 
 
+def _titles(chapters: Sequence[Chapter]) -> list[str]:
+    """No two are alike."""
+    plain = Counter(own.title for own in chapters)
+    titles = [f"{own.title}, {own.subject}" if own.subject and plain[own.title] > 1 else own.title for own in chapters]
+    return [f"{own} ({titles[:n].count(own) + 1})" if titles.count(own) > 1 else own for n, own in enumerate(titles)]
+
+
 def document(title: str, facts: Mapping[str, str], chapters: Sequence[Chapter]) -> str:
     """With a first page for the `facts`, the signatures and the contents."""
     contents, body = [], []
-    for number, chapter in enumerate(chapters, 1):
+    for number, (chapter, own_title) in enumerate(zip(chapters, _titles(chapters), strict=True), 1):
         entries = []
         for index, (name, parts) in enumerate(own for own in chapter.sections if own[1] or not own[0]):
             key, heading = f"s{number}-{index}", "h3" if index else "h2"
-            words = escape(f"{number}.{index} {name}" if index else f"{number} {chapter.title}")
+            words = escape(f"{number}.{index} {name}" if index else f"{number} {own_title}")
             entries.append(f'<a href="#{key}">{words}</a>')
             body += [f'<{heading} id="{key}">{words}</{heading}>\n', *parts]
         contents.append(f"<li>{entries[0]}<ol>{''.join(f'<li>{entry}</li>' for entry in entries[1:])}</ol></li>")

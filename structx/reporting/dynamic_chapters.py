@@ -7,14 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from structx.arrays import RealArray
+from structx.boundary.cases import ground_cases
 from structx.boundary.crossings import is_crossing
 from structx.boundary.datasets import option_of
 from structx.boundary.vehicles import is_travelled
+from structx.errors import quoted
 from structx.io.earthquake_summary import modes_table
-from structx.io.formatter import Formatter, as_text, of_springs, peaks_table
+from structx.io.formatter import Formatter, as_text, heading_of, of_springs, peaks_table
 from structx.io.moving_summary import lowest_over_positions, positions_in_words
 from structx.io.tabular import keys, number, titled, translational, unit_of
-from structx.io.vibration_summary import harmonic_tables, missed_peaks
+from structx.io.vibration_summary import harmonic_tables, missed_peaks, total_reaction
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
@@ -97,10 +99,25 @@ def buckling_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     return chapter
 
 
+def _span(points: xr.DataArray) -> str:
+    first, last, unit = number(points.values.min()), number(points.values.max()), unit_of(points)
+    return f"from {first} to {last} {unit}" if points.size > 1 else f"at {first} {unit}"
+
+
+def relative_note(drawing: ModelDrawing, result: xr.Dataset) -> str:
+    shaken = [case for case in result["case"].values if case in ground_cases(drawing.model)]
+    return f"In {quoted(shaken)}, displacements and velocities are relative to the moving ground." if shaken else ""
+
+
 def span_and_damping(result: xr.Dataset, dim: str) -> str:
     points, unit = result[dim].values, unit_of(result[dim])
-    span = f"{len(points):,} values of {dim}, from {number(points.min())} to {number(points.max())} {unit}"
-    nodes = f", and {result.sizes['node']:,} nodes" if "node" in result.dims else ""
+    span = (
+        f"{len(points):,} values of {dim}, {_span(result[dim])}"
+        if len(points) > 1
+        else f"one {dim}, {number(points[0])} {unit}"
+    )
+    count = result.sizes.get("node", 0)
+    nodes = f", and {count:,} node{'s' * (count > 1)}" * bool(count)
     damping = "the model's own" if result["damping_model"] == "model" else "a ratio for each mode"
     return f"It covers {span}{nodes}. Damping is {damping}. {about(result)}"
 
@@ -119,8 +136,11 @@ def _factors_table(result: xr.Dataset) -> pd.DataFrame:
 def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Chapter:
     """Of a harmonic result, whose `dim` is "frequency", or of a transient one."""
     formatter, points = drawing.formatter, result[dim].values
-    chapter = Chapter("Harmonic response" if dim == "frequency" else "Time history", formatter.digits)
+    chapter = Chapter(
+        "Harmonic response" if dim == "frequency" else "Time history", formatter.digits, _span(result[dim])
+    )
     chapter.text(span_and_damping(result, dim))
+    chapter.text(relative_note(drawing, result))
     if "factors" in result.data_vars:
         chapter.text(result["factors"].attrs.get("source", ""))
         chapter.table("The factors on the load cases", _factors_table(result), four_digits)
@@ -147,9 +167,18 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
         chapter.text(missed_peaks(result["displacement"]))
         if "velocity" in result:
             chapter.findings |= _largest_velocity(result["velocity"], formatter)
-    moves = translational(result["displacement"]).sortby(dim)
-    charts = [_largest_motion(drawing, moves.sel(case=case), dim) for case in result["case"].values[:MOST_CURVES]]
-    chapter.figures(charts if len(points) > 1 else [], in_pairs=True)
+    drawn = {"displacement": result["displacement"]}
+    if dim == "frequency" and "velocity" in result:  # a machine's limits are on these, through its run-up
+        drawn["velocity"] = result["velocity"]
+    if dim == "frequency" and result.sizes["node"] == drawing.problem.count("node"):
+        drawn["total reaction"] = total_reaction(result)
+    charts = [
+        _largest_curve(drawing, translational(values).sortby(dim).sel(case=case), dim, name)
+        for case in result["case"].values[:MOST_CURVES]
+        for name, values in drawn.items()
+        if len(points) > 1 and (name == "displacement" or values.sel(case=case).any())
+    ]
+    chapter.figures(charts, in_pairs=True)
     return chapter
 
 
@@ -163,14 +192,12 @@ def _largest_velocity(velocity: xr.DataArray, formatter: Formatter) -> dict[str,
     return {f"Largest velocity amplitude, {band} Hz": f"{amount} {where}"}
 
 
-def _largest_motion(drawing: ModelDrawing, moves: xr.DataArray, dim: str) -> tuple[str, str]:
-    curve = moves.isel(abs(moves).max(dim).argmax(["node", "dof"]))
+def _largest_curve(drawing: ModelDrawing, values: xr.DataArray, dim: str, name: str) -> tuple[str, str]:
+    curve = values.isel(abs(values).max(dim).argmax(["node", "dof"]))
     curve = drawing.formatter.scaled(abs(curve).assign_attrs(curve.attrs) if dim == "frequency" else curve)
-    labels = (
-        titled(dim, unit_of(curve[dim])),
-        titled("amplitude" if dim == "frequency" else "displacement", unit_of(curve)),
-    )
-    caption = f"Case {curve['case'].item()}: {curve['dof'].item()} at node {curve['node'].item()}"
+    labels = titled(dim, unit_of(curve[dim])), titled(name + " amplitude" * (dim == "frequency"), unit_of(curve))
+    place = "on all supports" if name == "total reaction" else f"at node {curve['node'].item()}"
+    caption = f"Case {curve['case'].item()}: {heading_of(values, curve['dof'].item())} {place}"
     return caption, chart_svg({"": thinned(curve, dim)}, labels, (HALF, 190))
 
 

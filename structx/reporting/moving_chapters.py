@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from structx.boundary.crossings import SPEED, on_the_deck
@@ -13,13 +14,13 @@ from structx.io.moving_summary import (
     crossing_tables,
     lowest_over_positions,
     most_deflecting,
-    peak_accelerations,
+    peaks_against_speed,
     positions_in_words,
     vertical_dof,
 )
 from structx.io.reaction_summary import resultants
 from structx.io.stability_summary import critical_factor
-from structx.io.tabular import titled, unit_of, wide
+from structx.io.tabular import number, titled, unit_of, wide
 from structx.plot.browsing import state_title
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.model_drawing import ModelDrawing
@@ -59,18 +60,19 @@ def crossing_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter, formatter, dof = Chapter("Crossing", drawing.formatter.digits), drawing.formatter, vertical_dof(result)
     chapter.text(f"{crossing_in_words(result)} These forces alone act, from rest.")
     chapter.text(span_and_damping(result, POSITION))
-    peaks = peak_accelerations(result, dof)
+    peaks = peaks_against_speed(result)
     highest, nodes = formatter.amount(peaks.max().item(), unit_of(peaks)), on_the_deck(result)["node"].size
     chapter.findings["Peak vertical acceleration in a crossing"] = f"{highest}, of {nodes} node{'s' * (nodes > 1)}"
-    if SPEED in result.dims:
-        along, shown = "pace" if "pace" in result.coords else SPEED, formatter.scaled(peaks)
-        shown = shown.sortby(along)
+    if peaks.size > 1:
+        along, shown = str(peaks.dims[0]), formatter.scaled(peaks)
         labels = titled(along, unit_of(shown[along])), titled("peak acceleration", unit_of(shown))
         curve = chart_svg({"": (shown[along].values, shown.values)}, labels, (WIDTH, 200))
-        chapter.figures(
-            [(f"The peak vertical acceleration of the nodes {listing(np.ravel(on_the_deck(result)['node']))}", curve)]
-            * (shown.size > 1)
-        )
+        caption = f"The peak vertical acceleration of the nodes {listing(np.ravel(on_the_deck(result)['node']))}"
+        chapter.figures([(caption, curve)])
+        steps = {
+            titled(own, unit_of(shown[own])): map(number, shown[own].values) for own in dict.fromkeys((along, SPEED))
+        }
+        chapter.table(f"Peak vertical acceleration at each {along}", pd.DataFrame(steps | {labels[1]: shown.values}))
     chapter.tables(crossing_tables(result, formatter))
     accelerations = on_the_deck(result)["acceleration"].sel(dof=dof).sortby(POSITION)
     worst = accelerations.isel(abs(accelerations).max(POSITION).argmax(...))

@@ -78,7 +78,8 @@ def statics_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter.section("Shapes and diagrams" if drawing.frame.plane else "Shapes")
     chapter.text(f"These are the first {MOST_CASES} of {len(cases)} cases." * (len(cases) > MOST_CASES))
     chapter.scenes((scene for case in cases[:MOST_CASES] for scene in _of_case(drawing, result.sel(case=case))), True)
-    if (storeys := Storeys(model, result, formatter)).exist:
+    storeys = Storeys(model, result, formatter)
+    if storeys.have_drifts or (storeys.exist and not len(drawing.elements)):  # a spring under a beam makes no storey
         chapter.section("Storey shears and drifts")
         chapter.tables(storeys.tables())
     return chapter

@@ -20,7 +20,15 @@ from structx.plot.frf_curves import same_frf
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.document import HALF, Chapter
-from structx.reporting.dynamic_chapters import MOST_CURVES, about, four_digits, mode_shapes, span_and_damping, thinned
+from structx.reporting.dynamic_chapters import (
+    MOST_CURVES,
+    about,
+    four_digits,
+    mode_shapes,
+    relative_note,
+    span_and_damping,
+    thinned,
+)
 
 DECADES = 8  # that a chart on a logarithmic axis shows
 
@@ -46,7 +54,7 @@ def frf_chapter(result: xr.Dataset, measured: list[xr.Dataset]) -> Chapter:
                 test = test.where(test["frequency"] == test["frequency"].clip(*_band(frfs)), drop=True)
                 curves |= {f"{name}{' ' * number}": test} if test.size else {}
                 shown.add(number)
-        figures += _logarithmic(f"From {force} to {output}", curves)
+        figures += logarithmic(f"From {force} to {output}", curves)
     for number, own in enumerate(measured):
         chapter.text(
             f"Measured: {own.attrs.get('source', '')}." + " It has none of these pairs." * (number not in shown)
@@ -76,6 +84,7 @@ def random_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
         f"{source}{overall_level(result)} The loads of a case are fully correlated. "
         "RMS values have no sign, and peaks are some 3 to 4 times as large."
     )
+    chapter.text(relative_note(drawing, result))
     chapter.tables(largest_rms_tables(result, drawing.formatter))
     curves = {"The density of the loads": psd}
     moves = translational(result["absolute_acceleration_rms"])
@@ -85,11 +94,11 @@ def random_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
         curves[f"Case {case}: {dof} at node {node}"] = result["absolute_acceleration_psd"].sel(
             case=case, node=node, dof=dof
         )
-    chapter.figures([own for caption, curve in curves.items() for own in _logarithmic(caption, {"": curve})], True)
+    chapter.figures([own for caption, curve in curves.items() for own in logarithmic(caption, {"": curve})], True)
     return chapter
 
 
-def _logarithmic(caption: str, curves: dict[str, xr.DataArray]) -> list[tuple[str, str]]:
+def logarithmic(caption: str, curves: dict[str, xr.DataArray]) -> list[tuple[str, str]]:
     """A chart of magnitudes over frequency with its caption, unless there is nothing to draw."""
     first = next(iter(curves.values()))
     if first.size < 2 or not first.any():

@@ -1,9 +1,7 @@
 import hashlib
 import re
-from html import escape, unescape
-from html.parser import HTMLParser
+from html import escape
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -17,38 +15,6 @@ from tests.helpers import IZ, SECTION, beam, building, frame, member, oscillator
 from tests.real_frames import real_tables, stability_tables
 
 FLAT = xr.DataArray([5.0, 5.0], {"period": [0, 90]})
-ALLOWED = {"html", "head", "meta", "title", "style", "body", "h1", "h2", "h3", "p", "dl", "dt", "dd", "nav", "ol", "ul"}
-ALLOWED |= {"li", "a", "table", "thead", "tbody", "tr", "th", "td", "div", "figure", "figcaption"}
-ALLOWED |= {"svg", "path", "text", "rect", "circle", "g"}
-
-
-class Page(HTMLParser):
-    """A report, which must be static, whole and well formed."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.html, self.ids, self.links = Path(path).read_text(encoding="utf-8"), set(), set()
-        self.feed(self.html)
-        assert self.links == {f"#{key}" for key in self.ids}
-        for picture in re.findall(r"<svg.*?</svg>", self.html, re.DOTALL):
-            ElementTree.fromstring(picture)
-        self.words = " ".join(unescape(re.sub(r"<[^>]*>", " ", self.html.partition("<body>")[2])).split())
-        assert not re.search(r"\b(nan|inf|None)\b", self.html)
-
-    def handle_starttag(self, tag, attributes):
-        own = dict(attributes)
-        assert tag in ALLOWED and not [name for name in own if name == "src" or name.startswith("on")]
-        self.ids |= {own["id"]} if "id" in own else set()
-        self.links |= {own["href"]} if "href" in own else set()
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(model, *results, **options):
-        sx.report(model, tmp_path / "report.html", *results, **options)
-        return Page(tmp_path / "report.html")
-
-    return write
 
 
 def loaded_beam(q=-1000.0, **tables):
@@ -340,3 +306,24 @@ def test_a_crossing_is_the_models_own_and_its_peak_is_the_decks(written):
     for other in ({"zeta": 0.1}, {"mu": 0.04}):
         with pytest.raises(sx.ModelError, match="crossing result is not this model's"):
             written(sx.example("tuned_absorber", other), walk)
+
+
+def test_two_harmonic_chapters_are_told_apart_and_motions_on_moving_ground_are_called_relative(written):
+    model = oscillator(damping=4.0, loads=[], ground=[{"case": "shake", "ax": 1}])
+    sweep, flat = sx.harmonic(model, [1.0, 2.0, 2.5]), xr.DataArray([1.0, 1.0], {"frequency": [1, 9]})
+    words = written(model, sweep, sweep.sel(frequency=2.0), sx.random_response(model, flat)).words
+    assert "Harmonic response, from 1 to 2.5 Hz" in words and "Harmonic response, at 2 Hz" in words
+    assert "It covers one frequency, 2 Hz" in words and "total reaction amplitude" in words
+    assert words.count('In "shake", displacements and velocities are relative to the moving ground.') == 3
+
+
+def test_a_mass_that_hangs_from_a_beam_makes_no_storey(written):
+    tables = {
+        "masses": [{"node": "T", "mass": 10}],
+        "springs": [{"start": "B", "end": "T", "dof": "uy", "stiffness": 1e4}],
+    }
+    supports = [{"node": "A", "fix": "all"}, {"node": "T", "fix": "ux"}]
+    model = frame(
+        {"A": (0,), "B": (4,), "T": (4, -1)}, [member("A", "B")], supports=supports, gravity=[{"gy": -9.81}], **tables
+    )
+    assert "Storey shears" not in written(model).words
