@@ -25,12 +25,11 @@ from structx.io.moving_summary import (
     positions_in_words,
     vertical_dof,
 )
-from structx.plot.influence import influence
+from structx.plot.influence import Line
 from structx.recovery.envelope import whole_envelope
-from structx.schema.results import SECTION_FORCES
 
 LARGE = 100e6  # bytes of a file, that are worth a remark
-_PATH = click.option(
+PATH = click.option(
     "--path",
     multiple=True,
     metavar="MEMBERS",
@@ -47,6 +46,13 @@ _AXLES = click.option(
 _POSITIONS = click.option(
     "--positions", metavar="LIST", help="Of the first axle: 5, or 1,2,3, or 0:30:61.  [default: until the last leaves]"
 )
+LINES = click.option(
+    "--line",
+    "lines",
+    multiple=True,
+    metavar="NAME=PLACE",
+    help="An influence line, such as reaction=B:uy, moment_z=AB or moment_z=AB@2.5.",
+)
 
 
 def _axles(given: tuple[str, ...]) -> list[list[str]]:
@@ -58,16 +64,10 @@ def _axles(given: tuple[str, ...]) -> list[list[str]]:
 
 @click.command("moving-load")
 @job_command()
-@_PATH
+@PATH
 @_AXLES
 @_POSITIONS
-@click.option(
-    "--line",
-    "lines",
-    multiple=True,
-    metavar="NAME=PLACE",
-    help="An influence line, such as reaction=B:uy, moment_z=AB or moment_z=AB@2.5.",
-)
+@LINES
 @CASES
 def moving_load(
     job: Job,
@@ -106,18 +106,8 @@ def moving_load(
 
 
 def _print_lines(job: Job, result: xr.Dataset, given: tuple[str, ...]) -> None:
-    lines, length = {}, Problem(job.model).units.length
-    for text in given:
-        name, _, place = (part.strip() for part in text.partition("="))
-        if not place:
-            raise ModelError(f'--line: expected NAME=PLACE, as in reaction=B:uy or moment_z=AB@2.5, but got "{text}".')
-        at = None
-        if name in SECTION_FORCES and "@" in place:
-            place, _, distance = (part.strip() for part in place.rpartition("@"))
-            at, *others = values_in(distance, "--line", length)
-            if others:
-                raise ModelError(f'--line: give one distance, with a decimal point, but got "{distance}".')
-        lines[text] = influence(job.solved, result, name, place, at)
+    length = Problem(job.model).units.length
+    lines = {text: Line.read(text, length, "--line").of(job.solved, result) for text in given}
     job.report.table("Extremes of the influence lines", influence_table(lines, job.report.formatter))
     if job.report.most_rows is None:
         shown = {text: job.report.formatter.scaled(line).reset_coords(drop=True) for text, line in lines.items()}
@@ -129,7 +119,7 @@ def _print_lines(job: Job, result: xr.Dataset, given: tuple[str, ...]) -> None:
 @click.command()
 @job_command(parts=False)
 @click.option("--vehicle", metavar="CASE", help="One of the model's, for its axles and its path.")
-@_PATH
+@PATH
 @_AXLES
 @click.option("--speed", metavar="LIST", help="20, or 72km/h, or 10:50:21.  [default: the pace times the step length]")
 @click.option("--pace", metavar="HZ", help="For a walker, whose force pulses: steps per s, as 2 or 1.6:2.4:17.")

@@ -1,5 +1,7 @@
 """One quantity of a result, along the positions of its vehicle."""
 
+from dataclasses import dataclass
+
 import xarray as xr
 
 from structx.boundary.datasets import ModelOrAssembly
@@ -10,6 +12,42 @@ from structx.io.tabular import denoised
 from structx.plot.curves_of import at_one_place
 from structx.schema.loads import POSITION
 from structx.schema.results import SECTION_FORCES
+from structx.tables.parameters import expressed_in
+from structx.tables.typed_numbers import plain_number
+
+
+@dataclass(frozen=True)
+class Line:
+    """Which quantity is followed, and where: the arguments of `influence`."""
+
+    name: str
+    place: str
+    at: float | None = None
+
+    @classmethod
+    def read(cls, text: object, length: str, argument: str) -> "Line":
+        """From NAME=PLACE, or NAME=MEMBER@DISTANCE. A bare distance is in the unit `length`."""
+        name, _, place = (part.strip() for part in str(text).partition("="))
+        if not isinstance(text, str) or not place:
+            raise ModelError(
+                f'{argument}: expected NAME=PLACE, as in reaction=B:uy or moment_z=AB@2.5, but got "{text}".'
+            )
+        if name not in SECTION_FORCES or "@" not in place:
+            return cls(name, place)
+        member, _, distance = (part.strip() for part in place.rpartition("@"))
+        try:
+            at = expressed_in(distance, length) if (bare := plain_number(distance)) is None else bare
+        except ModelError as error:
+            raise ModelError(f"{argument}: {error}") from None
+        if isinstance(at, str):
+            raise ModelError(f'{argument}: give one distance, with a decimal point, but got "{distance}".')
+        return cls(name, member, at)
+
+    def of(self, model: ModelOrAssembly, result: xr.Dataset) -> xr.DataArray:
+        return influence(model, result, self.name, self.place, self.at)
+
+    def in_words(self, length: str) -> str:
+        return place_in_words(self.name, self.place, self.at, length)
 
 
 def influence(model: ModelOrAssembly, result: xr.Dataset, name: str, place: str, at: float | None) -> xr.DataArray:

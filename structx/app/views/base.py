@@ -17,6 +17,7 @@ from structx.app.views.request import Request
 from structx.app.widgets import BokehDisplay, Display, box, html
 from structx.boundary.datasets import ModelOrAssembly
 from structx.plot.canvas import Click
+from structx.plot.influence import Line
 from structx.plot.scene import Scene
 
 
@@ -56,7 +57,9 @@ class ViewContent:
     extended: Callable[[ModelOrAssembly], ModelOrAssembly] = lambda model: model
     """From the open model to that of the result, where the view adds cases of its own."""
     is_reported: bool = True
-    """If its view is."""
+    """Whether a report holds its result, if its view is reported."""
+    lines: Mapping[Line, Any] = field(default_factory=dict)
+    """Influence lines for a report, with their paths."""
 
     def whole_result(self) -> xr.Dataset | None:
         return self.result() if callable(self.result) else self.result

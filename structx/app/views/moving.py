@@ -22,7 +22,7 @@ from structx.io.moving_summary import crossing_in_words, peak_accelerations
 from structx.io.tabular import number, titled, unit_of
 from structx.plot.canvas import Click
 from structx.plot.charts import against, chart, quantity
-from structx.plot.influence import influence, place_in_words
+from structx.plot.influence import Line
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.moving_curves import peak_chart
 from structx.plot.scene import Scene
@@ -35,13 +35,8 @@ Solved = Callable[[LiveModel], tuple[ModelOrAssembly, xr.Dataset]]
 
 
 @dataclass(frozen=True)
-class _Line:
-    """Which quantity is drawn, and where."""
-
-    name: str
-    place: str
-    at: float | None
-    marked: Selected | None
+class _Line(Line):
+    marked: Selected | None = None
 
     @classmethod
     def chosen(cls, request: Request, result: xr.Dataset, path: list[str]) -> "_Line":
@@ -65,9 +60,6 @@ class _Line:
             request.values["node"] = None  # which has no support
         node, dof = request.place(sizes)
         return cls(name, f"{node}:{dof}", None, Selected("node", node))
-
-    def of(self, solved: tuple[ModelOrAssembly, xr.Dataset]) -> xr.DataArray:
-        return influence(*solved, self.name, self.place, self.at)
 
 
 class MovingView(View):
@@ -127,9 +119,9 @@ class MovingView(View):
         shape = _shape(live, model, result)
         path = shape.drawing.members[shape.drawing.axles()[0].path.element].tolist()
         line = _Line.chosen(request, result, path)
-        now, before = line.of((model, result)), request.before(lambda baseline: line.of(solved(baseline)))
+        now, before = line.of(model, result), request.before(lambda baseline: line.of(*solved(baseline)))
         shown, length = on_one_scale(live.formatter, {"model": now, "baseline": before}), unit_of(now[POSITION])
-        title = place_in_words(line.name, line.place, line.at, length)
+        title = line.in_words(length)
         title += f", under 1 {live.drawing.problem.units.force}" * (traveller.load == UNIT)
         labels = (
             titled("position of the first axle" if not traveller.path else POSITION, length),
@@ -137,7 +129,8 @@ class MovingView(View):
         )
         curve = chart({name: against(own, POSITION) for name, own in shown.items()}, labels, title=title)
         figures = {"line": curve, "structure": self._film(request, shape, traveller)}
-        return ViewContent(result, _cards(live, now, before), figures, marked=line.marked)
+        lines: dict[Line, Any] = {} if "acceleration" in result else {line: traveller.path or None}
+        return ViewContent(result, _cards(live, now, before), figures, marked=line.marked, lines=lines)
 
     def _against_speed(self, request: Request, crossing: Crossing) -> ViewContent:
         live = request.live
