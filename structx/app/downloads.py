@@ -73,7 +73,7 @@ class Downloads:
     async def _report_file(self) -> io.BytesIO:
         """It takes some seconds, in which the server must go on with its other visitors."""
         assert self._offered is not None  # else the button is off
-        live, seen = self._offered[0], [content for content in self._seen.values() if content.is_reported]
+        live, seen = self._offered[0], list(self._seen.values())
 
         def make() -> bytes:
             with collected_warnings(), live.source.guarded():
@@ -116,7 +116,8 @@ def _is_same_model(one: LiveModel, other: LiveModel) -> bool:
 
 def _report(live: LiveModel, seen: list[ViewContent]) -> str:
     """Of the results that have been `seen`, and of statics and modes in any case."""
-    model = live.travelling
+    model, lines = live.travelling, {line: path for content in seen for line, path in content.lines.items()}
+    seen = [content for content in seen if content.is_reported]
     for content in seen:
         model = content.extended(model)
     results = [result for content in seen if (result := content.whole_result()) is not None]
@@ -126,4 +127,4 @@ def _report(live: LiveModel, seen: list[ViewContent]) -> str:
             results.append(live.at_all_positions(live.usual_cases)[1])
     if not analyses & {"modal", "response_spectrum"}:
         results += lowest_modes(model)
-    return report_html(model, results, live.system)
+    return report_html(model, results, live.system, lines=lines)

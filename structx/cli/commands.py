@@ -9,12 +9,11 @@ import click
 import xarray as xr
 
 import structx as sx
-from structx.boundary.cases import combinations, ground_cases, usual_cases
-from structx.boundary.datasets import analysis_of
+from structx.boundary.cases import combinations, ground_cases
 from structx.boundary.problem import Problem
 from structx.boundary.vehicles import cases_with_vehicles, is_travelled, of_cases, without_vehicles
 from structx.catalogs.sections import section_families
-from structx.cli import correlation, moving, vibration
+from structx.cli import correlation, moving, reporting, vibration
 from structx.cli.earthquake import SOURCES, Earthquake, earthquake_options, print_peaks
 from structx.cli.histories import Histories, cases_of
 from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, job_command
@@ -63,7 +62,7 @@ def main() -> None:
 
 for _command in (vibration.harmonic, vibration.frf, vibration.damped_modal, vibration.random):
     main.add_command(_command)
-for _command in (correlation.mac, moving.moving_load, moving.crossing):
+for _command in (correlation.mac, moving.moving_load, moving.crossing, reporting.report):
     main.add_command(_command)
 
 
@@ -204,59 +203,6 @@ def spectrum(job: Job, earthquake: Earthquake, envelope: bool, cases: tuple[str,
     exact = whole_envelope(job.solved, of_cases(job.solved, sx.static(job.with_cases(chosen), job.mass), chosen), peaks)
     print_envelope(job.report, job.solved, exact, len(chosen))
     return peaks.assign(exact.data_vars)
-
-
-@main.command()
-@job_command(writes_report=True)
-@CASES
-@click.option("--second-order", is_flag=True, help="For the static cases, but for those that a spectrum acts in.")
-@click.option("--buckling", type=click.Choice(["flexural", "torsion"]), help="Add the buckling of the combinations.")
-@click.option("--note", "notes", multiple=True, metavar="TEXT", help="A paragraph for the checker.")
-@click.option(
-    "--add",
-    "added",
-    multiple=True,
-    type=click.Path(path_type=Path),
-    metavar="FILE.nc",
-    help="A chapter for the result that another command has written with -o.",
-)
-@earthquake_options
-def report(
-    job: Job,
-    earthquake: Earthquake,
-    cases: tuple[str, ...],
-    second_order: bool,
-    buckling: str | None,
-    notes: tuple[str, ...],
-    added: tuple[Path, ...],
-) -> None:
-    """One HTML file for a checker: the model, statics, envelopes and modes, and with a spectrum the earthquake."""
-    from structx.reporting.contents import lowest_modes, of_one_variant
-
-    assert job.output is not None  # the option is required
-    further = [_stored_result(path) for path in added]
-    of_one_variant(job.solved, further)  # which refuses a sweep, before anything is solved
-    peaks, chosen = earthquake.peaks(job), chosen_cases(job.solved, cases or tuple(usual_cases(job.solved)))
-    shaken = [] if peaks is None else ground_cases(job.solved)
-    calm = [case for case in chosen if case not in shaken]
-    groups = [(calm, True), ([case for case in chosen if case in shaken], False)] if second_order else [(chosen, False)]
-    results = [
-        sx.static(job.with_cases(own), job.mass, second_order=order).sel(case=own) for own, order in groups if own
-    ]
-    results += lowest_modes(job.solved, earthquake.modes, job.mass) if peaks is None else [peaks]
-    if buckling:
-        combined = combinations(job.solved)
-        own = [case for case in calm if case in combined] or calm
-        results.append(sx.buckling(job.with_cases(own), mass=job.mass, torsion=buckling == "torsion"))
-    sx.report(job.solved, job.output, *results, *further, notes="\n".join(notes), units=job.report.formatter.system)
-    job.report.note(f"Wrote {job.output}")
-
-
-def _stored_result(path: Path) -> xr.Dataset:
-    stored = sx.load(path)
-    if not isinstance(stored, xr.Dataset) or analysis_of(stored) is None:
-        raise ModelError(f"--add {path}: it holds no result.")
-    return stored
 
 
 @main.command()

@@ -29,7 +29,9 @@ _OPTIONS = (
         help="Such as 'EC8, ag=0.25 g, ground=B, q=4' or 'ASCE 7, SDS=1, SD1=0.6, TL=8'. "
         "For one ground case, add its name as in 'case=Ex', and repeat the option.",
     ),
-    click.option("--spectrum", "path", type=_FILE, help="Or columns of period or frequency, and pseudo-acceleration."),
+    click.option(
+        "--spectrum", "spectrum_file", type=_FILE, help="Or columns of period or frequency, and pseudo-acceleration."
+    ),
     click.option("--record", type=_FILE, help="Or a ground motion, whose spectrum is taken at the damping ratio."),
     IN_G,
     COLUMN,
@@ -54,7 +56,7 @@ class Earthquake:
     """What the options say."""
 
     codes: tuple[str, ...]
-    path: Path | None
+    spectrum_file: Path | None
     record: Path | None
     in_g: bool
     column: str | None
@@ -72,8 +74,8 @@ class Earthquake:
         return sx.response_spectrum(job.solved, spectrum, self.modes, mass=job.mass, **self.options)
 
     def _spectrum(self, job: Job) -> xr.DataArray | dict[str, xr.DataArray] | None:
-        file = self.path or self.record
-        if sum(source is not None for source in (self.codes or None, self.path, self.record)) > 1:
+        file = self.spectrum_file or self.record
+        if sum(source is not None for source in (self.codes or None, self.spectrum_file, self.record)) > 1:
             raise ModelError(f"Give only one of {SOURCES}.")
         idle = {"--record-step": self.record_step is not None and self.record is None}
         idle |= {"--in-g": self.in_g and not file, "--column": self.column is not None and not file}
@@ -117,7 +119,8 @@ def earthquake_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def run(job: Job, **own: Any) -> Any:
         sources = {
-            name: own.pop(name) for name in ("codes", "path", "record", "in_g", "column", "record_step", "modes")
+            name: own.pop(name)
+            for name in ("codes", "spectrum_file", "record", "in_g", "column", "record_step", "modes")
         }
         given = {name: value for name in _OF_ANALYSIS if (value := own.pop(name)) is not None and value is not False}
         return command(job, Earthquake(**sources, options=given), **own)

@@ -1,6 +1,6 @@
 """Which results a report holds, and whether they are its model's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, cast
 
@@ -55,6 +55,22 @@ def lowest_modes(model: ModelOrAssembly, count: int = 10, mass: MassModel | None
     with suppress(NoMassError):
         return [modal(model, count, mass)]
     return []
+
+
+def compared_designs(given: object, taken: str) -> dict[str, list[Any]]:
+    """The argument `compare`: by name, a model and then its results."""
+    expected = 'compare: expected a name with a model and then its results, as in {"No damper": (bare, modes)}'
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping) or isinstance(given, xr.Dataset | xr.DataTree):
+        raise ModelError(f"{expected}, but got a {type(given).__name__}.")
+    designs = {name: list(own) if isinstance(own, list | tuple) else [own] for name, own in given.items()}
+    for name, own in designs.items():
+        if not isinstance(name, str) or name.strip() in ("", taken):
+            raise ModelError(f"compare: {name!r:.60} cannot be the name of another design.")
+        if not own or not isinstance(own[0], xr.Dataset | xr.DataTree):
+            raise ModelError(f'{expected}, but "{name}" does not start with a model.')
+    return designs
 
 
 def of_one_variant(model: ModelOrAssembly, results: Sequence[xr.Dataset]) -> tuple[ModelOrAssembly, list[xr.Dataset]]:

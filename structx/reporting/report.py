@@ -2,7 +2,8 @@
 
 from __future__ import annotations  # so that help() shows the names of the types
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import xarray as xr
 
@@ -20,6 +21,7 @@ from structx.io.reaction_summary import without_rounding
 from structx.io.tabular import number
 from structx.plot.model_drawing import ModelDrawing
 from structx.reporting import contents
+from structx.reporting.comparison import OWN, Design, comparison_chapter
 from structx.reporting.document import Chapter, document
 from structx.reporting.dynamic_chapters import (
     buckling_chapter,
@@ -27,6 +29,7 @@ from structx.reporting.dynamic_chapters import (
     response_chapter,
 )
 from structx.reporting.earthquake_chapter import earthquake_chapter
+from structx.reporting.influence_chapter import Lines, influence_chapters, read_lines
 from structx.reporting.model_chapters import conventions_chapter, loads_chapter, structure_chapter
 from structx.reporting.model_tables import model_sheets
 from structx.reporting.moving_chapters import crossing_chapter, moving_chapter
@@ -35,7 +38,13 @@ from structx.reporting.vibration_chapters import damped_modes_chapter, frf_chapt
 
 
 def report(
-    model: ModelOrAssembly, path: PathLike, *results: xr.Dataset, notes: str = "", units: UnitSystem | None = None
+    model: ModelOrAssembly,
+    path: PathLike,
+    *results: xr.Dataset,
+    notes: str = "",
+    units: UnitSystem | None = None,
+    lines: str | Sequence[str] | Mapping[str, str | Sequence[str] | Mapping[str, float] | None] = (),
+    compare: Mapping[str, ModelOrAssembly | Sequence[ModelOrAssembly]] | None = None,
 ) -> None:
     """Write one HTML file for a checker. It needs no network, and prints on A4.
 
@@ -56,6 +65,12 @@ def report(
         Your own words for the checker. Each line is a paragraph.
     units : {"SI", "US", "model"}, optional
         The units of the results. By default SI, or US for a model in feet or inches.
+    lines : list of str, or dict, optional
+        Influence lines, such as "reaction=B:uy" or "moment_z=AB@2.5". A unit force takes the path of each of the
+        model's vehicles and of each crossing. A dict gives each line a path of its own.
+    compare : dict, optional
+        Other designs by name, each as its model and then its results: `{"No damper": (bare, modes, walks)}`. A chapter
+        lists what differs in the tables, and sets the results side by side.
 
     Examples
     --------
@@ -72,11 +87,42 @@ def report(
     if not isinstance(notes, str):
         raise ModelError(f"notes: expected text, but got {notes!r:.60}.")
     refuse_overwriting(file, getattr(model, "encoding", {}).get(INPUTS, ()))
+    others = contents.compared_designs(compare, OWN)
+    for other, *_ in others.values():
+        refuse_overwriting(file, other.encoding.get(INPUTS, ()))
+    html = report_html(model, results, units, notes, read_lines(lines, Problem(model).units.length), others)
     with replacing(file) as temporary:
-        temporary.write_text(report_html(model, results, units, notes), encoding="utf-8")
+        temporary.write_text(html, encoding="utf-8")
 
 
-def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: UnitSystem | None, notes: str = "") -> str:
+def report_html(
+    model: ModelOrAssembly,
+    given: Sequence[xr.Dataset],
+    units: UnitSystem | None,
+    notes: str = "",
+    lines: Lines | None = None,
+    others: Mapping[str, Sequence[Any]] | None = None,
+) -> str:
+    own, warnings = _design(OWN, model, given, units, lines or {})
+    drawing, sheets = own.drawing, own.sheets
+    with noted_warnings() as later:
+        chapters = [structure_chapter(drawing, sheets), loads_chapter(drawing, sheets, _has_spectrum(own.results))]
+    warnings |= {message: "In this report" for message in later if message not in warnings}
+    listed, designs = [f"{source}: {message}" for message, source in warnings.items()], [own]
+    for name, (other, *results) in (others or {}).items():
+        design, raised = _other_design(name, other, results, own)
+        listed += [f"{name}. {source}: {message}" for message, source in raised.items()]
+        designs.append(design)
+    chapters += [*own.chapters, *_compared(designs), conventions_chapter()]
+    facts = _facts(drawing) | {"Model hash": sheets.digest, "Warnings": str(len(listed) or "none")}
+    title = drawing.problem.title or "Untitled model"
+    return document(title, facts, [*_notes_chapter(notes), _warnings_chapter(listed), *chapters])
+
+
+def _design(
+    name: str, model: ModelOrAssembly, given: Sequence[xr.Dataset], units: UnitSystem | None, lines: Lines
+) -> tuple[Design, dict[str, str]]:
+    """Also each warning, with what raised it first."""
     raised = {"The model": getattr(model, "encoding", {}).get(WARNINGS, "").splitlines()}
     model, results = contents.of_one_variant(model, given)
     for result in results:
@@ -85,19 +131,40 @@ def report_html(model: ModelOrAssembly, given: Sequence[xr.Dataset], units: Unit
         drawing, sheets = ModelDrawing(model, units), model_sheets(parked(model))
         if not results:
             results = [static(with_cases(model, usual_cases(model))), *contents.lowest_modes(model)]
-        has_spectrum = any(analysis_of(result) == "response_spectrum" for result in results)
-        chapters = [structure_chapter(drawing, sheets), loads_chapter(drawing, sheets, has_spectrum)]
-        chapters += [*_of_results(drawing, results), conventions_chapter()]
+        chapters = list(_of_results(drawing, results, lines))
     for result in results:
         raised.setdefault(f"sx.{analysis_of(result)}", []).extend(result.attrs.get(WARNINGS, "").splitlines())
-    raised["In this report"] = later + [note for note in [floor_beams_note(model)] if note and has_spectrum]
-    warnings = {message: source for source, messages in reversed(raised.items()) for message in messages}
-    facts = _facts(drawing) | {"Model hash": sheets.digest, "Warnings": str(len(warnings) or "none")}
-    return document(
-        drawing.problem.title or "Untitled model",
-        facts,
-        [*_notes_chapter(notes), _warnings_chapter(warnings), *chapters],
-    )
+    raised["In this report"] = later + [note for note in [floor_beams_note(model)] if note and _has_spectrum(results)]
+    warnings: dict[str, str] = {}
+    for source, messages in raised.items():
+        warnings |= {message: source for message in messages if message not in warnings}
+    return Design(name, drawing, sheets, results, chapters), warnings
+
+
+def _other_design(
+    name: str, model: ModelOrAssembly, given: Sequence[xr.Dataset], own: Design
+) -> tuple[Design, dict[str, str]]:
+    try:
+        if Problem(model).units != own.drawing.problem.units:
+            raise ModelError("its units differ from those of the report's model. Use sx.convert, and solve it again.")
+        return _design(name, model, given, own.drawing.formatter.system, {})
+    except ModelError as error:
+        raise ModelError(f'compare, "{name}": {error}') from None
+
+
+def _compared(designs: list[Design]) -> Iterator[Chapter]:
+    """The comparison, and the chapters of the other designs, under their names."""
+    if len(designs) > 1:
+        yield comparison_chapter(designs)
+    for design in designs[1:]:
+        for chapter in design.chapters:
+            chapter.title = f"{design.name}: {chapter.title}"
+            chapter.findings = {}  # the first page is of the report's own design
+            yield chapter
+
+
+def _has_spectrum(results: Sequence[xr.Dataset]) -> bool:
+    return any(analysis_of(result) == "response_spectrum" for result in results)
 
 
 def _facts(drawing: ModelDrawing) -> dict[str, str]:
@@ -122,16 +189,16 @@ def _notes_chapter(notes: str) -> Iterator[Chapter]:
         yield chapter
 
 
-def _warnings_chapter(warnings: dict[str, str]) -> Chapter:
+def _warnings_chapter(warnings: list[str]) -> Chapter:
     chapter = Chapter("Warnings", number)
     if warnings:
-        chapter.items((f"{source}: {message}" for message, source in reversed(warnings.items())), "warnings")
+        chapter.items(warnings, "warnings")
     else:
         chapter.items(["No warning was raised."])
     return chapter
 
 
-def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Chapter]:
+def _of_results(drawing: ModelDrawing, results: list[xr.Dataset], lines: Lines) -> Iterator[Chapter]:
     def those_of(analysis: str) -> list[xr.Dataset]:
         return [own for own in results if analysis_of(own) == analysis and not contents.is_derived(own)]
 
@@ -145,6 +212,7 @@ def _of_results(drawing: ModelDrawing, results: list[xr.Dataset]) -> Iterator[Ch
             yield statics_chapter(drawing, of_cases(drawing.model, result, still))
         if len(still) < len(calm):
             yield moving_chapter(drawing, result.sel(case=[case for case in calm if case in moving]))
+    yield from influence_chapters(drawing, results, lines)
     yield from (modes_chapter(drawing, modes) for modes in those_of("modal"))
     yield from (damped_modes_chapter(drawing, modes) for modes in those_of("damped_modal"))
     yield from (earthquake_chapter(drawing, peaks, with_shapes=not those_of("modal")) for peaks in spectra)

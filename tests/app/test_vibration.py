@@ -100,6 +100,7 @@ def test_every_view_takes_a_vehicles_case_and_the_report_has_all_that_was_seen(i
             assert ("stands still here" in words(page)) == (title in ("Harmonic", "Random", "Transient", "Buckling"))
     report = report_of(page)
     assert all(title in report for title in ("Moving loads", "Frequency response", "Random response", f">{LARGEST}"))
+    assert "Influence lines" in report
 
 
 @pytest.mark.slow
