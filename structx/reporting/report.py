@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from structx.boundary.argument_types import Paths
 from structx._version import __version__
 from structx.analysis.static import static
 from structx.boundary.cases import ground_cases, usual_cases, with_cases
@@ -43,7 +44,7 @@ def report(
     *results: xr.Dataset,
     notes: str = "",
     units: UnitSystem | None = None,
-    lines: str | Sequence[str] | Mapping[str, str | Sequence[str] | Mapping[str, float] | None] = (),
+    lines: str | Sequence[str] | Mapping[str, Paths | None] = (),
     compare: Mapping[str, ModelOrAssembly | Sequence[ModelOrAssembly]] | None = None,
 ) -> None:
     """Write one HTML file for a checker. It needs no network, and prints on A4.
