@@ -1,17 +1,18 @@
 """The motion from rest as forces cross a structure: modes, integrated exactly from kink to kink of their loads."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from structx._limits import require_memory
 from structx._progress import progress
 from structx.arrays import IndexArray, RealArray
-from structx.errors import warn
+from structx.errors import listing, warn
 from structx.linalg.eigen import deflated
 from structx.linalg.first_order import POWERS, first_order, march
 from structx.linalg.massless import Massless
+from structx.linalg.stack import EPS, safe_divide
 from structx.mechanics.crossing_checks import Doubts, mesh_limit, refuse_driven_mechanisms
 from structx.mechanics.mode_choice import ALL_MODES_UP_TO, FIRST_TRY, ModalOptions
 from structx.mechanics.model_checks import report_undamped_masses, report_undetermined
@@ -23,6 +24,8 @@ from structx.mechanics.travelling_loads import Pulse, TravellingLoads
 from structx.mechanics.truncation import Truncation
 
 MOST_MODES = 1280
+MOST_RESONANCES = 4  # that are tried between a walker's paces
+MISSED = 0.1  # by which one of those may exceed the highest peak unremarked
 RUN = 400_000  # numbers in one working array
 MOTIONS = ("displacement", "velocity", "acceleration")
 
@@ -68,8 +71,41 @@ def cross(
             doubts.compare(found, before, rows)
         if not is_short or count >= MOST_MODES or (before is not None and doubts.has_settled):
             doubts.report(modes.plain, modes.count, trusted, is_chosen)
+            _report_missed_paces(solver, system, trips, positions, rows, found["acceleration"], trusted)
             return found
         before, count = found, 2 * count if 4 * count < size or size > MOST_MODES else size
+
+
+def _report_missed_paces(
+    solver: "_Solver",
+    system: System,
+    trips: Sequence[Trip],
+    positions: RealArray,
+    rows: IndexArray,
+    accelerations: RealArray,
+    trusted: float,
+) -> None:
+    """Three paces or more search for the highest peak. A sharp resonance may lie between two, so those are tried."""
+    frame = system.frame
+    paces, first = np.unique([trip.pulse.pace for trip in trips], return_index=True)
+    on_deck = np.isin(rows, frame.dof_numbers(frame.elements.ends)) & (frame.dofs[rows % frame.dofs_per_node] < 3)
+    if len(paces) < 3 or not on_deck.any():
+        return
+    speeds, pulse = np.array([trips[number].speed for number in first]), trips[0].pulse
+    meeting, strengths = solver.resonances(pulse, rows[on_deck], positions.max() / speeds.min())
+    is_between = (paces[0] < meeting) & (meeting < paces[-1]) & (abs(meeting[:, None] / paces - 1).min(axis=1) > 1e-3)
+    tried = meeting[is_between][np.argsort(-strengths[is_between])[:MOST_RESONANCES]]
+    if not len(tried):
+        return
+    further = [Trip(float(np.interp(own, paces, speeds)), replace(pulse, pace=own)) for own in tried]
+    peaks = abs(solver.solve(further, positions, rows[on_deck], trusted)[0]["acceleration"]).max(axis=(1, 2))
+    highest = abs(accelerations[..., on_deck]).max()
+    if (is_higher := peaks > (1 + MISSED) * highest).any():
+        warn(
+            f"The paces miss a resonance: at {tried[peaks.argmax()]:.4g} Hz, the peak acceleration is "
+            f"{safe_divide(peaks.max(), highest):.2f} times the highest that they give. "
+            f"Add {listing(f'{own:.4g}' for own in np.sort(tried[is_higher]))} Hz to them."
+        )
 
 
 def leading_frequency(system: System, paths: Sequence[Axles]) -> float:
@@ -142,6 +178,17 @@ class _Solver:
                         found[name][number, points] = values.T
                 advance(len(points))
         return found, doubts
+
+    def resonances(self, pulse: Pulse, rows: IndexArray, duration: float) -> tuple[RealArray, RealArray]:
+        """The paces at which a harmonic meets a root, and how strongly each shakes these rows, to rank them by."""
+        roots, harmonic = self._equations.roots, np.arange(1, len(pulse.amplitudes) + 1)[:, None]
+        driven, seen = (
+            abs(self._inputs[::POWERS]).max(axis=0),
+            abs(self._shapes[rows] @ self._equations.outputs).max(axis=0),
+        )
+        building_up = 1 / np.maximum(abs(roots.real), 1 / max(duration, EPS))
+        strengths = abs(pulse.amplitudes)[:, None] * driven * seen * abs(roots) ** 2 * building_up
+        return (abs(roots.imag) / (2 * np.pi * harmonic)).ravel(), strengths.ravel()
 
     def _states(self, trips: Sequence[Trip], positions: RealArray) -> Iterator[tuple[IndexArray, RealArray]]:
         """Runs of the positions, each with its (trip, position, root) states."""

@@ -230,3 +230,20 @@ def test_paths_side_by_side_share_the_forces():
 def test_a_walker_on_an_undamped_model_is_remarked():
     with pytest.warns(sx.StructxWarning, match="no damping"):
         sx.crossing(span(), "AB", ONE, 1.5, [3.0], 1, pace=2)
+
+
+@pytest.mark.parametrize("harmonic", [1, 2])
+def test_paces_that_pass_over_a_resonance_are_told_which_to_add(harmonic):
+    length = 24.0
+    model = beam(length, ("pin", "uy"), {"divisions": 8})
+    meeting = np.pi / (2 * length**2) * np.sqrt(E * IZ / (RHO * A)) / harmonic
+
+    def warnings(paces):
+        with collected_warnings() as found:
+            sx.crossing(model, "AB", ONE, 0.5 * paces, pace=paces, modes=2, damping_ratio=0.005, nodes="AB.4")
+        return found
+
+    scan = meeting * np.array([0.9, 0.96, 1.04, 1.1])
+    (message,) = warnings(scan)
+    assert float(message.partition("Add ")[2].split()[0]) == pytest.approx(meeting, 1e-3)
+    assert not warnings(np.append(scan, meeting)) and not warnings(scan[[0, -1]])
