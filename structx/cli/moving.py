@@ -108,9 +108,10 @@ def moving_load(
 def _print_lines(job: Job, result: xr.Dataset, given: tuple[str, ...]) -> None:
     length = Problem(job.model).units.length
     lines = {text: Line.read(text, length, "--line").of(job.solved, result) for text in given}
+    lines = {text: job.report.formatter.scaled(line) for text, line in lines.items()}
     job.report.table("Extremes of the influence lines", influence_table(lines, job.report.formatter))
     if job.report.most_rows is None:
-        shown = {text: job.report.formatter.scaled(line).reset_coords(drop=True) for text, line in lines.items()}
+        shown = {text: line.reset_coords(drop=True) for text, line in lines.items()}
         job.report.columns("Ordinates", shown)
     else:
         job.report.note(f"{positions_in_words(result)} Use --all to print the ordinates.")

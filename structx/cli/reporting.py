@@ -36,7 +36,7 @@ from structx.io.netcdf import SUFFIXES as NETCDF
     "--compare",
     "compared",
     multiple=True,
-    metavar="FILE",
+    metavar="[NAME=]FILE",
     help="Another design: its model, and then each .nc file of its results in a further --compare.",
 )
 @LINES
@@ -90,16 +90,17 @@ def _stored_result(path: Path) -> xr.Dataset:
 
 
 def _other_designs(files: tuple[str, ...]) -> dict[str, list[Any]]:
-    """By the name of its file: each model, and the results that follow it."""
+    """By its name, or that of its file: each model, and the results that follow it."""
     designs: dict[str, list[Any]] = {}
-    for file in files:
+    for given in files:
+        name, _, file = given.partition("=") if "=" in given and not Path(given).exists() else (given, "", given)
         stored = sx.load(file) if Path(file).suffix.lower() in NETCDF else None
         if isinstance(stored, xr.Dataset) and analysis_of(stored) is not None:
-            if not designs:
+            if not designs or name != file:
                 raise ModelError(f"--compare {file}: it is a result. Name its model first, in a --compare of its own.")
             list(designs.values())[-1].append(stored)
-        elif file in designs:
-            raise ModelError(f"--compare {file}: it is named twice.")
+        elif name in designs:
+            raise ModelError(f"--compare {name}: it is named twice.")
         else:
-            designs[file] = [open_model(file, {})]
+            designs[name] = [open_model(file, {})]
     return designs

@@ -87,17 +87,16 @@ def crossing_in_words(result: xr.Dataset) -> str:
     return f"{words} Pace: {pace} Hz, with harmonics of {listing(shares, 12)} times the force."
 
 
-def influence_table(lines: dict[str, xr.DataArray], formatter: Formatter) -> pd.DataFrame:
+def influence_table(lines: dict[str, xr.DataArray], formatter: Formatter, mover: str = "vehicle") -> pd.DataFrame:
     """For each named line its extremes, with the positions that give them."""
     tables = []
-    for name, line in lines.items():
-        shown = formatter.scaled(line)
+    for name, shown in lines.items():
         rows = as_text(keys(shown.isel({POSITION: 0}).drop_vars([POSITION, "node", "dof"], errors="ignore")))
         rows = rows.assign(quantity=name, units=unit_of(shown))
         for extreme, sign, mark in (("max", 1, ""), ("min", -1, " ")):
             found = shown.isel((sign * shown).argmax([POSITION]))
             rows[extreme] = formatter.rounded(found.values.ravel(), abs(shown).max().item())
-            rows[titled("vehicle", unit_of(line[POSITION])) + mark] = [
+            rows[titled(mover, unit_of(shown[POSITION])) + mark] = [
                 number(own) for own in found[POSITION].values.ravel()
             ]
         tables.append(rows)

@@ -61,6 +61,17 @@ def storey_feet(frame: Frame) -> IndexArray:
     return np.asarray(feet[np.diff(heights[feet], prepend=-np.inf) > tolerance])
 
 
+def is_building(frame: Frame) -> bool:
+    """Whether it stands on its lowest vertical members, or is springs alone. Most posts of a truss stand on a chord."""
+    feet, heights = Columns.of(frame).foot, heights_of(frame)
+    if not len(feet):
+        return not len(frame.elements)
+    held = [frame.supported, frame.springs.ends.ravel(), frame.elements.ends[frame.elements.bedded].ravel()]
+    held += [] if frame.links is None else [frame.links.nodes]
+    lowest = feet[heights[feet] < heights[feet].min() + LEVEL * frame.extent[0]]
+    return bool(np.isin(lowest, np.concatenate(held)).mean() >= 0.5)
+
+
 def _above(frame: Frame, levels: RealArray) -> Mask:
     """(storey, node)."""
     return np.asarray(heights_of(frame) > levels[:, None] + LEVEL * frame.extent[0])

@@ -47,6 +47,9 @@ def comparison_chapter(designs: Sequence[Design]) -> Chapter:
         for caption, rows in differences.items():
             chapter.table(caption, rows, number)
     chapter.section("Results")
+    for other in others:
+        if found := [f"{name}: {text}" for each in other.chapters for name, text in each.findings.items()]:
+            chapter.findings[other.name] = ". ".join(found)
     chapter.table("Main results", _findings(designs))
     for results in _alike(designs, "modal"):
         chapter.table("Natural frequencies (Hz)", _by_mode(results, "natural_frequency"))

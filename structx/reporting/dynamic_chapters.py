@@ -28,6 +28,7 @@ from structx.schema.loads import POSITION
 MOST_SHAPES = 6
 MOST_CURVES = 8  # cases of a harmonic or a transient result
 MOST_POINTS = 1500  # of one curve
+STROKES = "Peak strokes of the springs"
 _PEAKS = {
     "displacement": "displacements",
     "velocity": "velocities",
@@ -162,6 +163,7 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
             chapter.table(f"Peak {words}", peaks_table(result[name], formatter, dim))
     if "spring_force" in result:
         chapter.table("Peak spring forces", peaks_table(of_springs(result), formatter, dim))
+        chapter.table(STROKES, strokes_table(drawing, result, dim))
     if dim == "frequency":
         chapter.tables(harmonic_tables(drawing.model, result, formatter))
         chapter.text(missed_peaks(result["displacement"]))
@@ -180,6 +182,33 @@ def response_chapter(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> Cha
     ]
     chapter.figures(charts, in_pairs=True)
     return chapter
+
+
+def strokes_table(drawing: ModelDrawing, result: xr.Dataset, dim: str) -> pd.DataFrame:
+    """How far each translational spring is stretched or shortened at most, if the result has its nodes."""
+    frame, moves, rows = drawing.frame, translational(result["displacement"]), []
+    springs = frame.springs
+    for name, ends, is_grounded, direction in zip(
+        drawing.problem.labels["spring"], frame.nodes[springs.ends], springs.grounded, springs.direction[0], strict=True
+    ):
+        if direction[:3].any() and np.isin(ends, moves["node"]).all():
+            start, end = (moves.sel(node=node, drop=True) for node in ends)
+            along = xr.DataArray(direction[:3], {"dof": ["ux", "uy", "uz"]})
+            sizes = abs(xr.dot(start if is_grounded else end - start, along))
+            peak = sizes.isel(sizes.argmax(...))
+            rows.append(
+                {"spring": name, "stroke": peak.item()}
+                | {
+                    titled(own, unit_of(peak[own])): number(peak[own].item())
+                    for own in ("case", "pace", "speed", dim)
+                    if own in peak.coords
+                }
+            )
+    if not rows:
+        return pd.DataFrame()
+    table = pd.DataFrame(rows)
+    scale = drawing.formatter.scale(drawing.problem.units.length, table["stroke"])
+    return table.assign(stroke=table["stroke"] * scale.factor).rename(columns={"stroke": titled("stroke", scale.unit)})
 
 
 def _largest_velocity(velocity: xr.DataArray, formatter: Formatter) -> dict[str, str]:

@@ -79,10 +79,10 @@ def _on_one_path(drawing: ModelDrawing, shares: dict[str, float], lines: list[Li
     curves = {}
     for line in lines:
         curve = line.of(model, result).reset_coords(drop=True)
+        curve = formatter.scaled(curve) if line.name == "displacement" else curve  # forces read as shares of the unit
         curves[f"{line.in_words(units.length)}: {curve.attrs['long_name']}"] = curve
-    chapter.table("Extremes of the influence lines", influence_table(curves, formatter))
+    chapter.table("Extremes of the influence lines", influence_table(curves, formatter, "at"))
     for caption, curve in curves.items():
-        shown = formatter.scaled(curve)
-        labels = titled("position of the force", units.length), titled(curve.attrs["long_name"], unit_of(shown))
-        chapter.figures([(caption, chart_svg({"": thinned(shown, POSITION)}, labels, (WIDTH, 200)))])
+        labels = titled("position of the force", units.length), titled(curve.attrs["long_name"], unit_of(curve))
+        chapter.figures([(caption, chart_svg({"": thinned(curve, POSITION)}, labels, (WIDTH, 200)))])
     return chapter

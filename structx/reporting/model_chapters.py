@@ -37,7 +37,9 @@ _CONVENTIONS = (
     "column in space, before any roll; in a plane model, local z is +Z. So an unrolled beam carries gravity on Iz.",
     "Section forces are what the part beyond a cut exerts on the part before it, in local axes. Tension is positive, "
     "and the normal stress is N/A − Mz y/Iz + My z/Iy. Moments are drawn on the tension side.",
-    "Reactions are what the supports exert on the structure, in global axes. Spring forces are positive in tension.",
+    "Reactions are what the supports exert on the structure, in global axes.",
+    "A spring's force is positive where its end has moved against its start along the spring's dof or direction. "
+    "That is tension if the end lies that way from the start: a mass that hangs below has a negative force.",
     "A place along a member is measured from its start. A dash stands for a value that is not known or does not exist.",
     "The peaks of a response spectrum have no sign, and do not occur together. "
     "Each is combined from its own modal values.",

@@ -28,7 +28,7 @@ from structx.plot.scene import Scene
 from structx.plot.svg_charts import chart_svg
 from structx.plot.vehicles import with_axles_drawn
 from structx.reporting.document import WIDTH, Chapter
-from structx.reporting.dynamic_chapters import span_and_damping, thinned
+from structx.reporting.dynamic_chapters import STROKES, span_and_damping, strokes_table, thinned
 from structx.reporting.static_chapters import MOST_CASES, balance, order_of
 from structx.schema.loads import POSITION
 
@@ -74,6 +74,7 @@ def crossing_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
         }
         chapter.table(f"Peak vertical acceleration at each {along}", pd.DataFrame(steps | {labels[1]: shown.values}))
     chapter.tables(crossing_tables(result, formatter))
+    chapter.table(STROKES, strokes_table(drawing, result, POSITION))
     accelerations = on_the_deck(result)["acceleration"].sel(dof=dof).sortby(POSITION)
     worst = accelerations.isel(abs(accelerations).max(POSITION).argmax(...))
     worst = formatter.scaled(worst.swap_dims({POSITION: "time"}))

@@ -7,9 +7,9 @@ from typing import Any
 
 import xarray as xr
 
-from structx.boundary.argument_types import Paths
 from structx._version import __version__
 from structx.analysis.static import static
+from structx.boundary.argument_types import Paths
 from structx.boundary.cases import ground_cases, usual_cases, with_cases
 from structx.boundary.datasets import ModelOrAssembly, analysis_of
 from structx.boundary.problem import Problem
@@ -160,7 +160,7 @@ def _compared(designs: list[Design]) -> Iterator[Chapter]:
     for design in designs[1:]:
         for chapter in design.chapters:
             chapter.title = f"{design.name}: {chapter.title}"
-            chapter.findings = {}  # the first page is of the report's own design
+            chapter.findings = {}  # the comparison gives them under the design's name
             yield chapter
 
 

@@ -19,6 +19,7 @@ from structx.io.stability_summary import critical_factor, slack_names
 from structx.io.static_summary import envelope_tables, extremes, extremes_table, governing_table, stress_table
 from structx.io.storey_summary import Storeys
 from structx.io.tabular import denoised, supported
+from structx.mechanics.storeys import is_building
 from structx.plot.colouring import by_value
 from structx.plot.deformed_shape import DeformedShape
 from structx.plot.force_diagrams import ForceDiagram, fitting_depth
@@ -78,8 +79,7 @@ def statics_chapter(drawing: ModelDrawing, result: xr.Dataset) -> Chapter:
     chapter.section("Shapes and diagrams" if drawing.frame.plane else "Shapes")
     chapter.text(f"These are the first {MOST_CASES} of {len(cases)} cases." * (len(cases) > MOST_CASES))
     chapter.scenes((scene for case in cases[:MOST_CASES] for scene in _of_case(drawing, result.sel(case=case))), True)
-    storeys = Storeys(model, result, formatter)
-    if storeys.have_drifts or (storeys.exist and not len(drawing.elements)):  # a spring under a beam makes no storey
+    if is_building(drawing.frame) and (storeys := Storeys(model, result, formatter)).exist:
         chapter.section("Storey shears and drifts")
         chapter.tables(storeys.tables())
     return chapter

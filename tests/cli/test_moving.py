@@ -101,8 +101,8 @@ def test_mistakes_are_named(line, message):
 def test_a_report_takes_influence_lines_and_another_design():
     run("crossing span.toml --path AB --axle 700 --speed 10,20 --modes 1 --damping-ratio 0.02 -o run.nc")
     lines = "--line moment_z=AB@2 --path AB"
-    run(f"report span.toml {lines} --add run.nc --compare span.toml --compare run.nc -o span.html")
+    run(f"report span.toml {lines} --add run.nc --compare Same=span.toml --compare run.nc -o span.html")
     page = Path("span.html").read_text(encoding="utf-8")
-    assert all(title in page for title in ("Influence lines", "Its tables are the same", "span.toml: Crossing"))
+    assert all(title in page for title in ("Influence lines", "Its tables are the same", "Same: Crossing"))
     assert "Name its model first" in run("report span.toml --compare run.nc -o span.html", 1)
     assert "give a --line too" in run("report span.toml --path AB -o span.html", 1)

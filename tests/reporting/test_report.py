@@ -317,7 +317,7 @@ def test_two_harmonic_chapters_are_told_apart_and_motions_on_moving_ground_are_c
     assert words.count('In "shake", displacements and velocities are relative to the moving ground.') == 3
 
 
-def test_a_mass_that_hangs_from_a_beam_makes_no_storey(written):
+def test_a_hanging_mass_and_the_posts_of_a_truss_make_no_storey(written):
     tables = {
         "masses": [{"node": "T", "mass": 10}],
         "springs": [{"start": "B", "end": "T", "dof": "uy", "stiffness": 1e4}],
@@ -326,4 +326,11 @@ def test_a_mass_that_hangs_from_a_beam_makes_no_storey(written):
     model = frame(
         {"A": (0,), "B": (4,), "T": (4, -1)}, [member("A", "B")], supports=supports, gravity=[{"gy": -9.81}], **tables
     )
-    assert "Storey shears" not in written(model).words
+    assert "Storey shears" not in written(model).words + written(sx.example("truss_bridge")).words
+    assert "Storey shears" in written(sx.example("portal_frame")).words
+
+
+def test_a_springs_stroke_is_its_force_over_its_stiffness(written):
+    model = oscillator(loads=[{"node": "P", "fx": 6.0}])  # 800 N/m, and half its natural frequency: 6 / 800 / 0.75
+    words = written(model, sx.harmonic(model, [5 / np.pi])).words
+    assert re.search(r"Peak strokes of the springs spring stroke \(mm\) case frequency \(Hz\) \S+ 10.0 ", words)
