@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from structx.arrays import IndexArray, NumberArray, RealArray, SparseArray
-from structx.linalg.stack import Matrix, as_scipy, diagonal, scale_rows, squared, stack_like, sum_into
+from structx.linalg.stack import Matrix, as_scipy, diagonal, of_variant, scale_rows, squared, stack_like, sum_into
 
 Term = Literal["stiffness", "mass", "damping", "hysteresis"]
 TERMS: tuple[Term, ...] = ("stiffness", "mass", "damping", "hysteresis")
@@ -118,6 +118,24 @@ class Pencil:
             lambda term: inherit(self.scale(term), of_basis),
             self.prestressed,
         )
+
+    def variant(self, number: int) -> "Pencil":
+        """One of a sparse stack. Its matrices are cut from those of the stack, which are assembled together."""
+
+        def remainder(term: Term) -> Matrix | None:
+            whole = self.remainder(term)
+            return None if whole is None else whole.variant(number)
+
+        def own(values: RealArray) -> RealArray:
+            return of_variant(values, number)[None]
+
+        rates = {term: own(values) for term, values in self.rates.items()}
+        strain, lengths = self.strain.variant(number), own(self.lengths)
+        one = Pencil(
+            strain, rates, remainder, self.groups, lengths, lambda term: own(self.scale(term)), self.prestressed
+        )
+        one._matrices = {term: matrix.variant(number) for term, matrix in self._matrices.items()}
+        return one
 
     def with_rates(self, stiffness: RealArray) -> "Pencil":
         """K alone, with other rates."""

@@ -1,4 +1,4 @@
-"""Stacks of matrices: dense for many small variants, or one sparse matrix that behaves as a stack of one.
+"""Stacks of matrices: dense for small structures, or a sparse matrix that behaves as such a stack.
 
 Vectors are arrays of shape (variant, row, column), so that the same expressions serve both.
 """
@@ -6,6 +6,7 @@ Vectors are arrays of shape (variant, row, column), so that the same expressions
 import functools
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, TypeAlias, overload
 
 import numpy as np
@@ -21,20 +22,40 @@ class Unstackable(Exception):
 
 
 class Sparse:
-    """A SciPy sparse matrix with the shape (1, rows, columns)."""
+    """A stack of the shape (variant, row, column), as one SciPy matrix with a diagonal block for each variant."""
 
     __array_ufunc__ = None  # makes NumPy scalars defer to __rmul__
 
-    def __init__(self, matrix: SparseArray) -> None:
-        self.matrix = matrix
+    def __init__(self, matrix: SparseArray, count: int = 1) -> None:
+        self.matrix, self.count = matrix, count
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (1, *self.matrix.shape)
+        return (self.count, *(size // self.count for size in self.matrix.shape))
 
-    @property
+    @cached_property
     def mT(self) -> "Sparse":
-        return Sparse(self.matrix.T)
+        return Sparse(self.matrix.T, self.count)
+
+    def for_each(self, count: int) -> SparseArray:
+        """The matrix for so many variants. One that they all share is repeated."""
+        if count == self.count:
+            return self.matrix
+        one = as_scipy(self)
+        index = _index_type(count * max(one.nnz, *one.shape))
+        variant = np.arange(count, dtype=index)[:, None]
+        starts = np.append(one.indptr[:-1].astype(index) + variant * one.nnz, index(count * one.nnz))
+        layout = np.tile(one.data, count), (one.indices.astype(index) + variant * one.shape[1]).ravel(), starts
+        return sp.csr_array(layout, shape=(count * one.shape[0], count * one.shape[1]))
+
+    def variant(self, number: int) -> "Sparse":
+        if self.count == 1:
+            return self
+        (_, rows, columns), whole = self.shape, self.matrix.tocsr()
+        starts = whole.indptr[number * rows : (number + 1) * rows + 1]
+        own = slice(starts[0], starts[-1])
+        layout = whole.data[own], whole.indices[own] - number * columns, starts - starts[0]
+        return Sparse(sp.csr_array(layout, shape=(rows, columns)))
 
     @overload
     def __matmul__(self, other: "Sparse") -> "Sparse": ...
@@ -42,15 +63,24 @@ class Sparse:
     def __matmul__(self, other: NumberArray) -> NumberArray: ...
     def __matmul__(self, other: "Matrix") -> "Matrix":
         if isinstance(other, Sparse):
-            return Sparse((self.matrix @ other.matrix).tocsr())
-        require_one_variant(other)
-        return real_times(self.matrix, other[0])[None]
+            count = max(self.count, other.count)
+            return Sparse(self.for_each(count).tocsr() @ other.for_each(count), count)
+        if self.count == 1:
+            return real_times(self.matrix, other[0])[None] if len(other) == 1 else each_variant(self.matrix, other)
+        count, rows, columns = self.shape
+        vectors = np.broadcast_to(other, (count, *other.shape[1:])).reshape(count * columns, *other.shape[2:])
+        return real_times(self.matrix, vectors).reshape(count, rows, *other.shape[2:])
 
     def __add__(self, other: "Sparse") -> "Sparse":
-        return Sparse(self.matrix + other.matrix)
+        count = max(self.count, other.count)
+        return Sparse(self.for_each(count) + other.for_each(count), count)
 
     def __rmul__(self, factor: complex) -> "Sparse":
-        return Sparse(factor * self.matrix)
+        return Sparse(factor * self.matrix, self.count)
+
+
+def _index_type(largest: int) -> Any:
+    return np.int32 if largest < 2**31 else np.int64
 
 
 Matrix: TypeAlias = Any
@@ -122,16 +152,22 @@ def scatter(entries: Sequence[tuple[RealArray, IndexArray, IndexArray]], shape: 
         return matrix.reshape(count, *shape)
     if dense:
         return np.ascontiguousarray(sum_into(flat, i * shape[1] + j, shape[0] * shape[1])).reshape(count, *shape)
-    require_one_variant(flat)
-    return Sparse(sp.csr_array((flat[0], (i.astype(np.int32), j.astype(np.int32))), shape=shape))
+    if count == 1:
+        return Sparse(sp.csr_array((flat[0], (i.astype(np.int32), j.astype(np.int32))), shape=shape))
+    # The variants share their pattern, so it is sorted once.
+    places, place = np.unique(i * shape[1] + j, return_inverse=True)
+    pattern = sp.csr_array((np.ones(len(places)), np.divmod(places, shape[1])), shape=shape)
+    whole = Sparse(pattern).for_each(count)
+    whole.data = (flat[:, np.argsort(place)] if len(places) == len(i) else sum_into(flat, place, len(places))).ravel()
+    return Sparse(whole, count)
 
 
 def scale_rows(matrix: Matrix, factors: RealArray) -> Matrix:
     if isinstance(matrix, Sparse):
-        require_one_variant(factors)
-        rows = matrix.matrix.tocsr()
-        data = rows.data * np.repeat(factors[0], np.diff(rows.indptr))
-        return Sparse(sp.csr_array((data, rows.indices.copy(), rows.indptr.copy()), shape=rows.shape))
+        count = max(matrix.count, len(factors))
+        rows = matrix.for_each(count).tocsr()
+        data = rows.data * np.repeat(np.broadcast_to(factors, (count, factors.shape[1])), np.diff(rows.indptr))
+        return Sparse(sp.csr_array((data, rows.indices.copy(), rows.indptr.copy()), shape=rows.shape), count)
     return factors[..., None] * matrix
 
 
@@ -139,7 +175,7 @@ def scale_both(matrix: Matrix, factors: RealArray) -> Matrix:
     """Rows and columns."""
     scaled = scale_rows(matrix, factors)
     if isinstance(scaled, Sparse):
-        scaled.matrix.data *= factors[0, scaled.matrix.indices]
+        scaled.matrix.data *= np.broadcast_to(factors, scaled.shape[:2]).take(scaled.matrix.indices)
     else:
         scaled *= factors[..., None, :]
     return scaled
@@ -147,16 +183,16 @@ def scale_both(matrix: Matrix, factors: RealArray) -> Matrix:
 
 def squared(matrix: Matrix) -> Matrix:
     """Each entry's square."""
-    return Sparse(matrix.matrix.power(2)) if isinstance(matrix, Sparse) else matrix**2
+    return Sparse(matrix.matrix.power(2), matrix.count) if isinstance(matrix, Sparse) else matrix**2
 
 
 def magnitude(matrix: Matrix) -> Matrix:
-    return Sparse(abs(matrix.matrix)) if isinstance(matrix, Sparse) else abs(matrix)
+    return Sparse(abs(matrix.matrix), matrix.count) if isinstance(matrix, Sparse) else abs(matrix)
 
 
 def diagonal(matrix: Matrix) -> RealArray:
     if isinstance(matrix, Sparse):
-        return np.asarray(matrix.matrix.diagonal())[None]
+        return np.asarray(matrix.matrix.diagonal()).reshape(matrix.shape[:2])
     return np.diagonal(matrix, axis1=-2, axis2=-1)
 
 
@@ -167,7 +203,9 @@ def as_scipy(matrix: Matrix) -> SparseArray:
 
 
 def as_dense(matrix: Matrix) -> RealArray:
-    return np.asarray(matrix.matrix.toarray()[None] if isinstance(matrix, Sparse) else matrix)
+    if isinstance(matrix, Sparse):
+        return np.stack([matrix.variant(number).matrix.toarray() for number in range(matrix.count)])
+    return np.asarray(matrix)
 
 
 def stack_like(template: Matrix, matrix: SparseArray) -> Matrix:

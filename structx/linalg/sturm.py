@@ -1,18 +1,14 @@
 """The Sturm count: how many eigenvalues there are beyond a level, without finding any."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
 from structx.arrays import SparseArray
-from structx.linalg.factorization.multifrontal import negative_eigenvalues
+from structx.linalg.factorization.choice import count_negative
 from structx.linalg.pencil import Pencil
 from structx.linalg.stack import EPS, as_scipy
-from structx.linalg.threads import one_thread
-
-THREADS_FROM = 40_000  # rows from which fronts are large enough to share out
 
 
 @dataclass(frozen=True)
@@ -36,5 +32,4 @@ class Sturm:
         shifted = as_scipy(self.pencil.matrix("stiffness")) - self.other / level
         sizes = self.pencil.scale("stiffness")[0] + abs(self.other.diagonal()) / level
         weights = sp.diags_array(1 / np.sqrt(np.where(sizes > 0, sizes, 1.0)))
-        with one_thread() if self.pencil.size < THREADS_FROM else nullcontext():
-            return negative_eigenvalues(weights @ shifted @ weights, self.pencil.groups // 2) - self.rigid
+        return count_negative(weights @ shifted @ weights, self.pencil.groups // 2) - self.rigid

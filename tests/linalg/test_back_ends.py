@@ -1,35 +1,31 @@
 """Every factorisation gives the same answers, and the same verdicts on mechanisms."""
 
-import platform
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import structx as sx
-from structx.linalg.factorization import band, choice, multifrontal, pardiso, superlu
+from structx.linalg.factorization import band, choice, fronts, multifrontal, superlu
 from structx.linalg.factorization.dissection import dissect
+from structx.linalg.stack import Sparse
 from structx.mechanics import system
 from tests.helpers import IZ, E, beam, building, close, divided, random_tables, same
 from tests.mechanics import test_mechanisms as mechanisms
 
 BACK_ENDS = {
-    "banded": lambda matrix, *_: band.banded(matrix, np.arange(matrix.shape[0])),
-    "superlu": lambda matrix, _, prove: superlu.superlu(matrix, prove=prove),
-    "multifrontal": lambda matrix, nodes, _: multifrontal.multifrontal(matrix, nodes),
+    "banded": lambda stack, *_: band.banded(stack.matrix, np.arange(stack.matrix.shape[0])),
+    "superlu": lambda stack, _, prove: superlu.superlu(stack.matrix, prove=prove),
+    "multifrontal": lambda stack, nodes, _: multifrontal.cholesky(
+        stack.matrix, fronts.dissected(stack.matrix, choice._of_all(nodes, stack.count))
+    ),
 }
-if platform.machine() in ("x86_64", "AMD64") and platform.system() != "Darwin":
-    BACK_ENDS["pardiso"] = lambda matrix, *_: pardiso.factorize(matrix)
 
 
 @pytest.fixture(params=BACK_ENDS)
 def use_back_end(request, monkeypatch):
-    if request.param == "pardiso":
-        pytest.importorskip("pypardiso", reason="needs the fast extra")
-
     def use():
         monkeypatch.setattr(system, "DENSE_UP_TO", 0)
-        monkeypatch.setattr(multifrontal, "LEAF", 20)
+        monkeypatch.setattr(fronts, "LEAF", 20)
         monkeypatch.setattr(choice, "_sparse_cholesky", BACK_ENDS[request.param])
 
     return use
@@ -89,3 +85,51 @@ def test_each_tells_a_stable_frame_from_one_past_its_critical_load(use_back_end)
     close(below.critical_ratio, [0.99], 1e-7)
     with pytest.raises(sx.InstabilityError, match=r"factor of 0.9901"):
         sx.static(beam(**column, loads=[{"node": "B", "fx": -1.01 * euler}]), second_order=True)
+
+
+def lattice(side, seed):
+    """A scaled stiffness, whose rows are shuffled so that no front is made of long runs."""
+    line = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    order = np.random.default_rng(seed).permutation(side**3) if seed else np.arange(side**3)
+    return (sp.kronsum(sp.kronsum(line, line), line) / 6).tocsr()[order][:, order]
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("shift", [-0.01, 0.377, 0.377 - 0.01j])
+def test_fronts_solve_definite_indefinite_and_complex_matrices(monkeypatch, shift, seed):
+    monkeypatch.setattr(fronts, "LEAF", 30)
+    monkeypatch.setattr(fronts, "LONGEST_RUN", 2 if seed else 192)
+    matrix = (lattice(9, seed) - shift * sp.eye_array(729)).tocsr()
+    tree, load = fronts.dissected(matrix, np.arange(729)), np.random.default_rng(0).normal(size=(729, 3))
+    expected = np.linalg.solve(matrix.toarray(), load)
+    for solver in [multifrontal.indefinite, *[multifrontal.cholesky] * (shift == -0.01)]:
+        close(solver(matrix, tree)(load.astype(matrix.dtype)), expected, 1e-10)
+    if not np.iscomplex(shift):
+        negative = (np.linalg.eigvalsh(matrix.toarray()) < 0).sum()
+        assert multifrontal.negative_eigenvalues(matrix, fronts.chained(*band.narrow(matrix))) == negative
+
+
+def test_a_substructure_at_its_own_resonance_costs_no_digits(monkeypatch):
+    monkeypatch.setattr(choice, "FRONTS_FROM", 0)
+    monkeypatch.setattr(choice, "CHAINED", 0)
+    stiffness, nodes = lattice(9, 0), np.arange(729)
+    tree = fronts.dissected(stiffness, nodes)
+    leaf = tree.order[: tree.bounds[1]]
+    resonance = np.linalg.eigvalsh(stiffness[leaf][:, leaf].toarray())[0]
+    load = np.random.default_rng(0).normal(size=(729, 1))
+    for off in (1e-4, 1e-8, 1e-12, 0):
+        matrix = (stiffness - resonance * (1 + off) * sp.eye_array(729)).tocsr()
+        close(
+            choice.factorize(Sparse(matrix), False, nodes)(load[None])[0],
+            np.linalg.solve(matrix.toarray(), load),
+            1e-10,
+        )
+
+
+def test_a_wide_frame_has_the_same_harmonic_response_by_fronts_as_by_lu(monkeypatch):
+    model, calls = building(4, 8), []
+    monkeypatch.setattr(choice, "indefinite", lambda *given: calls.append(1) or multifrontal.indefinite(*given))
+    by_fronts = sx.harmonic(model, [1.7, 9.0], "direct")
+    monkeypatch.setattr(choice, "FRONTS_FROM", np.inf)
+    same(by_fronts, sx.harmonic(model, [1.7, 9.0], "direct"), 1e-10)
+    assert len(calls) == 2

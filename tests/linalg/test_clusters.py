@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 import structx as sx
 from structx.linalg import lanczos, sturm
-from structx.linalg.factorization import multifrontal
+from structx.linalg.factorization import fronts, multifrontal
 from tests.helpers import IZ, RHO, A, E, close, frame, member
 
 
@@ -76,10 +76,10 @@ def test_a_count_that_cannot_be_met_is_reported(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_inertia_of_an_indefinite_lattice(seed, monkeypatch):
-    monkeypatch.setattr(multifrontal, "LEAF", 12)
+    monkeypatch.setattr(fronts, "LEAF", 12)
     rng, line = np.random.default_rng(seed), sp.eye_array(18, k=1)
     links = sp.kronsum(line, line).tocsr()
     links.data = rng.normal(size=links.nnz)
     matrix = links + links.T + sp.diags_array(rng.normal(seed / 2, 1, 18**2))
     expected = (np.linalg.eigvalsh(matrix.toarray()) < 0).sum()
-    assert multifrontal.negative_eigenvalues(matrix, np.arange(18**2) // 2) == expected
+    assert multifrontal.negative_eigenvalues(matrix, fronts.dissected(matrix, np.arange(18**2) // 2)) == expected

@@ -4,29 +4,39 @@ import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from structx.arrays import IndexArray, SparseArray
+from structx.arrays import IndexArray, NumberArray, SparseArray
 from structx.linalg.factorization.inverse import Inverse
 
 
-def narrow(matrix: SparseArray) -> tuple[IndexArray, IndexArray]:
-    """An order of small bandwidth, and how far each row then reaches to the left of the diagonal."""
+def narrow(matrix: SparseArray) -> tuple[IndexArray, int]:
+    """An order of small bandwidth, and its half bandwidth with the diagonal. No row may be empty."""
 
-    def reach(order: IndexArray) -> IndexArray:
-        rank = np.empty_like(order)
-        rank[order] = np.arange(len(order))
-        return np.asarray(rank - np.minimum.reduceat(rank[matrix.indices], matrix.indptr[:-1]))
+    def width(order: IndexArray) -> int:
+        rank = _ranks(order)
+        return int((rank - np.minimum.reduceat(rank.take(matrix.indices), matrix.indptr[:-1])).max()) + 1
 
     # Storey by storey, as people number a building, often beats Cuthill-McKee's diagonal fronts.
     orders = np.arange(matrix.shape[0], dtype=np.int32), reverse_cuthill_mckee(matrix, symmetric_mode=True)
-    return min(((order, reach(order)) for order in orders), key=lambda pair: int(pair[1].max()))
+    return min(((order, width(order)) for order in orders), key=lambda pair: pair[1])
+
+
+def _ranks(order: IndexArray) -> IndexArray:
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return rank
 
 
 def banded(matrix: SparseArray, order: IndexArray) -> Inverse:
-    rank = np.argsort(order)
-    entries = matrix.tocoo()
-    i, j = rank[entries.row], rank[entries.col]
-    lower = i >= j
-    band = np.zeros((int((i - j).max()) + 1, len(order)), order="F")
-    band[(i - j)[lower], j[lower]] = entries.data[lower]
-    factor = cholesky_banded(band, lower=True, overwrite_ab=True, check_finite=False)
-    return lambda columns: np.asarray(cho_solve_banded((factor, True), columns[order], check_finite=False)[rank])
+    rank = _ranks(order)
+    column = np.repeat(rank, np.diff(matrix.indptr))
+    below = rank.take(matrix.indices) - column
+    kept, width = np.flatnonzero(below >= 0), int(below.max()) + 1
+    band = np.zeros((len(order), width))  # LAPACK's layout, transposed
+    band.ravel()[column.take(kept) * np.int64(width) + below.take(kept)] = matrix.data.take(kept)
+    factor = cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
+
+    def solve(columns: NumberArray) -> NumberArray:
+        found = cho_solve_banded((factor, True), columns.take(order, axis=0), overwrite_b=True, check_finite=False)
+        return np.asarray(found[rank])
+
+    return solve

@@ -1,23 +1,22 @@
 """One `factorize`, which picks the back end that suits a matrix."""
 
-from contextlib import nullcontext
+from contextlib import suppress
 
 import numpy as np
 
 from structx.arrays import IndexArray, RealArray, SparseArray
-from structx.linalg.factorization import pardiso
 from structx.linalg.factorization.band import banded, narrow
+from structx.linalg.factorization.fronts import chained, dissected
 from structx.linalg.factorization.inverse import Inverse, on_stacks
-from structx.linalg.factorization.multifrontal import multifrontal
+from structx.linalg.factorization.multifrontal import cholesky, indefinite, negative_eigenvalues
 from structx.linalg.factorization.superlu import superlu
-from structx.linalg.stack import Matrix, Sparse
-from structx.linalg.threads import one_thread
+from structx.linalg.stack import Matrix, Sparse, as_scipy
 
 TINY = 24  # rows
 CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
 NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
-THREADS_FROM = 5e10  # multiplications of a band solver from which fronts are large enough to share out
-PARDISO_FROM = 1e11  # multiplications of a band solver from which PARDISO repays its start-up
+CHAINED = 120  # the half bandwidth up to which a dissection saves less than it costs
+FRONTS_FROM = 1000  # rows from which fronts are quicker than LU
 
 
 def factorize(matrix: Matrix, definite: bool, nodes: IndexArray, prove: bool = False) -> Inverse:
@@ -33,11 +32,11 @@ def factorize(matrix: Matrix, definite: bool, nodes: IndexArray, prove: bool = F
         many = definite and matrix.ndim == 3 and len(matrix) > 20 * matrix.shape[-1] and matrix.shape[-1] <= TINY
         inverse = _gauss_jordan(matrix) if many else np.linalg.inv(matrix)
         return lambda vectors: np.asarray(inverse @ vectors)
-    rows = matrix.matrix.tocsr()
-    if rows.shape[0] == 0:
+    rows = Sparse(matrix.matrix.tocsr(), matrix.count)
+    if rows.shape[1] == 0:
         return lambda vectors: vectors
-    solve = _definite(rows, nodes, prove) if definite else superlu(rows, pivoting=0.01)
-    return on_stacks(solve, rows.dtype.kind == "c")
+    solve = _definite(rows, nodes, prove) if definite else _indefinite(rows, nodes)
+    return on_stacks(solve, rows.matrix.dtype.kind == "c", rows.count)
 
 
 def _gauss_jordan(matrices: RealArray) -> RealArray:
@@ -53,27 +52,43 @@ def _gauss_jordan(matrices: RealArray) -> RealArray:
     return np.ascontiguousarray(np.moveaxis(a, -1, 0))
 
 
-def _definite(matrix: SparseArray, nodes: IndexArray, prove: bool) -> Inverse:
-    if not (matrix.diagonal() > 0).all():
+def _definite(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
+    if not (stack.matrix.diagonal() > 0).all():
         raise np.linalg.LinAlgError("a diagonal entry is not positive")
-    return _sparse_cholesky(matrix, nodes, prove)
+    return _sparse_cholesky(stack, nodes, prove)
 
 
-def _sparse_cholesky(matrix: SparseArray, nodes: IndexArray, prove: bool) -> Inverse:
-    size = matrix.shape[0]
-    order, reach = narrow(matrix)
-    width = int(reach.max()) + 1
-    work = float(size) * width**2
-    if work < CHEAP_BAND:
-        return banded(matrix, order)
-    if work > PARDISO_FROM and pardiso.chosen():
-        return pardiso.factorize(matrix)
-    if width < 4 * NARROW and _stringy(matrix):
-        return superlu(matrix, prove=prove)
-    if width <= NARROW:
-        return banded(matrix, order)
-    with one_thread() if work < THREADS_FROM else nullcontext():
-        return multifrontal(matrix, nodes)
+def _sparse_cholesky(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
+    """The first variant chooses the back end, and the order of a band, for all."""
+    first = as_scipy(stack.variant(0))
+    order, width = narrow(first)
+    is_cheap = float(len(order)) * width**2 < CHEAP_BAND
+    if not is_cheap and width < 4 * NARROW and _stringy(first):
+        return superlu(stack.matrix, prove=prove)
+    if is_cheap or width <= NARROW:
+        return banded(stack.matrix, _of_all(order, stack.count))
+    return cholesky(stack.matrix, dissected(stack.matrix, _of_all(nodes, stack.count)))
+
+
+def _indefinite(stack: Sparse, nodes: IndexArray) -> Inverse:
+    first = as_scipy(stack.variant(0))
+    if first.shape[0] >= FRONTS_FROM and first.diagonal().all() and not _stringy(first) and narrow(first)[1] > CHAINED:
+        with suppress(np.linalg.LinAlgError):  # LU, which pivots across the whole matrix, has the last word
+            return indefinite(stack.matrix, dissected(stack.matrix, _of_all(nodes, stack.count)))
+    return superlu(stack.matrix, pivoting=0.01)
+
+
+def count_negative(matrix: SparseArray, nodes: IndexArray) -> int:
+    """The number of negative eigenvalues of a symmetric matrix."""
+    matrix = matrix.tocsr()
+    if matrix.diagonal().all() and (band := narrow(matrix))[1] <= CHAINED:
+        return negative_eigenvalues(matrix, chained(*band))
+    return negative_eigenvalues(matrix, dissected(matrix, nodes))
+
+
+def _of_all(numbers: IndexArray, variants: int) -> IndexArray:
+    """Those of one variant's rows, for a stack of so many."""
+    return np.asarray(numbers + (numbers.max() + 1) * np.arange(variants)[:, None]).ravel()
 
 
 def _stringy(matrix: SparseArray) -> bool:

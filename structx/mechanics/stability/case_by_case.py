@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import TypeVar
 
@@ -11,8 +10,6 @@ import numpy as np
 from structx.arrays import AnyArray, Labels, Mask
 from structx.errors import InstabilityError, MechanismError, StructxError, quoted
 from structx.linalg.stack import of_variant
-from structx.linalg.sturm import THREADS_FROM
-from structx.linalg.threads import one_thread
 from structx.mechanics.element import ElementSet
 from structx.mechanics.global_matrices import spring_strains
 from structx.mechanics.loading import Loading
@@ -24,7 +21,7 @@ from structx.mechanics.stability.second_order_checks import report_limits
 from structx.mechanics.stability.tangent import Structure
 from structx.mechanics.stability.whole_case import WholeCase
 from structx.mechanics.statics import StaticSolution
-from structx.mechanics.system import DENSE_UP_TO, System
+from structx.mechanics.system import System
 
 T = TypeVar("T")
 
@@ -67,8 +64,7 @@ def solve_whole_cases(system: System, loading: Loading, names: Labels, second_or
         report_limits(solved, found)
         return _arrays(case, found.active, found.solution) | {"critical_ratio": np.array(ratio)}
 
-    with one_thread() if DENSE_UP_TO < system.frame.size < THREADS_FROM else nullcontext():
-        each = list(each_case(Structure(system), loading, names, to_second_order if second_order else to_first_order))
+    each = list(each_case(Structure(system), loading, names, to_second_order if second_order else to_first_order))
     stacked = {name: np.stack([own[name] for own in each]) for name in each[0]}
     return {name: values.reshape(loading.variants, len(names), *values.shape[1:]) for name, values in stacked.items()}
 
