@@ -14,12 +14,14 @@ OPENSEES = ["OpenSees BandSPD", "OpenSees BandSPDPlain", "OpenSees Mumps"]
 # Each job's programs, the first of which the others are compared with, and how far their answers may differ.
 PLAN = {
     "statics": (["structx", *OPENSEES, "PyNite"], 1e-8),
-    "large": (["structx", "structx fast", "structx PARDISO", "OpenSees Mumps"], 1e-8),
+    "large": (["structx", "OpenSees Mumps"], 1e-8),
     # The number is that of the elements in each column. With one, OpenSees has no P-delta, and differs by that.
     "second_order": (["structx", "OpenSees 4 Mumps", "OpenSees 1 BandSPD"], 1e-2),
     "modes": (["structx", "OpenSees MumpsGeneral"], 1e-8),
     "harmonic": (["structx", "SuperLU"], 1e-6),
     "cranes": (["structx", "OpenSees"], 1e-8),
+    "variants": (["structx", "OpenSees BandSPD", "OpenSees BandSPDPlain"], 1e-8),
+    "variant_modes": (["structx", "OpenSees BandSPD", "OpenSees MumpsGeneral"], 1e-8),
     "truck": (["structx", "OpenSees"], 1e-8),
     "crane": (["structx"], 0),
     "importing": (["structx", "xarray and SciPy"], 0),
@@ -55,9 +57,6 @@ def main():
     )
     for job in options.jobs or PLAN:
         programs, tolerance = PLAN[job]
-        programs = [
-            program for program in programs if not program.endswith(("fast", "PARDISO")) or find_spec("pypardiso")
-        ]
         rounds = [[run(job, program) for program in programs] for _ in range(options.rounds)]
         for index, program in enumerate(programs):
             seconds, peak = (median(runs[index][field] for runs in rounds) for field in (0, 1))

@@ -3,7 +3,6 @@
 Each function prepares its tables and imports, and returns the work to time, which returns the answers to compare.
 """
 
-import os
 import pickle
 import resource
 import sys
@@ -20,9 +19,7 @@ FREQUENCIES = np.linspace(0.1, 10, 500)
 CHECKED = [30, 250, 499]
 
 
-def _structx(program):
-    if not program.endswith("fast"):  # with the extra, structx chooses for itself
-        os.environ["STRUCTX_PARDISO"] = str(int(program.endswith("PARDISO")))
+def _structx():
     sx = import_module("structx")
     # No import is timed, and xarray and structx put some off until they are first needed.
     sx.static(sx.example("jib_crane", {"L": [1.0, 2.0]}))
@@ -41,21 +38,20 @@ def statics(program, tables):
         return _opensees(peers.opensees_static, program, tables)
     if program == "PyNite":
         return partial(peers.pynite_static, import_module("Pynite"), tables)
-    sx = _structx(program)
+    return partial(_static_answers, _structx(), tables)
 
-    def work():
-        result = sx.static(sx.build_model(**tables)).isel(case=0)
-        feet = [row["node"] for row in tables["supports"]]
-        return [result.displacement.values, result.reaction.sel(node=feet).values, result.end_force.values[:, 0, 0]]
 
-    return work
+def _static_answers(sx, tables):
+    result = sx.static(sx.build_model(**tables)).isel(case=0)
+    feet = [row["node"] for row in tables["supports"]]
+    return [result.displacement.values, result.reaction.sel(node=feet).values, result.end_force.values[..., 0, 0]]
 
 
 def second_order(program):
     tables = models.with_combinations(models.building(5, 5, 10))
     if program.startswith("OpenSees"):
         return _opensees(peers.opensees_second_order, program, tables, int(program.split()[1]))
-    sx = _structx(program)
+    sx = _structx()
 
     def work():
         model = sx.build_model(**tables).sel(case=[row["name"] for row in tables["combinations"]])
@@ -69,14 +65,14 @@ def modes(program):
     tables = models.building(10, 10, 20)
     if program.startswith("OpenSees"):
         return _opensees(peers.opensees_modes, program, tables, 20)
-    sx = _structx(program)
+    sx = _structx()
     return lambda: [sx.modal(sx.build_model(**tables), 20).natural_frequency.values]
 
 
 def harmonic(program):
     from scipy.sparse.linalg import splu
 
-    sx, tables = _structx(program), models.building(10, 10, 20)
+    sx, tables = _structx(), models.building(10, 10, 20)
 
     def by_auto():
         return list(sx.harmonic(sx.build_model(**tables), FREQUENCIES).displacement.values[0, CHECKED])
@@ -102,7 +98,7 @@ def cranes(program):
     sizes = models.crane_sizes()
     if program.startswith("OpenSees"):
         return partial(peers.opensees_cranes, import_module("openseespy.opensees"), *sizes)
-    sx, xr = _structx(program), import_module("xarray")
+    sx, xr = _structx(), import_module("xarray")
 
     def work():
         result = sx.static(sx.build_model(**models.crane(*(xr.DataArray(size, dims="sample") for size in sizes))))
@@ -111,8 +107,23 @@ def cranes(program):
     return work
 
 
+def variants(program, count, modes=None):
+    """Of a building of 432 dofs, whose bays and storeys differ: the statics of each, or its lowest modes."""
+    sizes = models.building_sizes(count)
+    if program.startswith("OpenSees"):
+        each = [models.building(3, 2, 5, *own) for own in sizes.T.tolist()]
+        function, options = (peers.opensees_modes, [modes]) if modes else (peers.opensees_static, [])
+        works = [_opensees(function, program, tables, *options) for tables in each]
+        return lambda: list(zip(*(work() for work in works), strict=True))
+    sx, xr = _structx(), import_module("xarray")
+    tables = models.building(3, 2, 5, *(xr.DataArray(size, dims="sample") for size in sizes))
+    if modes:
+        return lambda: [sx.modal(sx.build_model(**tables), modes).natural_frequency.values]
+    return partial(_static_answers, sx, tables)
+
+
 def crane(program):
-    sx, tables = _structx(program), models.crane(4.0, 2.0)
+    sx, tables = _structx(), models.crane(4.0, 2.0)
 
     def work():
         return [[sx.static(sx.build_model(**tables)) for _ in range(100)][-1].displacement.values]
@@ -133,7 +144,7 @@ def length(program):
 
 def tower(program):
     """20 storeys of 2 by 2 bays, each member in 42 elements: 104,400 dofs."""
-    sx, storeys, size = _structx(program), 20, {"a": 2, "b": 2, "divisions": 42}
+    sx, storeys, size = _structx(), 20, {"a": 2, "b": 2, "divisions": 42}
     whole, storey = models.building(c=storeys, **size), models.building(c=1, **size)
 
     def in_parts():
@@ -148,7 +159,7 @@ def tower(program):
 
 def floors(program, modes=None):
     """40 storeys of 400 nodes. With or without diaphragms, the supports carry the same."""
-    sx, tables = _structx(program), models.building(19, 19, 40)
+    sx, tables = _structx(), models.building(19, 19, 40)
     tables = models.with_diaphragms(tables, 400) if program == "diaphragms" else tables
     if modes:
         return lambda: [sx.modal(sx.build_model(**tables), modes).total_mass.values]
@@ -159,7 +170,7 @@ def ground_motion(program):
     tables, (times, record) = models.building(5, 5, 10), models.ground_motion()
     if program.startswith("OpenSees"):
         return _opensees(peers.opensees_ground_motion, program, tables, times, record)
-    sx, xr = _structx(program), import_module("xarray")
+    sx, xr = _structx(), import_module("xarray")
 
     def work():
         model = sx.build_model(**tables | {"loads": [], "ground": [{"ax": 1}]})
@@ -172,7 +183,7 @@ def ground_motion(program):
 def truck(program):
     if program == "OpenSees":
         return partial(moving.by_opensees, import_module("openseespy.opensees"), moving.bridge())
-    sx = _structx(program)
+    sx = _structx()
     crane = sx.moving_load(sx.example("jib_crane"), "3", positions=[1.0])  # for the imports that those put off
     sx.envelope(crane, sx.static(crane), over="position")
     return partial(moving.by_structx, sx, moving.bridge())
@@ -180,6 +191,8 @@ def truck(program):
 
 JOBS = {
     "truck": truck,
+    "variants": partial(variants, count=400),
+    "variant_modes": partial(variants, count=100, modes=6),
     "second_order": second_order,
     "statics": lambda program: statics(program, models.building(10, 10, 20)),
     "large": lambda program: statics(program, models.building(20, 20, 30)),

@@ -18,17 +18,22 @@ def member(start, end, **columns):
     return {"start": start, "end": end, "material": "steel", "section": "s"} | columns
 
 
-def building(a, b, c, **columns):
+def building(a, b, c, bay=6.0, storey=3.5, **columns):
     """a by b bays and c storeys, clamped at its feet and loaded at every other node."""
     grid = [(i, j, k) for k in range(c + 1) for j in range(b + 1) for i in range(a + 1)]
     name = {at: str(number) for number, at in enumerate(grid, 1)}
     pairs = [((i, j, k), to) for i, j, k in grid if k for to in ((i, j, k - 1), (i + 1, j, k), (i, j + 1, k))]
     return PROPERTIES | {
-        "nodes": [{"name": name[i, j, k], "x": 6.0 * i, "y": 5.0 * j, "z": 3.5 * k} for i, j, k in grid],
+        "nodes": [{"name": name[i, j, k], "x": bay * i, "y": 5.0 * j, "z": storey * k} for i, j, k in grid],
         "elements": [member(name[at], name[to], **columns) for at, to in pairs if to in name],
         "supports": [{"node": name[at], "fix": "all"} for at in grid if not at[2]],
         "loads": [{"node": name[at]} | LOAD for at in grid if at[2]],
     }
+
+
+def building_sizes(count):
+    """The widths of the bays and the heights of the storeys of so many variants."""
+    return np.random.default_rng(0).uniform((4, 3), (8, 4.5), (count, 2)).T
 
 
 def with_diaphragms(tables, per_floor):

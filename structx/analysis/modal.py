@@ -79,9 +79,8 @@ def modal(
             "total_inertia": inertia,
         }
 
-    arrays = problem.run(
-        kernel, mass_model, count * (problem.size + 10), way_out="Ask for fewer modes, or chunk the sweep."
-    )
+    way_out = "Ask for fewer modes, or chunk the sweep."
+    arrays = problem.run(kernel, mass_model, count * (problem.size + 10), stack_sparse=True, way_out=way_out)
     numbers = np.arange(1, arrays["natural_frequency"].shape[-1] + 1)
     return problem.label(
         {name: (_DIMS.get(name, ("mode",)), values) for name, values in arrays.items()},

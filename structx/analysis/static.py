@@ -82,6 +82,6 @@ def static(model: ModelOrAssembly, mass: MassModel | None = None, *, second_orde
         return found | {"end_force": found["end_force"].reshape(*found["end_force"].shape[:2], elements, 2, width)}
 
     numbers = problem.count("case") * (4 * problem.size + 2 * width * elements)
-    arrays = problem.run(kernel, mass_model, numbers, stack=is_linear)
+    arrays = problem.run(kernel, mass_model, numbers, stack=is_linear, stack_sparse=True)
     labelled = {name: (_DIMS[name], values) for name, values in arrays.items()}
     return problem.label(labelled, "static", mass_model, options={"second_order": "yes" if second_order else None})

@@ -22,6 +22,7 @@ from structx.boundary.read_preload import factors_of_case, preload_name, preload
 from structx.boundary.sweep import Block, Sweep
 from structx.boundary.vehicles import cases_with_vehicles, without_vehicles
 from structx.errors import ModelError, suggest, warn
+from structx.linalg.threads import one_thread
 from structx.mechanics.frame import Frame
 from structx.mechanics.loading import Loading
 from structx.mechanics.stability.slack import report_acting_both_ways
@@ -30,7 +31,7 @@ from structx.schema.registry import VARIABLES
 from structx.schema.results import RESULTS
 
 MASS_MODELS = ("consistent", "lumped")
-BLOCK = 1_200_000  # numbers in the working arrays of one block of variants
+BLOCK = 2_400_000  # numbers in the working arrays of one block of variants
 CHUNK_IT = "Sweep fewer values, or chunk the model along its sweep and save the lazy result."
 
 
@@ -113,6 +114,7 @@ class Problem:
         numbers: float,
         *,
         stack: bool = True,
+        stack_sparse: bool = False,
         dashpots: bool = False,
         work: float = 0,
         way_out: str = CHUNK_IT,
@@ -121,11 +123,13 @@ class Problem:
         """Gather a kernel's (variant, ...) arrays over the sweep.
 
         `numbers` counts the floats in one variant's result, and `work` those of its largest working array.
+        With `stack`, the kernel takes several variants of a small structure at once; with `stack_sparse`, of any.
         `fill` pads the variants whose arrays are shorter than others.
         """
         require_memory(8.0 * numbers * self.sweep.count, "The result", way_out)
-        stack = stack and self.stackable and self.size <= DENSE_UP_TO
-        each = max(numbers, work) + (self.size**2 + 4 * self.count("element") * self.count("dof") ** 2 if stack else 0)
+        stack = stack and self.stackable and (stack_sparse or self.size <= DENSE_UP_TO)
+        of_matrices = self.size * min(self.size, DENSE_UP_TO) + 4 * self.count("element") * self.count("dof") ** 2
+        each = max(numbers, work) + of_matrices * stack
         gathered = _Gathered(self.sweep, fill)
         latest: dict[tuple[bytes, ...], System] = {}
 
@@ -139,7 +143,8 @@ class Problem:
                 latest[key] = self.system(block, mass == "lumped", dashpots)
             gathered.add(block, kernel(Variants(self, block, latest[key])))
 
-        self.sweep.walk(visit, max(1, int(BLOCK // max(each, 1))), self.structure_dims, apart=not stack)
+        with one_thread():
+            self.sweep.walk(visit, max(1, int(BLOCK // max(each, 1))), self.structure_dims, apart=not stack)
         return gathered.arrays()
 
     def label(

@@ -68,11 +68,12 @@ class ElementSet:
         return on_dofs.reshape(*on_dofs.shape[:2], 2 * self.frame.dofs_per_node)
 
     def mass(self) -> RealArray:
-        return np.asarray(self.spread_mass() + self.lumped_mass()[..., None] * np.eye(2 * self.frame.dofs_per_node))
+        return np.asarray(self.spread_mass + self.lumped_mass()[..., None] * np.eye(2 * self.frame.dofs_per_node))
 
     def subset(self, index: IndexArray) -> "ElementSet":
         return ElementSet(self.frame.with_elements(index), self.lumped[index])
 
+    @cached_property
     def spread_mass(self) -> RealArray:
         frame = self.frame
         blocks = [

@@ -64,7 +64,7 @@ def _like_mass(elements: ElementSet, factor: RealArray | None, on_nodes: RealArr
     else:
         entries.append((elements.lumped_mass() * (1 if factor is None else factor[..., None]), numbers, numbers))
         if elements.spread.any():
-            blocks = elements.in_global_axes(elements.spread_mass())
+            blocks = elements.in_global_axes(elements.spread_mass)
     if blocks is not None:
         entries.append(
             (blocks if factor is None else blocks * factor[..., None, None], numbers[:, :, None], numbers[:, None])

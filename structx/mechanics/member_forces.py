@@ -153,7 +153,7 @@ class MemberForces:
             strains = strains + beta * per_element(elements.strains, elements.local(velocity))
         force = per_element(elements.strains.mT, elements.rates[:, None] * strains)
         if self._end_acceleration is not None:
-            force = force + per_element(elements.spread_mass(), self._end_acceleration)
+            force = force + per_element(elements.spread_mass, self._end_acceleration)
         if len(self.frame.elements.bedded):
             force = force + Beds(elements).end_forces(self.damped_motion)
         if self.loading is not None:

@@ -12,12 +12,13 @@ from structx.linalg.massless import Massless
 from structx.linalg.pencil import Pencil, Term
 from structx.linalg.singular import restraining_rows
 from structx.linalg.solver import Solver
-from structx.linalg.stack import Matrix, selection
+from structx.linalg.stack import Matrix, Unstackable, selection
 from structx.mechanics.global_matrices import total_mass
 from structx.mechanics.mechanisms import describe, mechanism_error
 from structx.mechanics.system import FEW_MECHANISMS, System, report_rounding
 
 LARGEST_NULL_SPACE = 30_000_000  # numbers
+TOLERANCE = 1e-9  # of the static solutions from which modes are found
 WEIGHTLESS = 1e-14  # of the largest mass or damping: what a mechanism without any may show by rounding
 
 
@@ -86,8 +87,21 @@ class DynamicSubspace:
             )
         if self.rigid_modes.shape[-1] and not system.statically_exact:
             warn("Harmonic constraint modes only approximate a free assembly's rigid motions. Use residual=True.")
-        flexibility, solver = self.flexibility()
-        eigenvalues, shapes = lowest_modes(self.pencil, flexibility, self.rigid_modes, count, solver.softness)
+        if system.dense or system.frame.variants == 1:
+            return self._lowest(self.pencil, *self.flexibility(), count)
+        # The variants of a large structure have been assembled together, but each needs a search of its own.
+        if self.rigid_modes.shape[-1] or self.basis is not None:
+            raise Unstackable
+        solvers = (Solver(self.pencil.variant(number)) for number in range(system.frame.variants))
+        each = [self._lowest(own.pencil, partial(own.solve, tolerance=TOLERANCE), own, count) for own in solvers]
+        if len({eigenvalues.shape for eigenvalues, _ in each}) > 1:
+            raise Unstackable
+        return np.concatenate([own for own, _ in each]), np.concatenate([own for _, own in each])
+
+    def _lowest(
+        self, pencil: Pencil, flexibility: Flexibility, solver: Solver, count: int
+    ) -> tuple[RealArray, RealArray]:
+        eigenvalues, shapes = lowest_modes(pencil, flexibility, self.rigid_modes, count, solver.softness)
         if eigenvalues.shape[-1] == 0:
             raise NoMassError("No mass can move: it all sits on supports. Add masses on free nodes, or use divisions.")
         report_rounding(solver.error)
@@ -98,14 +112,14 @@ class DynamicSubspace:
         pencil = self.pencil
         if not self.rigid_modes.shape[-1]:
             solver = self.system.solver if self.basis is None else Solver(pencil)
-            return partial(solver.solve, tolerance=1e-9), solver
+            return partial(solver.solve, tolerance=TOLERANCE), solver
         # Any supports that just stop the rigid modes serve: balanced loads leave them without force.
         held = restraining_rows(self.rigid_modes[0] * pencil.lengths[0, :, None])
         constraint_basis = all_but(pencil, held)
         solver = Solver(pencil.restrict(constraint_basis))
 
         def response(load: NumberArray) -> NumberArray:
-            return np.asarray(constraint_basis @ solver.solve(constraint_basis.mT @ load, tolerance=1e-9))
+            return np.asarray(constraint_basis @ solver.solve(constraint_basis.mT @ load, tolerance=TOLERANCE))
 
         return response, solver
 
