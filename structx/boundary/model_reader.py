@@ -53,6 +53,9 @@ class ModelReader(Reader):
         self.labels |= {"axis": label_array(AXES), "part_axis": label_array(AXES), "side": label_array(SIDES)}
         self.units, self.title = Units.of(data), str(data.attrs.get("title", ""))
         self._arrays: dict[str, tuple[tuple[str, ...], AnyArray]] = {}
+        # What no variant changes is checked, and looked up, only once.
+        self._unswept: dict[str, AnyArray] = {}
+        self._positions: dict[str, IndexArray] = {}
         self._present = {
             name for name in VARIABLES.keys() & data.variables.keys() if name in RESERVED or holds(data, name)
         }
@@ -147,12 +150,16 @@ class ModelReader(Reader):
 
     def stored(self, name: str, block: Block) -> AnyArray:
         """(variant, *dims) as the Dataset holds it, and so in a part's own axes. Checked against its limits."""
+        if name in self._unswept:
+            return self._unswept[name]
         if name not in self._arrays:
             self._arrays[name] = self._array(name)
         swept, values = self._arrays[name]
         values, declared = block.pick(values, swept), VARIABLES[name]
         if isinstance(declared.default, float) and (self.has(name) or declared.limit == "positive"):
             self._check(declared, values, block)
+        if not swept and declared.joins is not Join.SAME_WHERE_HELD:  # whose check rests on the supports too
+            self._unswept[name] = values
         return values
 
     def _check(self, declared: Variable, values: RealArray, block: Block) -> None:
@@ -212,6 +219,8 @@ class ModelReader(Reader):
 
     def positions(self, name: str, block: Block) -> IndexArray:
         declared = VARIABLES[name]
+        if name in self._positions:
+            return self._positions[name]
         if declared.refers_to == "member":
             if self.size(declared.dims[0]) and len(self.elements) and not self.has("member"):
                 raise ModelError('The model lacks "member".')  # so its loads cannot be placed
@@ -221,7 +230,11 @@ class ModelReader(Reader):
         else:
             known = self.labels[declared.refers_to]
         what = declared.refers_to.replace("_", " ")
-        return self._among(name, self.common(name, block), known, what, may_be_empty=declared.default == "")
+        found = self._among(name, self.common(name, block), known, what, may_be_empty=declared.default == "")
+        if name in self._unswept and declared.refers_to != "member":
+            found.flags.writeable = False
+            self._positions[name] = found
+        return found
 
     def members(self, block: Block) -> tuple[IndexArray, Labels]:
         if not self.has("member"):
@@ -248,7 +261,9 @@ class ModelReader(Reader):
         names = [
             name for name in {"node": AXES, "element": ("member",), "spring": ("spring_dof",)}[dim] if name in variables
         ]
-        return {name: variables[name].to_base_variable().copy() for name in names if dim in variables[name].dims}
+        own = {name: variables[name].to_base_variable() for name in names if dim in variables[name].dims}
+        # A deep copy would visit each label.
+        return {name: variable.copy(deep=False, data=variable.values.copy()) for name, variable in own.items()}
 
     def part_names(self, block: Block) -> Labels:
         return self.common("part", block)

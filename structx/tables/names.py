@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from structx._limits import limits
-from structx.arrays import IndexArray, Labels
+from structx.arrays import IndexArray, Labels, label_array
 from structx.boundary.labels import FEW_LABELS, all_different, index_of, lookup
 from structx.boundary.selection import APART, Selection
 from structx.errors import ModelError, suggest
@@ -39,7 +39,7 @@ def dof_mask(text: str, plane: bool, also: tuple[str, ...] = ()) -> list[bool]:
 
 def unique_names(table: Table, defaults: bool = False) -> Labels:
     """A table's names. With `defaults`, a row without one is named by its number."""
-    numbers = np.arange(1, len(table) + 1).astype(str).astype(object) if defaults else None
+    numbers = label_array(list(map(str, range(1, len(table) + 1)))) if defaults else None
     names = table.labels("name", numbers)
     table.refuse(names == "*", "name", '"*" stands for all, so it cannot be a name.')
     if not all_different(names):

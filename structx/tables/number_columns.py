@@ -92,6 +92,9 @@ def _distinct_cells(table: Table, column: str, rows: IndexArray) -> Iterator[tup
         if len(rows):
             yield rows, cells[rows].astype(float)
         return
+    if len(rows) == len(cells) and set(map(type, cells)) == {float}:
+        yield rows, np.array(cells, float)
+        return
     plain: dict[int, float] = {}
     others: dict[Any, list[int]] = {}
     for row in rows.tolist():

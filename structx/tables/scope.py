@@ -58,7 +58,9 @@ class Scope:
         """On the axes of the sweep: those of the choice that a text names, or else the text itself."""
         name = spelled(text)
         given = self._given[name] if name in self.parameters and self.parameters[name].options is not None else text
-        return np.full(self.shape, given, object) if isinstance(given, str) else self.spread(given).astype(object)
+        return (
+            np.full(self.shape, given, object) if isinstance(given, str) else self.spread(given.variable).astype(object)
+        )
 
     def _in_any_column(self, name: str) -> Quantity:
         try:
@@ -131,10 +133,12 @@ class Scope:
                 raise ModelError(f'{place}: models or results already use the name "{name}". Rename that dimension.')
         self.sweep.add({str(dim): size for dim, size in array.sizes.items()}, coords, place)
 
-    def spread(self, array: xr.DataArray) -> AnyArray:
-        """A DataArray that has been admitted, on the axes of the sweep."""
-        doubled = array.variable.isel({dim: [0, 0] for dim, size in array.sizes.items() if size == 1 or self._trial})
-        return np.asarray(doubled.set_dims(list(self.sweep.sizes)).values)
+    def spread(self, array: xr.Variable) -> AnyArray:
+        """That of a DataArray that has been admitted, on the axes of the sweep."""
+        doubled = {dim: [0, 0] for dim, size in array.sizes.items() if size == 1 or self._trial}
+        variable, axes = array.isel(doubled) if doubled else array, list(self.sweep.sizes)
+        in_order = variable.values.transpose(np.argsort([axes.index(str(dim)) for dim in variable.dims]))
+        return np.asarray(in_order.reshape([variable.sizes.get(dim, 1) for dim in axes]))
 
     def value(self, name: str, as_mass: bool = False) -> Quantity:
         if self.parameters[name].options is not None:
@@ -187,7 +191,7 @@ class Scope:
         if not isinstance(cell, xr.DataArray):
             return Quantity(cell)
         found = self._of_texts(cell, as_mass) if has_text(cell) else Quantity(cell.values)
-        return found._replace(value=self.spread(cell.copy(deep=False, data=found.value)).astype(float))
+        return found._replace(value=self.spread(xr.Variable(cell.dims, found.value, fastpath=True)).astype(float))
 
     def variant(self, where: tuple[Any, ...], shape: tuple[int, ...]) -> str:
         """The start of a message about one entry of an array of this `shape`."""

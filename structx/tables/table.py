@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, NoReturn
 
 import numpy as np
@@ -52,7 +53,7 @@ class Table:
                 raise ModelError(
                     f"{source}{name} row {row}: expected columns with their values, but got {given[row - 1]!r:.60}."
                 )
-            headers = [key for key in dict.fromkeys(key for row in given for key in row) if not is_note(key)]
+            headers = [key for key in dict.fromkeys(chain.from_iterable(given)) if not is_note(key)]
             for header in headers:
                 try:
                     column_of(name, header)
@@ -130,10 +131,11 @@ class Table:
             found = np.full(len(self), "", object)
         else:
             plain = cells.tolist() if isinstance(cells, np.ndarray) else cells
-            texts = [cell.strip() if type(cell) is str and cell.isascii() else as_label(cell) for cell in plain]
-            if None in texts and lists:
+            is_ascii = set(map(type, plain)) == {str} and "".join(plain).isascii()  # as nearly always
+            texts: list[str | None] = list(map(str.strip if is_ascii else as_label, plain))
+            if not is_ascii and lists and None in texts:
                 texts = [_joined(cell) if text is None else text for text, cell in zip(texts, plain, strict=True)]
-            if None in texts:
+            if not is_ascii and None in texts:
                 self.fail(texts.index(None), column, f"expected text, but got {cells[texts.index(None)]!r:.60}.")
             found = label_array(texts)
         if default is not None:
