@@ -105,6 +105,7 @@ class Slider:
         self._slider = compact(
             pn.widgets.FloatSlider, plain(_title(name, parameter)), show_value=False, sizing_mode="stretch_width", **own
         )
+        self._slider._debounce = 0  # Panel would wait 50 ms for further moves, which the runner passes over by itself
         self._box = compact(pn.widgets.TextInput, value=number(value), width=82, align="end", margin=(3, 0, 3, 5))
         self._slider.param.watch(self._slid, "value")
         self._box.param.watch(self._entered, "value")

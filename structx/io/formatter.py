@@ -154,13 +154,14 @@ class Formatter:
         labels = [str(label) for label in array[across].values]
         units = np.array([unit_of(array, label) for label in labels])
         rows = as_text(keys(array.isel({across: 0}, drop=True)))
+        model, columns = array if like is None else like.transpose(..., across), {}
+        alike = {unit: model.isel({across: units == unit}) for unit in set(units)}
         for index, (label, unit) in enumerate(zip(labels, units, strict=True)):
-            alike = (array if like is None else like).transpose(..., across).isel({across: units == unit})
-            scale = self.scale(unit, alike.values)
-            column = self.rounded(array.values[..., index], largest_in_state(alike)[..., 0]).ravel()
+            scale = self.scale(unit, alike[unit].values)
+            column = self.rounded(array.values[..., index], largest_in_state(alike[unit])[..., 0]).ravel()
             for name, values in real_parts(column * scale.factor, heading_of(array, label)).items():
-                rows[titled(name, scale.unit)] = values
-        return rows
+                columns[titled(name, scale.unit)] = values
+        return pd.DataFrame({**dict(rows.items()), **columns}, rows.index)
 
 
 def heading_of(array: xr.DataArray, dof: str) -> str:

@@ -1,18 +1,25 @@
 """Reactions for people: their balance against the loads, and their envelope."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from structx.arrays import RealArray
 from structx.boundary.datasets import ModelOrAssembly, option_of
 from structx.boundary.governing import over_positions
+from structx.boundary.labels import lookup
 from structx.boundary.problem import Problem
 from structx.boundary.vehicles import cases_with_vehicles, is_travelled
 from structx.io.formatter import Formatter, as_text, heading_of
 from structx.io.static_summary import governing_position
 from structx.io.tabular import NOISE, keys, unit_of
+from structx.mechanics.frame import DOFS
+from structx.mechanics.geometry import rigid_motions
 from structx.mechanics.system import System
-from structx.recovery.rigid_body_modes import rigid_body_modes
+from structx.schema.declaration import AXES
 
 UNSTRAINED = 1e-12  # of the force that the softest dof would take for the largest motion
 
@@ -39,24 +46,38 @@ def without_rounding(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:
 
 def resultants(model: ModelOrAssembly, result: xr.Dataset) -> xr.DataArray:
     """(..., sum, dof), about the origin, for one variant: of the reactions, the loads and all else; and the total."""
-    rigid = rigid_body_modes(model)["displacement"].reset_coords(drop=True)
+    problem, reaction = Problem(model), result["reaction"].transpose(..., "node", "dof")
+    nodes, dofs = (
+        lookup(problem.labels["node"], result["node"].values),
+        [DOFS.index(own) for own in result["dof"].values],
+    )
+    xyz = np.stack([problem.reader.get(axis, problem.sweep.first)[0, nodes] for axis in AXES], axis=-1)
+    rigid = rigid_motions(xyz)[:, dofs][..., dofs]
 
-    def summed(values: xr.DataArray, motions: xr.DataArray = rigid) -> xr.DataArray:
-        return xr.DataArray(xr.dot(values.reset_coords(drop=True), motions, dim=["node", "dof"]))
+    def forces(name: str) -> RealArray:
+        return np.asarray(result.variables[name].set_dims(reaction.sizes).values)
 
-    sums = {"Σ reactions": summed(result["reaction"]), "Σ loads": summed(result["applied_load"])}
-    noise = 10 * NOISE * summed(abs(result["reaction"]) + abs(result["applied_load"]), abs(rigid)).max("mode")
+    def summed(values: RealArray, motions: RealArray = rigid) -> RealArray:
+        """Their work on each rigid motion."""
+        return np.tensordot(values, motions, 2)
+
+    sums = {"Σ reactions": summed(reaction.values), "Σ loads": summed(forces("applied_load"))}
+    sizes = summed(abs(reaction.values) + abs(forces("applied_load")), abs(rigid))
+    noise = 10 * NOISE * sizes.max(axis=-1, keepdims=True)
     # Forces gain moments as they move. A spring or a link without an arm passes a force, but not its moment.
-    gained = -summed(result["internal_force"]) * [dof.startswith("r") for dof in result["dof"].values]
-    if "link_force" in result and (abs(of_links := summed(result["link_force"])) > noise).any():
+    gained = -summed(forces("internal_force")) * (np.array(dofs) >= 3)
+    if "link_force" in result and (abs(of_links := summed(forces("link_force"))) > noise).any():
         sums["Σ links"] = of_links
     if option_of(result, "second_order"):
         sums["Σ P-Δ"] = gained
     elif "spring_force" in result and (abs(gained) > noise).any():
         sums["Σ springs"] = gained
-    each = xr.concat([*sums.values(), xr.DataArray(sum(sums.values()))], xr.Variable("sum", [*sums, "balance"]))
-    each = each.where(abs(each) >= noise, 0).rename(mode="dof").assign_coords(dof=result["dof"].values)
-    return each.transpose(..., "sum", "dof").rename("reaction").assign_attrs(result["reaction"].attrs)
+    each = np.stack([*sums.values(), sum(sums.values())], axis=-2)
+    each = np.where(abs(each) >= noise[..., None], each, 0)
+    states = reaction.dims[:-2]
+    labels: dict[Hashable, Any] = {dim: reaction[dim].variable for dim in states if dim in reaction.coords}
+    labels |= {"sum": [*sums, "balance"], "dof": result["dof"].values}
+    return xr.DataArray(each, labels, (*states, "sum", "dof"), "reaction", reaction.attrs)
 
 
 def restraint_bounds(model: ModelOrAssembly, result: xr.Dataset) -> xr.Dataset:

@@ -117,7 +117,8 @@ def translational(array: xr.DataArray) -> xr.DataArray:
 
 def supported(reaction: xr.DataArray) -> xr.DataArray:
     """On the nodes that have any."""
-    return reaction.isel(node=(reaction != 0).any([dim for dim in reaction.dims if dim != "node"]).values)
+    others = tuple(axis for axis, dim in enumerate(reaction.dims) if dim != "node")
+    return reaction.isel(node=reaction.values.any(axis=others))
 
 
 def number(value: object, digits: int = 6) -> str:

@@ -48,8 +48,9 @@ def _lies_on_member(frame: Frame, places: RealArray, directions: RealArray) -> M
     """Whether an element leaves each place in its direction, so that an arrow there would lie on it."""
     extent, along = float(frame.extent[0]), frame.elements.axes[0, :, None, 0] * np.array([[1], [-1]])
 
-    def rays(starts: RealArray, headings: RealArray) -> list[tuple[float, ...]]:
-        return list(map(tuple, np.hstack([(starts / extent).round(5), unit(headings).round(1)]).tolist()))
+    def rays(starts: RealArray, headings: RealArray) -> list[bytes]:
+        rounded = np.hstack([(starts / extent).round(5), unit(headings).round(1)]) + 0.0  # no -0
+        return list(np.ascontiguousarray(rounded).view("V48").ravel().tolist())
 
     taken = set(rays(frame.end_points[0].reshape(-1, 3), along.reshape(-1, 3)))
     return np.array([ray in taken for ray in rays(places, directions)], bool)

@@ -20,6 +20,7 @@ from bokeh.models.ui.panels import Panel
 from bokeh.models.widgets.buttons import Button, Toggle
 from bokeh.models.widgets.sliders import Slider
 
+from structx.arrays import RealArray
 from structx.plot.layers import AREAS, LABELS, LINES_ABOVE, LINES_BELOW, MARKS, Columns, broken, columns_of
 from structx.plot.scene import BLUE, CAMERAS, GREY, INK, Members, Scene
 from structx.plot.scripts import plain, script, ticks
@@ -48,9 +49,11 @@ def _same(a: Any, b: Any) -> bool:
 
 
 def _send(source: Any, data: Columns) -> None:
-    """Only if it has changed."""
-    if source.data.keys() != data.keys() or not all(_same(source.data[name], own) for name, own in data.items()):
+    """Only the columns that have changed. The members' names, which weigh most, seldom do."""
+    if source.data.keys() != data.keys() or any(len(source.data[name]) != len(own) for name, own in data.items()):
         source.data = data
+    elif changed := {name: own for name, own in data.items() if not _same(source.data[name], own)}:
+        source.data.update(changed)
 
 
 class _Canvas:
@@ -64,7 +67,7 @@ class _Canvas:
         )
         self.legend = Legend(location="top_right", label_text_font_size="11px", spacing=0, margin=4)
         self._categories: tuple[str, ...] = ()
-        self._grid = 0.0
+        self._grid, self._centre = 0.0, scene.box.mean(axis=0)
         self.shared: dict[str, Any] = {
             "figure": figure,
             "view": self.view,
@@ -140,7 +143,6 @@ class _Canvas:
             figure.line(x, y, source=sources[name], line_join="round", **style)
         colour = field("value", self.mapper)
         self.members = figure.segment(x, y, next_x, next_y, source=sources["members"], line_color=colour)
-        self.members.glyph.line_cap = "round"
         figure.patches("xs", "ys", source=self.shared["faces"], color="colour", line_width=0.8)
         for name, style in LINES_ABOVE.items():
             figure.line(x, y, source=sources[name], line_join="round", **style)
@@ -197,8 +199,7 @@ class _Canvas:
     def show(self, scene: Scene) -> None:
         figure, film = self.figure, scene.film
         scrubs = film is not None and bool(film.captions)
-        centre = np.zeros(3) if scene.plane else scene.box.mean(axis=0)  # a change projects every layer anew
-        settings = {"plane": scene.plane, "centre": centre.tolist(), "framing": scene.framing}
+        settings = {"plane": scene.plane, "centre": self._pivot(scene).tolist(), "framing": scene.framing}
         settings |= {"camera": list(CAMERAS[scene.camera]), "grid": scene.grid, "tool": scene.tool}
         _send(self.view, {"settings": [settings | {"seconds": film.seconds if film else 1, "scrubs": scrubs}]})
         frames = film.weights.round(5).tolist() if film else []
@@ -215,6 +216,14 @@ class _Canvas:
             self._show_colours(scene.members)
             is_sparse = len(scene.members.points) < 300 and "fill" not in scene.lines
             self.members.glyph.line_width = 1 if scene.solids else 3.5 if is_sparse else 2
+            self.members.glyph.line_cap = "round" if len(scene.members.points) < 1000 else "butt"  # which is quicker
+
+    def _pivot(self, scene: Scene) -> RealArray:
+        """What a space model turns about. It follows only a real move, since a change projects every layer anew."""
+        middle, size = scene.box.mean(axis=0), np.ptp(scene.box, axis=0).max()
+        if not scene.plane and abs(middle - self._centre).max() > 0.05 * size:
+            self._centre = middle
+        return np.zeros(3) if scene.plane else self._centre
 
     def _show_guides(self, scene: Scene) -> None:
         figure = self.figure

@@ -1,6 +1,7 @@
 // A table of results that sorts, searches, pages and downloads. A click on a row selects its member or node.
 
 const PAGE = 200 // rows
+const AFTER_PICTURE = 60 // ms
 
 export function render({model}) {
   const heading = element("b")
@@ -104,7 +105,12 @@ export function render({model}) {
     // The inspector takes room from the table.
     new ResizeObserver(() => holder.offsetWidth && setTimeout(() => next(mark), 50)).observe(holder)
   })
-  model.on(["content", "heading"], () => next(show))
+  // The picture is painted first, and a table that has been overtaken meanwhile is never laid out.
+  let waiting
+  model.on(["content", "heading"], () => {
+    clearTimeout(waiting)
+    waiting = setTimeout(() => next(show), AFTER_PICTURE)
+  })
   model.on("selected", () => next(mark))
   model.on("msg:custom", ({name, data}) => {
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]))

@@ -40,8 +40,9 @@ def _reactions(shape: DeformedShape) -> ResultTable:
     held, formatter = supported(denoised(shape.result["reaction"])), shape.drawing.formatter
     summed, nodal = resultants(shape.drawing.model, shape.result).rename(sum="node"), held.reset_coords(drop=True)
     # Where the supports take next to no moment, the sums choose its unit.
-    turns = [dof for dof in held["dof"].values if dof.startswith("r")]
-    is_pinned = abs(nodal.sel(dof=turns).values).max(initial=0.0) < 1e-3 * abs(summed.sel(dof=turns)).max()
+    turns = [dof.startswith("r") for dof in held["dof"].values]
+    of_nodes, of_sums = (abs(own.transpose("node", "dof").values[:, turns]).max(initial=0.0) for own in (nodal, summed))
+    is_pinned = of_nodes < 1e-3 * of_sums
     like = summed if is_pinned else nodal
     table = pd.concat([formatter.table(own, like=like) for own in (nodal, summed)])
     return ResultTable("Reactions, Σ about the origin", table, formatter.digits, "node", totals=summed.sizes["node"])
