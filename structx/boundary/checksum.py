@@ -40,6 +40,9 @@ def checksum(
     weights = {"node": of_node, "load_case": _case_weights(part, of_node, settlement_shape)}
     sums = {"position": _weighted(position, of_node), "on_interface": _weighted(on_interface, of_node)}
     for name in _MARKED:
+        if not part.has(name) and name not in named:  # a default counts as 0
+            sums[name] = 0.0
+            continue
         dims = TABLES[VARIABLES[name].table].dims
         for dim in set(dims) - set(weights):
             weights[dim] = _row_weights(part, dim, named)

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from structx.arrays import ComplexArray, IndexArray, Mask, NumberArray, RealArray
 from structx.linalg.frequency import NEARLY_RESONANT, Excitation
 from structx.linalg.pencil import TERMS, Pencil, Term
 from structx.linalg.solver import Solver
-from structx.linalg.stack import column_peaks, magnitude, real_times, safe_divide, sum_into
+from structx.linalg.stack import as_scipy, column_peaks, real_times, safe_divide
+from structx.linalg.threads import threads_for
 
 SUSPECT = NEARLY_RESONANT / 100  # an amplification from which, being only an estimate, it may hide a resonance
+IN_CACHE = 200_000  # numbers that are checked at once
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class KrylovSpace:
         self._scaling = np.sqrt(np.where(sizes > 0, sizes, 1.0))
         self._vectors = np.zeros((capacity, pencil.size))  # scaled, one in each row
         self._projected = {term: np.zeros((capacity, capacity)) for term in self._terms}
-        self._magnitudes = {term: magnitude(pencil.matrix(term)) for term in self._terms}
+        self._on_nodes = sp.csr_array((1 / self._scaling, (pencil.groups // 2, np.arange(pencil.size))))
+        """It sums the scaled rows of each node."""
+        self._magnitudes = {term: self._on_nodes @ abs(as_scipy(pencil.matrix(term))) for term in self._terms}
 
     @property
     def full(self) -> bool:
@@ -82,9 +87,16 @@ class KrylovSpace:
         """At these positions among the frequencies."""
         omega, vectors, scaling = self.excitation.omega[index], self._vectors[: self.size], self._scaling[:, None, None]
         load = np.moveaxis(self.excitation.at(index)[:, 0], 0, 1)
-        amplitudes, resonant = self._solve_small(omega, real_times(vectors, load / scaling))
-        response = np.asarray(real_times(vectors.T, amplitudes) / scaling, complex)
-        residual, error = self._check(omega, load, response)
+        work = 2.0 * self.size * load.size
+        with threads_for(work):
+            small_loads = real_times(vectors, load / scaling)
+        amplitudes, resonant = self._solve_small(omega, small_loads)
+        with threads_for(work):
+            response = np.asarray(real_times(vectors.T, amplitudes) / scaling, complex)
+        residual, error = np.empty_like(response), np.empty(response.shape[1:])
+        step = max(1, IN_CACHE // response[:, 0].size)
+        for own in (slice(start, start + step) for start in range(0, len(omega), step)):
+            residual[:, own], error[own] = self._check(omega[own], load[:, own], response[:, own])
         return Projected(response, residual, np.where(resonant, np.inf, error))
 
     def _solve_small(self, omega: RealArray, loads: ComplexArray) -> tuple[ComplexArray, Mask]:
@@ -105,17 +117,18 @@ class KrylovSpace:
 
     def _check(self, omega: RealArray, load: ComplexArray, response: ComplexArray) -> tuple[ComplexArray, RealArray]:
         """The residual `f - Z u`, and its largest share of `|f| + |Z| |u|` at any node: the backward error."""
-        factors, columns = _factors(omega), response.reshape(1, len(response), -1)
-        residual, forces = load.copy(), abs(load)
+        pencil, columns = self.pencil, response.reshape(1, len(response), -1)
+        factors = {term: np.repeat(own, response.shape[2]) for term, own in _factors(omega).items()}
+        rates = np.stack([pencil.rate(term)[0] for term in self._terms], axis=-1)
+        of_strains = real_times(rates, np.stack([factors[term] for term in self._terms])) * (pencil.strain @ columns)
+        residual = load.reshape(columns.shape) - pencil.strain.mT @ of_strains
+        sizes, forces = abs(columns[0]), self._on_nodes @ abs(load).reshape(len(load), -1)
         for term in self._terms:
-            residual -= factors[term][:, None] * self.pencil.times(term, columns).reshape(response.shape)
-            forces += abs(factors[term])[:, None] * (self._magnitudes[term] @ abs(columns)).reshape(response.shape)
-
-        def by_node(values: NumberArray) -> RealArray:
-            nodes = self.pencil.groups // 2
-            return sum_into(abs(values).T / self._scaling, nodes, int(nodes.max()) + 1)
-
-        return residual, safe_divide(by_node(residual), by_node(forces)).max(axis=-1).T
+            if (remainder := pencil.remainder(term)) is not None:
+                residual -= factors[term] * (remainder @ columns)
+            forces += abs(factors[term]) * (self._magnitudes[term] @ sizes)
+        error = safe_divide(self._on_nodes @ abs(residual[0]), forces).max(axis=0)
+        return residual.reshape(response.shape), error.reshape(response.shape[1:])
 
 
 def _factors(omega: RealArray) -> dict[Term, ComplexArray]:

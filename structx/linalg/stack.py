@@ -142,7 +142,8 @@ def scatter(entries: Sequence[tuple[RealArray, IndexArray, IndexArray]], shape: 
     data, rows, columns = [], [], []
     for values, row, column in entries:
         keep = values.any(axis=0)
-        data.append(np.broadcast_to(values[:, keep], (count, int(keep.sum()))))
+        kept = values.reshape(len(values), keep.size).take(np.flatnonzero(keep), axis=1)
+        data.append(np.broadcast_to(kept, (count, kept.shape[1])))
         rows.append(np.broadcast_to(row, keep.shape)[keep])
         columns.append(np.broadcast_to(column, keep.shape)[keep])
     flat, i, j = np.concatenate(data, axis=1), np.concatenate(rows), np.concatenate(columns)
@@ -158,7 +159,9 @@ def scatter(entries: Sequence[tuple[RealArray, IndexArray, IndexArray]], shape: 
     places, place = np.unique(i * shape[1] + j, return_inverse=True)
     pattern = sp.csr_array((np.ones(len(places)), np.divmod(places, shape[1])), shape=shape)
     whole = Sparse(pattern).for_each(count)
-    whole.data = (flat[:, np.argsort(place)] if len(places) == len(i) else sum_into(flat, place, len(places))).ravel()
+    whole.data = (
+        flat.take(np.argsort(place), axis=1) if len(places) == len(i) else sum_into(flat, place, len(places))
+    ).ravel()
     return Sparse(whole, count)
 
 

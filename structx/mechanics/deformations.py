@@ -167,7 +167,7 @@ class Bending:
         both_ends_rigid = 3 / (1 + self._phi)
         one_end_hinged = 12 / (4 + self._phi)
         sway = np.where(hinges == 0, both_ends_rigid, one_end_hinged) * resists_sway
-        unit = self.rigidity / self.length**3
+        unit = self.rigidity / (self.length**2 * self.length)  # a cube takes ten times as long
         return np.stack(np.broadcast_arrays(unit * arc, unit * sway), axis=-1)
 
     @cached_property

@@ -9,20 +9,21 @@ VERTICAL = 1e-3  # the sine of the tilt below which a member counts as a column
 
 def local_axes(direction: RealArray, roll: RealArray, plane: bool) -> RealArray:
     """(..., 3, 3) with the local x, y and z as rows, from unit directions and roll angles in degrees."""
-    dx, dy, dz = np.moveaxis(direction, -1, 0)
+    # Each vector is held as its three components, since NumPy is slow along a short last axis.
+    x = dx, dy, dz = np.moveaxis(direction, -1, 0).copy()
     zero = np.zeros_like(dx)
     if plane:
-        y, z = np.stack([-dy, dx, zero], -1), np.stack([zero, zero, zero + 1], -1)
+        y, z = np.array([-dy, dx, zero]), np.array([zero, zero, zero + 1])
     else:
         # z is square to x and to the reference: global Z, or global X for a column.
-        column = (np.hypot(dx, dy) < VERTICAL)[..., None]
-        z = np.where(column, np.stack([zero, dz, -dy], -1), np.stack([dy, -dx, zero], -1))
-        z /= np.linalg.norm(z, axis=-1, keepdims=True)
-        y = np.cross(z, direction)
+        z = np.where(dx**2 + dy**2 < VERTICAL**2, [zero, dz, -dy], [dy, -dx, zero])
+        z /= np.sqrt((z**2).sum(axis=0))
+        y = np.array([z[1] * dz - z[2] * dy, z[2] * dx - z[0] * dz, z[0] * dy - z[1] * dx])  # z cross x
+    x, y, z = (np.moveaxis(own, 0, -1) for own in (x, y, z))
     if roll.any():
         cos, sin = (value[..., None] for value in cos_sin(roll))
         y, z = cos * y + sin * z, cos * z - sin * y
-    return np.stack(np.broadcast_arrays(direction, y, z), axis=-2)
+    return np.ascontiguousarray(np.stack(np.broadcast_arrays(x, y, z), axis=-2))
 
 
 def cos_sin(degrees: RealArray) -> tuple[RealArray, RealArray]:

@@ -185,6 +185,8 @@ class Table:
             return np.zeros(len(self), bool)
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
             return np.asarray(cells == cells)
+        if set(map(type, cells)) <= {float, int}:
+            return np.ones(len(self), bool)
         return np.array([c is not None and not (isinstance(c, str) and not c.strip()) for c in cells], bool)
 
     def check(self, scope: Scope, bad: Mask, column: str, cause: Callable[[tuple[Any, ...]], str]) -> None:

@@ -23,12 +23,9 @@ LEAF = 150  # rows below which dense algebra is quicker than more bookkeeping
 LONGEST_RUN = 192  # columns that are added at once: more would bring much of the unused upper triangle
 SMALL_BUFFER = 16  # numbers. NumPy copies shorter runs than its buffer before it adds them, which triples the time.
 
-_Update = tuple[IndexArray, NumberArray]
-"""A front's boundary rows, and its Schur complement on them."""
-
 
 class Tree(NamedTuple):
-    """The sets of rows, children first."""
+    """The sets of rows, depth first: each comes right after all that lie below it."""
 
     order: IndexArray
     """The rows, set by set."""
@@ -72,18 +69,39 @@ def chained(order: IndexArray, width: int) -> Tree:
     return Tree(order, bounds, np.arange(1, len(bounds)))
 
 
-def eliminate_all(matrix: SparseArray, tree: Tree, eliminate: Callable[[Front], None]) -> None:
-    """Build each front, children first, and hand it to `eliminate`."""
+def eliminate_all(matrix: SparseArray, tree: Tree, eliminate: Callable[[Front], None], keep: bool = False) -> None:
+    """Build each front, children first, and hand it to `eliminate`. With `keep`, its pivot and its coupling last.
+
+    Fresh memory costs about as much as the arithmetic in it. So all of it is taken at once, and that of the updates
+    is used again and again.
+    """
     lower = _lower_triangle(matrix, tree.order)
-    waiting: dict[int, list[_Update]] = {}  # for each front, those of its children
-    place = np.zeros(len(tree.order), int)
+    boundaries, children = _boundaries(lower, tree)
+    own, other = np.diff(tree.bounds), np.array([len(rows) for rows in boundaries])
+    columns = own * (own + other)
+    at_factor = (np.cumsum(columns) - columns) * keep
+    at_update = _stacked_updates(other**2, children)
+    factor, updates = (
+        np.empty(size, matrix.dtype) for size in ((at_factor + columns).max(), (at_update + other**2).max())
+    )
+
+    fronts: list[Front] = []
+    place = np.zeros(len(tree.order), int)  # of each row, in the present front
     for index, (start, stop) in enumerate(itertools.pairwise(tree.bounds)):
-        front = _build_front(lower, start, stop, waiting.pop(index, []), place)
-        own, other = stop - start, len(front.boundary)
-        with threads_for(own**3 / 6 + own * other * (own + other) / 2):
+        count, boundary = stop - start, boundaries[index]
+        pivot = _zeros(factor, at_factor[index], count, count)
+        coupling = _zeros(factor, at_factor[index] + pivot.size, len(boundary), count)
+        update = _zeros(updates, at_update[index], len(boundary), len(boundary))
+        fronts.append(front := Front(slice(start, stop), boundary, pivot, coupling, update))
+        _assemble(front, lower, [fronts[child] for child in children[index]], place)
+        with threads_for(count**3 / 6 + count * len(boundary) * (count + len(boundary)) / 2):
             eliminate(front)
-        if other:
-            waiting.setdefault(int(tree.parent[index]), []).append((front.boundary, front.update))
+
+
+def _zeros(memory: NumberArray, start: int, rows: int, columns: int) -> NumberArray:
+    block = memory[start : start + rows * columns]
+    block.fill(0)
+    return block.reshape((rows, columns), order="F")
 
 
 def _lower_triangle(matrix: SparseArray, order: IndexArray) -> SparseArray:
@@ -93,29 +111,51 @@ def _lower_triangle(matrix: SparseArray, order: IndexArray) -> SparseArray:
     return sp.csc_array((entries.data[kept], (row[kept], column[kept])), shape=matrix.shape)
 
 
-def _build_front(lower: SparseArray, start: int, stop: int, children: list[_Update], place: IndexArray) -> Front:
-    """From the matrix's columns `start:stop`, and the children's updates. `place` is scratch space, one entry a row."""
-    count, entries = stop - start, slice(lower.indptr[start], lower.indptr[stop])
-    rows, values = lower.indices[entries], lower.data[entries]
-    is_own = rows < stop
-    touched = np.sort(np.concatenate([[stop - 1], rows[~is_own], *(own for own, _ in children)]))
-    boundary = touched[1:][(touched[1:] >= stop) & (touched[1:] > touched[:-1])]
-    place[start:stop] = np.arange(count)
-    place[boundary] = count + np.arange(len(boundary))
+def _boundaries(lower: SparseArray, tree: Tree) -> tuple[list[IndexArray], list[list[int]]]:
+    """For each front: the later rows that its own or its children's touch, and the children that touch any."""
+    boundaries: list[IndexArray] = []
+    children: list[list[int]] = [[] for _ in tree.parent]
+    for index, (start, stop) in enumerate(itertools.pairwise(tree.bounds)):
+        rows = lower.indices[lower.indptr[start] : lower.indptr[stop]]
+        touched = np.concatenate([rows, *(boundaries[child] for child in children[index])], dtype=int)
+        later = np.sort(touched[touched >= stop])
+        boundaries.append(np.concatenate([later[:1], later[1:][later[1:] > later[:-1]]]))
+        if len(later):
+            children[tree.parent[index]].append(index)
+    return boundaries, children
 
-    shapes = (count, count), (len(boundary), count), (len(boundary), len(boundary))
-    # Fresh memory from `zeros` would be mapped twice: when it is read, and when it is written.
-    front = Front(slice(start, stop), boundary, *(np.full(shape, 0, values.dtype, order="F") for shape in shapes))
-    children.sort(key=lambda child: len(child[0]))
+
+def _stacked_updates(sizes: IndexArray, children: list[list[int]]) -> IndexArray:
+    """Where each update starts in their common memory.
+
+    There are two stacks, for the odd and the even generations. So a front's children lie on top of one stack, while
+    its own update is put on the other.
+    """
+    stack = np.zeros(len(sizes), int)
+    for index in reversed(range(len(sizes))):
+        stack[children[index]] = 1 - stack[index]
+    starts, tops = np.zeros(len(sizes), int), [0, 0]
+    for index, own in enumerate(stack.tolist()):
+        starts[index] = tops[own]
+        tops[own] += sizes[index]
+        tops[1 - own] -= sizes[children[index]].sum()
+    return np.asarray(starts + stack * (starts + sizes)[stack == 0].max())
+
+
+def _assemble(front: Front, lower: SparseArray, children: list[Front], place: IndexArray) -> None:
+    """Fill it from its children's updates and the matrix's own columns. `place` is scratch space, one entry a row."""
+    start, stop, count = front.own.start, front.own.stop, len(front.pivot)
+    place[front.own] = np.arange(count)
+    place[front.boundary] = count + np.arange(len(front.boundary))
     with np.errstate():  # which restores the buffer's size
         np.setbufsize(SMALL_BUFFER)
-        for number in range(len(children)):  # the largest first; each is freed as soon as it has been added
-            own, update = children.pop()
-            _extend_add(front, place[own], update, is_empty=not number)
-    i, j = place[rows], np.repeat(np.arange(count), np.diff(lower.indptr[start : stop + 1]))
+        for number, child in enumerate(sorted(children, key=lambda child: -len(child.boundary))):
+            _extend_add(front, place[child.boundary], child.update, is_empty=not number)
+    entries = slice(lower.indptr[start], lower.indptr[stop])
+    i, j = place[lower.indices[entries]], np.repeat(np.arange(count), np.diff(lower.indptr[start : stop + 1]))
+    values, is_own = lower.data[entries], i < count
     front.pivot[i[is_own], j[is_own]] += values[is_own]
     front.coupling[i[~is_own] - count, j[~is_own]] += values[~is_own]
-    return front
 
 
 def _extend_add(front: Front, places: IndexArray, block: NumberArray, is_empty: bool) -> None:

@@ -23,7 +23,7 @@ def cholesky(matrix: SparseArray, tree: Tree) -> Inverse:
         inverse, _ = dtrtri(diagonal, lower=True, overwrite_c=True)  # a product is twice as quick as a substitution
         factor.append((front.own, front.boundary, inverse, below))
 
-    eliminate_all(matrix, tree, eliminate)
+    eliminate_all(matrix, tree, eliminate, keep=True)
     rank = np.argsort(tree.order)
 
     def solve(columns: NumberArray) -> NumberArray:
