@@ -111,7 +111,7 @@ def test_fronts_solve_definite_indefinite_and_complex_matrices(monkeypatch, shif
 
 def test_a_substructure_at_its_own_resonance_costs_no_digits(monkeypatch):
     monkeypatch.setattr(choice, "FRONTS_FROM", 0)
-    monkeypatch.setattr(choice, "CHAINED", 0)
+    monkeypatch.setattr(choice, "SLENDER", 0)
     stiffness, nodes = lattice(9, 0), np.arange(729)
     tree = fronts.dissected(stiffness, nodes)
     leaf = tree.order[: tree.bounds[1]]
@@ -127,7 +127,7 @@ def test_a_substructure_at_its_own_resonance_costs_no_digits(monkeypatch):
 
 
 def test_a_wide_frame_has_the_same_harmonic_response_by_fronts_as_by_lu(monkeypatch):
-    model, calls = building(4, 8), []
+    model, calls = building(4, 14), []
     monkeypatch.setattr(choice, "indefinite", lambda *given: calls.append(1) or multifrontal.indefinite(*given))
     by_fronts = sx.harmonic(model, [1.7, 9.0], "direct")
     monkeypatch.setattr(choice, "FRONTS_FROM", np.inf)

@@ -15,8 +15,9 @@ from structx.linalg.stack import Matrix, Sparse, as_scipy
 TINY = 24  # rows
 CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
 NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
-CHAINED = 120  # the half bandwidth up to which a dissection saves less than it costs
-FRONTS_FROM = 1000  # rows from which fronts are quicker than LU
+SLENDER = 60  # the half bandwidth up to which a dissection saves less than it costs
+CHEAP_CHAIN = 2e7  # multiplications below which it does so at any width
+FRONTS_FROM = 2000  # rows from which fronts are quicker than LU
 
 
 def factorize(matrix: Matrix, definite: bool, nodes: IndexArray, prove: bool = False) -> Inverse:
@@ -72,7 +73,12 @@ def _sparse_cholesky(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
 
 def _indefinite(stack: Sparse, nodes: IndexArray) -> Inverse:
     first = as_scipy(stack.variant(0))
-    if first.shape[0] >= FRONTS_FROM and first.diagonal().all() and not _stringy(first) and narrow(first)[1] > CHAINED:
+    if (
+        first.shape[0] >= FRONTS_FROM
+        and first.diagonal().all()
+        and not _stringy(first)
+        and narrow(first)[1] > 2 * SLENDER
+    ):
         with suppress(np.linalg.LinAlgError):  # LU, which pivots across the whole matrix, has the last word
             return indefinite(stack.matrix, dissected(stack.matrix, _of_all(nodes, stack.count)))
     return superlu(stack.matrix, pivoting=0.01)
@@ -81,8 +87,10 @@ def _indefinite(stack: Sparse, nodes: IndexArray) -> Inverse:
 def count_negative(matrix: SparseArray, nodes: IndexArray) -> int:
     """The number of negative eigenvalues of a symmetric matrix."""
     matrix = matrix.tocsr()
-    if matrix.diagonal().all() and (band := narrow(matrix))[1] <= CHAINED:
-        return negative_eigenvalues(matrix, chained(*band))
+    if matrix.diagonal().all():
+        order, width = narrow(matrix)
+        if width <= SLENDER or len(order) * width**2 < CHEAP_CHAIN:
+            return negative_eigenvalues(matrix, chained(order, width))
     return negative_eigenvalues(matrix, dissected(matrix, nodes))
 
 
