@@ -65,7 +65,7 @@ def warn(message: str) -> None:
     ours, frame, level = (str(Path(__file__).parent), functools.__file__, contextlib.__file__), sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, StructxWarning, stacklevel=level)
+    warnings.warn(str(message), StructxWarning, stacklevel=level)
 
 
 @contextmanager

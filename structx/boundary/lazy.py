@@ -4,12 +4,14 @@ import inspect
 import itertools
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, cast
 
 import numpy as np
 import xarray as xr
 
+from structx._cores import cores_in_use
 from structx.boundary.datasets import ModelOrAssembly, each_dataset, select_variants
+from structx.boundary.in_parallel import in_parallel
 from structx.boundary.labels import positions_among
 from structx.boundary.matching import match_result
 from structx.boundary.problem import Problem
@@ -37,8 +39,12 @@ def lazily(function: Callable[P, xr.Dataset]) -> Callable[P, xr.Dataset]:
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> xr.Dataset:
         given = [value for value in (*args, *kwargs.values()) if isinstance(value, xr.Dataset | xr.DataTree)]
         if not any(hasattr(variable._data, "dask") for source in given for variable in _variables(source)):
+            others = args[1:]
             with noted_warnings() as messages:
-                result = function(*args, **kwargs)
+                shared = None
+                if cores_in_use() > 1 and len(given) == 1 and args and given[0] is args[0]:
+                    shared = in_parallel(lambda part: cast(Any, wrapper)(part, *others, **kwargs), given[0])
+                result = function(*args, **kwargs) if shared is None else shared
             result.attrs |= as_attribute([*_kept_warnings([*args, *kwargs.values()]), *messages])
             return result
         return _deferred(wrapper, dict(signature.bind(*args, **kwargs).arguments))

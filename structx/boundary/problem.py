@@ -32,6 +32,7 @@ from structx.schema.results import RESULTS
 
 MASS_MODELS = ("consistent", "lumped")
 BLOCK = 2_400_000  # numbers in the working arrays of one block of variants
+FEWER_MODES = "Some variants have fewer modes than others. The modes that they lack are NaN."
 CHUNK_IT = "Sweep fewer values, or chunk the model along its sweep and save the lazy result."
 
 
@@ -228,7 +229,7 @@ class _Gathered:
 
     def arrays(self) -> dict[str, AnyArray]:
         if self._padded and np.isnan(self._fill):
-            warn("Some variants have fewer modes than others. The modes that they lack are NaN.")
+            warn(FEWER_MODES)
         return {name: a.reshape((*self._sweep.sizes.values(), *a.shape[1:])) for name, a in self._arrays.items()}
 
 

@@ -34,6 +34,21 @@ class Block:
         return Block({dim: positions[index] for dim, positions in self.positions.items()}, self.flat[index])
 
 
+class OfVariants(str):
+    """The text of a warning that some variants have raised. It names the first of them, unless all have."""
+
+    parts: tuple[str, str, int, int]
+
+    def __new__(cls, message: str, first: str, count: int, total: int) -> "OfVariants":
+        more = f" and {count - 1} more" * (count > 1)
+        text = super().__new__(cls, message if count == total else f"{first.removesuffix(': ')}{more}: {message}")
+        text.parts = message, first, count, total
+        return text
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, int, int]]:
+        return OfVariants, self.parts
+
+
 class Sweep:
     def __init__(self) -> None:
         self.sizes: dict[str, int] = {}
@@ -88,13 +103,14 @@ class Sweep:
                     flat = np.ravel_multi_index([positions[dim] for dim in self.sizes], tuple(self.sizes.values()))
                     self._divide(visit, Block(positions, np.asarray(flat)), messages)
                     advance(len(numbers))
-        for message, names in list(messages.items())[:MOST_WARNINGS]:
-            if len(names) == self.count:
-                warn(message)
-            else:
-                warn(f"{names[0][:-2]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {message}")
-        if len(messages) > MOST_WARNINGS:
-            warn(f"{len(messages) - MOST_WARNINGS} more warnings about other variants are not shown.")
+        self.report([OfVariants(message, names[0], len(names), self.count) for message, names in messages.items()])
+
+    @staticmethod
+    def report(warnings: "list[OfVariants]") -> None:
+        for message in warnings[:MOST_WARNINGS]:
+            warn(message)
+        if len(warnings) > MOST_WARNINGS:
+            warn(f"{len(warnings) - MOST_WARNINGS} more warnings about other variants are not shown.")
 
     @staticmethod
     def _visit(visit: Callable[[Block], None], block: Block) -> None:

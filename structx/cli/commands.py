@@ -9,6 +9,7 @@ import click
 import xarray as xr
 
 import structx as sx
+from structx._cores import using_cores
 from structx.boundary.cases import combinations, ground_cases
 from structx.boundary.problem import Problem
 from structx.boundary.vehicles import cases_with_vehicles, is_travelled, of_cases, without_vehicles
@@ -17,7 +18,7 @@ from structx.cli import correlation, moving, reporting, vibration
 from structx.cli.earthquake import SOURCES, Earthquake, earthquake_options, print_peaks
 from structx.cli.histories import Histories, cases_of
 from structx.cli.job import COLUMN, CORRECTION, IN_G, PRELOAD, RECORD_STEP, UNITS, Job, job_command
-from structx.cli.options import CASES, DAMPING, MODES, NODES
+from structx.cli.options import CASES, DAMPING, JOBS, MODES, NODES
 from structx.cli.report import Report, printable
 from structx.cli.sections import print_sections
 from structx.cli.statics import chosen_cases, print_cases, print_envelope, print_moving, print_stability
@@ -271,8 +272,10 @@ def examples(name: str | None, output: Path | None) -> None:
     help="A further name under which browsers reach it.",
 )
 @click.option("--show", is_flag=True, help="Open it in a browser.")
-def dashboard(model: str | None, address: str, port: int, origins: tuple[str, ...], show: bool) -> None:
+@JOBS
+def dashboard(model: str | None, address: str, port: int, origins: tuple[str, ...], show: bool, jobs: int) -> None:
     """Serve the dashboard. It follows the file MODEL as that is saved."""
     from structx.app.server import serve
 
-    serve(model, address, port, origins, show)
+    with using_cores(jobs):
+        serve(model, address, port, origins, show)

@@ -12,11 +12,13 @@ import numpy as np
 import xarray as xr
 
 import structx as sx
+from structx._cores import using_cores
 from structx.arrays import RealArray
 from structx.boundary.argument_types import MassModel
 from structx.boundary.cases import with_cases
 from structx.boundary.datasets import ModelOrAssembly, with_model, without_results
 from structx.boundary.problem import Problem
+from structx.cli.options import JOBS
 from structx.cli.report import Report
 from structx.errors import ModelError, collected_warnings, listing, warn
 from structx.io.export import MOST_FIELDS
@@ -216,7 +218,8 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
                 raise ModelError("--interface needs --substructure.")
             formatter = Formatter.of(Problem(source).units, system)
             job = Job(source, solved, mass, output, Report(str(source.attrs.get("title", "")), all_rows, formatter))
-            job.finish(command(job, **own))
+            with using_cores(own.pop("jobs", 1)):
+                job.finish(command(job, **own))
 
         options = [
             click.argument("model"),
@@ -241,6 +244,7 @@ def job_command(parts: bool = True, writes_report: bool = False) -> Callable[[Co
                 "--all", "all_rows", is_flag=True, hidden=writes_report, help="Print every row of long tables."
             ),
             UNITS,
+            *[JOBS] * (not writes_report),
         ]
         if parts:
             options += [

@@ -14,3 +14,11 @@ DAMPING = click.option(
 CASES = click.option(
     "--case", "cases", multiple=True, metavar="NAME", help="Only these cases, or patterns such as 'ULS*'."
 )
+JOBS = click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(0, 256),
+    default=1,
+    metavar="N",
+    help="Solve a sweep on N cores, or with 0 on all. It needs the extra dask.  [default: 1]",
+)

@@ -1,19 +1,22 @@
 """One number of a model, and its values over variants of the model."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 import structx as sx
+from structx._cores import attempt_each
 from structx._progress import progress
 from structx.app.controls import Values
 from structx.app.live_model import LiveModel
+from structx.app.sources import ModelSource
 from structx.app.views.buckling import FLEXURAL, WITH_TORSION
 from structx.app.views.envelopes import case_sets
 from structx.app.views.request import NO_PRELOAD, Request
 from structx.arrays import RealArray
-from structx.errors import ModelError, StructxError, collected_warnings, warn
+from structx.errors import ModelError, warn
 from structx.io.formatter import name_of_force
 from structx.io.tabular import denoised
 from structx.recovery.diagrams import force_names
@@ -87,6 +90,10 @@ class Measure:
         high, low = found[f"{force}_max"], found[f"{force}_min"]
         return xr.DataArray(np.maximum(high.values.max(), -low.values.min()), attrs=high.attrs)
 
+    def _at(self, source: ModelSource, values: Values) -> float:
+        with source.guarded():
+            return float(self.of(LiveModel(source, values)).item())
+
     @property
     def settings(self) -> str:
         """Such as "case G, mode 2"."""
@@ -105,18 +112,13 @@ class Measure:
         """With each of these changes to the sliders; NaN where that cannot be solved. The first trouble is told."""
 
         def solve() -> RealArray:
-            values, troubles = np.full(len(grid), np.nan), []
+            each = [live.values | changes for changes in grid]
             with progress("values", len(grid)) as advance:
-                for index, changes in enumerate(grid):
-                    variant = LiveModel(live.source, live.values | changes)
-                    try:
-                        with collected_warnings() as warnings:
-                            values[index] = self.of(variant).item()
-                    except StructxError as error:
-                        warnings.insert(0, str(error))
-                    where = ", ".join(map(variant.in_words, changes))
-                    troubles += [f"{where}: {message}" for message in warnings]
-                    advance(1)
+                outcomes = attempt_each([partial(self._at, live.source, own) for own in each], lambda _: advance(1))
+            values, troubles = [np.nan if own.value is None else own.value for own in outcomes], []
+            for changes, chosen, (_, error, warnings) in zip(grid, each, outcomes, strict=True):
+                where = ", ".join(map(LiveModel(live.source, chosen).in_words, changes))
+                troubles += [f"{where}: {message}" for message in (error, *warnings) if message]
             if troubles:
                 warn(troubles[0] + (f" ({len(troubles) - 1} more like this.)" if len(troubles) > 1 else ""))
             return np.array([float(f"{value:.9g}") for value in values])  # a flat line, not a plot of its rounding
