@@ -57,12 +57,15 @@ def test_errors_and_warnings_name_their_variants():
     stiffness = xr.DataArray([1e6, 2e6, 0], dims="k")
     loose = beam(fix=("pin", None), springs=[{"start": "B", "dof": "uy", "stiffness": stiffness}])
     bare = beam(materials=[{"name": "steel", "E": 2e11, "rho": stiffness / 1e3}], masses=[{"node": "B", "mass": 1}])
-    column = beam(loads=[{"node": "B", "fx": xr.DataArray([1e3, -1e3, -1e3], {"push": ["no", "yes", "again"]})}])
+    column = beam(
+        fix=("pin", "uy"),
+        loads=[{"node": "B", "fx": xr.DataArray([1e3, -1e3, -1e3], {"push": ["no", "yes", "again"]})}],
+    )
     with using_cores(2), collected_warnings() as found:
         with pytest.raises(sx.MechanismError, match="In the variant k=2"):
             sx.static(loose)
         assert sx.modal(bare, 3).natural_frequency.sel(mode=3).isnull().values.tolist() == [False, False, True]
-        result = sx.buckling(column, 1)
+        result = sx.buckling(column, 2)
     assert found[0].startswith("Some variants have fewer modes") and found[1].startswith(
         "In the variant push=yes and 1 more: "
     )

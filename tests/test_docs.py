@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -24,7 +26,11 @@ def test_examples_run(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in BLOCKS[path]:
-        if language == "python":
+        if named := re.match(r"# (test_\w+\.py)\n", code):
+            Path(named[1]).write_text(code, encoding="utf-8")
+            done = subprocess.run([sys.executable, "-m", "pytest", named[1]], capture_output=True, text=True)
+            assert done.returncode == 0, done.stdout
+        elif language == "python":
             exec(compile(code, path.name, "exec"), names)
         elif language == "toml":
             named = re.match(r"# (\w+\.toml)\n", code)
@@ -38,12 +44,23 @@ def test_examples_run(path, tmp_path, monkeypatch):
 def test_links_lead_somewhere_and_nothing_public_is_missing():
     for path, text in PAGES.items():
         assert [to for to in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (path.parent / to).exists()] == []
-    manual = "".join(PAGES.values())
-    assert [name for name in sx.__all__ if f"sx.{name}" not in manual] == []
+    public = {*(f"sx.{name}" for name in sx.__all__), *(f"sx.plot.{name}" for name in sx.plot.__all__)} - {"sx.plot"}
+    indexed = set(re.findall(r"`(sx\.[\w.]+)`", PAGES[ROOT / "docs" / "functions.md"]))
+    assert indexed == public - {"sx.__version__"}
     for table, declared in TABLES.items():
         columns = declared.columns
         listed = re.search(rf"^\| {table} \| (.*?) \|", PAGES[ROOT / "docs" / "model.md"], re.MULTILINE)[1]
         assert set(listed.replace("*", "").split(", ")) == set(columns)
+
+
+def test_links_to_sections_find_their_headings():
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", PAGES[path.resolve()], re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings}
+
+    for path, text in PAGES.items():
+        links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", text)
+        assert [(page, to) for page, to in links if to not in anchors(path.parent / page if page else path)] == []
 
 
 def test_the_architecture_names_files_that_exist():
