@@ -1,5 +1,6 @@
 """Running a kernel over the variants of a model or an assembly, and labelling what it gives."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,6 +33,7 @@ from structx.schema.results import RESULTS
 
 MASS_MODELS = ("consistent", "lumped")
 BLOCK = 2_400_000  # numbers in the working arrays of one block of variants
+FEW_LOADINGS = 4  # of each large structure, up to which a stack is quicker than sharing its factorisation
 FEWER_MODES = "Some variants have fewer modes than others. The modes that they lack are NaN."
 CHUNK_IT = "Sweep fewer values, or chunk the model along its sweep and save the lazy result."
 
@@ -128,6 +130,9 @@ class Problem:
         `fill` pads the variants whose arrays are shorter than others.
         """
         require_memory(8.0 * numbers * self.sweep.count, "The result", way_out)
+        structures = math.prod(self.sweep.sizes[dim] for dim in self.structure_dims)
+        # A stack factors each variant anew, also where only the loads differ.
+        stack_sparse = stack_sparse and structures > 1 and self.sweep.count <= FEW_LOADINGS * structures
         stack = stack and self.stackable and (stack_sparse or self.size <= DENSE_UP_TO)
         of_matrices = self.size * min(self.size, DENSE_UP_TO) + 4 * self.count("element") * self.count("dof") ** 2
         each = max(numbers, work) + of_matrices * stack

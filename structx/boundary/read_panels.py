@@ -1,11 +1,13 @@
 """The panels of one part's area loads, and what each member carries of them."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from structx.arrays import IndexArray, label_array
 from structx.boundary.each_part import Part, each_part
+from structx.boundary.labels import lookup
 from structx.boundary.reader import Reader
 from structx.boundary.selection import APART
 from structx.boundary.sweep import Block
@@ -17,6 +19,8 @@ from structx.mechanics.panels.tributary import Carried, Carriers, SpanError
 
 MOST_OVERHANG = 0.1  # of a one-way panel's area, without a warning
 SLIGHT = 0.1  # of the inertia of a panel's other beams: a skew one with less is probably a brace
+
+_latest: WeakKeyDictionary[Reader, tuple[tuple[bytes, ...], list[Carried]]] = WeakKeyDictionary()
 
 
 class Panels(NamedTuple):
@@ -30,9 +34,9 @@ class Panels(NamedTuple):
 def panel_corners(part: Part, block: Block) -> list[IndexArray]:
     """Each row's nodes, among those of the whole."""
     model, found = part.reader, []
-    for row, text in enumerate(model.common("area_corners", block)):
-        names = text.split(APART)
-        own = model.node_index.get_indexer(label_array(names))
+    each = [text.split(APART) for text in model.common("area_corners", block)]
+    positions = lookup(model.node_index, label_array([name for names in each for name in names]))
+    for row, (names, own) in enumerate(zip(each, np.split(positions, np.cumsum(list(map(len, each)))), strict=False)):
         if (own < 0).any():
             model.fail("area_corners", (row,), f'no node is named "{names[own.argmin()]}".')
         if len(own) < 3:
@@ -42,9 +46,17 @@ def panel_corners(part: Part, block: Block) -> list[IndexArray]:
 
 
 def _carried(part: Part, block: Block, frame: Frame) -> list[Carried]:
-    """Of each row, for one geometry."""
+    """Of each row, for one geometry. The masses, the loads and the checks of a block all ask, so the latest is kept."""
+    e = frame.elements
+    given = (block.flat, shared_value(frame.xyz), shared_value(e.offset), e.ends, e.bar, part.elements)
+    key = tuple(own.tobytes() for own in given)
+    if part.reader not in _latest or _latest[part.reader][0] != key:
+        _latest[part.reader] = key, _shared_out(part, block, frame)
+    return _latest[part.reader][1]
+
+
+def _shared_out(part: Part, block: Block, frame: Frame) -> list[Carried]:
     model, spans = part.reader, part.reader.words("area_span", block, also=("",))
-    shared_value(frame.xyz), shared_value(frame.elements.offset)
     carriers = Carriers(frame, np.isin(np.arange(len(frame.elements)), part.elements))
     known: dict[tuple[int, ...], Carried] = {}
     each = []

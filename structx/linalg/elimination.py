@@ -42,7 +42,7 @@ def eliminate(
     on_motions = sp.hstack([rows @ motions @ as_lengths, given], format="csr")
     pivots = np.full(rows.shape[0], -1)
     if preferred is not None and count:
-        pivots = np.asarray(abs(motions.tocsr()[preferred]).argmax(axis=1)).ravel()
+        pivots = _largest_in_rows(motions.tocsr()[preferred])
     solved = _solved(on_motions, pivots.tolist(), count)
 
     size, is_dependent = on_motions.shape[1], np.zeros(on_motions.shape[1], bool)
@@ -62,6 +62,15 @@ def eliminate(
         following=on_nodes[:, count:].tocsr(),
         among_given=among_given[:, count:].tocsr(),
     )
+
+
+def _largest_in_rows(matrix: SparseArray) -> IndexArray:
+    """The column of each row's first largest entry, or -1. SciPy's `argmax` loops over the rows."""
+    entries, found = matrix.tocoo(), np.full(matrix.shape[0], -1)
+    order = np.lexsort((entries.col, -abs(entries.data), entries.row))
+    rows, first = np.unique(entries.row[order], return_index=True)
+    found[rows] = entries.col[order[first]]
+    return found
 
 
 def _solved(rows: SparseArray, preferred: list[int], first_given: int) -> dict[int, Terms]:

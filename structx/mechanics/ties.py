@@ -22,7 +22,7 @@ class Ties:
         nothing = sp.csr_array((links.rows.shape[0], 0))
         self.spins = _tied_spins(unknowns, links)
         """The rotations that no member resists, but a link uses."""
-        idle = eliminate(links.rows, self.spins, links.lengths, nothing).basis
+        idle = eliminate(links.rows, self.spins, links.lengths, nothing).basis if self.spins.shape[1] else self.spins
         self.idle = idle @ sp.diags_array(1 / _column_peaks(idle))
         """Their mixtures that move nothing else, as when a link between two joints of bars spins. They read 0."""
         self.rows = sp.vstack([links.rows, self.idle.T @ sp.diags_array(links.lengths)], format="csr")
