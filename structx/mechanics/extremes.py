@@ -19,6 +19,7 @@ from structx.mechanics.shear_stress import stresses
 
 SIGNS = {"max": 1, "min": -1}
 STRESS_SIGNS = {"stress_max": 1, "stress_min": -1, "von_mises_max": 1}
+TIE = 1e-10  # the relative difference within which rounding would choose the place or the case of an extreme
 _SAMPLES = np.array([0, 0.25, 0.75, 1])
 _GRID = np.linspace(0, 1, 9)
 _INWARDS = np.array([0, 1e-5, 0.02, 0.06])
@@ -64,9 +65,7 @@ class Segments:
                 values[:, peaks] = np.where(np.isinf(values[:, peaks]), -np.inf, closer)
             at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
             values, at = (own.reshape(*values.shape[:3], -1) for own in (values, at))
-            highest = values.max(axis=-1, keepdims=True)
-            is_best = np.isnan(values) | (values >= highest - 1e-11 * abs(highest))
-            best = is_best.argmax(axis=-1)[..., None]  # of those that tie but for rounding, the first
+            best = _first_highest(values, -1)
             found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
         return found
 
@@ -100,6 +99,12 @@ class Segments:
             best = values.argmax(axis=-1)[..., None]
             centre = np.take_along_axis(np.broadcast_to(shares, values.shape), best, -1)
         return values.max(axis=-1), centre[..., 0]
+
+
+def _first_highest(values: RealArray, axis: int) -> IndexArray:
+    """As `argmax` with `keepdims`; but of values that tie but for rounding, the first."""
+    highest = values.max(axis=axis, keepdims=True)
+    return np.asarray((np.isnan(values) | (values >= highest - TIE * abs(highest))).argmax(axis=axis, keepdims=True))
 
 
 def _may_be_highest(values: RealArray) -> Mask:
@@ -137,7 +142,7 @@ def force_extremes(segments: Segments) -> dict[str, RealArray]:
     has_length = segments.has_length[:, None, ..., None, None]
     by_element, found = (*values.shape[:3], -1, 6), {}
     for extreme, sign in SIGNS.items():
-        best = np.where(has_length, sign * values, -np.inf).reshape(by_element).argmax(axis=3)[:, :, :, None]
+        best = _first_highest(np.where(has_length, sign * values, -np.inf).reshape(by_element), 3)
         found[extreme] = np.take_along_axis(values.reshape(by_element), best, 3)[:, :, :, 0]
         found[f"{extreme}_at"] = np.take_along_axis(at.reshape(by_element), best, 3)[:, :, :, 0]
     return found
@@ -163,7 +168,7 @@ def member_extremes(
     if values.shape[1] == 1:
         state, signed, at = np.zeros(signed[:, 0].shape, int), signed[:, 0], at[:, 0]
     else:
-        state = signed.argmax(axis=1)
+        state = _first_highest(signed, 1)[:, 0]
         signed, at = (np.take_along_axis(array, state[:, None], axis=1)[:, 0] for array in (signed, at))
     if np.array_equal(e.member, np.arange(len(e))):
         return sign * signed, at, state
@@ -171,7 +176,8 @@ def member_extremes(
     order = np.argsort(e.member, kind="stable")
     firsts = np.searchsorted(e.member[order], np.arange(e.member.max() + 1))
     ranked = np.where(np.isnan(signed), -np.inf, signed)[:, order]
-    is_best = ranked == np.maximum.reduceat(ranked, firsts, axis=1)[:, e.member[order]]
+    highest = np.maximum.reduceat(ranked, firsts, axis=1)[:, e.member[order]]
+    is_best = ranked >= highest - TIE * abs(highest)
     best = order[np.minimum.reduceat(np.where(is_best, np.arange(len(e))[:, None], len(e)), firsts, axis=1)]
     signed, at, state = (np.take_along_axis(array, best, axis=1) for array in (signed, at, state))
     return sign * signed, at, state

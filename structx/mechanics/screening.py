@@ -11,7 +11,7 @@ import numpy as np
 
 from structx.arrays import IndexArray, Mask, RealArray
 from structx.linalg.stack import Unstackable
-from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, Segments, force_extremes, stress_extremes
+from structx.mechanics.extremes import SIGNS, STRESS_SIGNS, TIE, Segments, force_extremes, stress_extremes
 from structx.mechanics.loading import Loading
 from structx.mechanics.member_forces import MemberForces
 from structx.mechanics.shear_stress import stresses
@@ -50,7 +50,7 @@ def _at_ends(forces: MemberForces) -> dict[str, RealArray]:
     found: dict[str, RealArray] = {}
 
     def add(name: str, sign: int, start: RealArray, end: RealArray) -> None:
-        is_at_end = sign * (end - start) > 1e-11 * abs(start)
+        is_at_end = sign * (end - start) > TIE * abs(start)
         found[name], found[f"{name}_at"] = np.where(is_at_end, end, start), is_at_end * e.length[:, None, :, None]
 
     for name, sign in SIGNS.items():
