@@ -18,7 +18,6 @@ from structx.boundary.dynamic_output import dynamic_coords
 from structx.boundary.lazy import lazily
 from structx.boundary.points import read_points
 from structx.boundary.problem import Problem, Variants, dynamic_problem, for_unloaded
-from structx.errors import ModelError
 from structx.mechanics.harmonic import SteadyVibration
 from structx.mechanics.unit_loads import unit_loads
 from structx.schema.results import FRFS, OWN_DIMS
@@ -92,8 +91,7 @@ def frf(
     points = np.atleast_1d(reals("frequencies", frequencies))
     loaded = read_points(problem, "inputs", inputs)
     watched = loaded if outputs is None else read_points(problem, "outputs", outputs)
-    for dim in {*OWN_DIMS["frf"]} & {*problem.sweep.sizes, *problem.sweep.coords}:
-        raise ModelError(f'This result has a dimension "{dim}", as the sweep has. Rename the swept parameter.')
+    problem.refuse_sweeps_named(OWN_DIMS["frf"])
     shape = len(points), len(watched), len(loaded)
 
     def kernel(variants: Variants) -> dict[str, NumberArray]:

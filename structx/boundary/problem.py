@@ -103,6 +103,11 @@ class Problem:
             raise ModelError(f'mass: there is no mass model "{mass}".{suggest(mass, MASS_MODELS)}')
         return name
 
+    def refuse_sweeps_named(self, dims: tuple[str, ...]) -> None:
+        """For an analysis whose result has these dimensions."""
+        for dim in {*dims} & {*self.sweep.sizes, *self.sweep.coords}:
+            raise ModelError(f'This result has a dimension "{dim}", as the sweep has. Rename the swept parameter.')
+
     def count(self, dim: str) -> int:
         return len(self.labels[dim])
 

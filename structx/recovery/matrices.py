@@ -13,6 +13,7 @@ from structx.errors import ModelError, warn
 from structx.linalg.pencil import Term
 from structx.linalg.stack import as_dense
 from structx.schema.declaration import SIDES
+from structx.schema.results import OWN_DIMS
 
 LARGEST = 3_000  # dofs
 _TERMS: tuple[Term, ...] = ("stiffness", "mass", "damping")
@@ -49,6 +50,7 @@ def matrices(model: ModelOrAssembly, mass: MassModel | None = None) -> xr.Datase
     mass_model, size, dofs = problem.mass_model(mass), problem.size, problem.labels["dof"]
     if size > LARGEST:
         raise ModelError(f"matrices is for models of up to {LARGEST:,} dofs, and this one has {size:,}. Use assemble.")
+    problem.refuse_sweeps_named(OWN_DIMS["matrices"])
 
     def kernel(variants: Variants) -> dict[str, AnyArray]:
         system, elements = variants.system, variants.system.elements

@@ -153,8 +153,8 @@ for _name in [name.removesuffix("_case") for name in RESULTS | _ADDED if name.en
 RESULTS |= {name: replace(variable, reserved=False) for name, variable in _ADDED.items()}
 
 RESULT_DIMS = {"mode", "mode_j", "frequency", "time", "period", "station", "member_name", "complex"}
-RESULT_DIMS |= {"row", "column", "element_row", "element_column"}
-OWN_DIMS = {"frf": ("output", "input")}
+RESULT_DIMS |= {"row", "element_row", "element_column"}
+OWN_DIMS = {"frf": ("output", "input"), "matrices": ("column",)}
 """Those of one analysis. A sweep may take their names in any other."""
 RESULT_SETTINGS = ("analysis", "mass_model", "damping_model")
 """Scalar coordinates that say how a result was made."""

@@ -79,3 +79,24 @@ def test_the_variant_that_is_a_mechanism_is_named_and_has_its_rigid_mode():
     with pytest.raises(sx.MechanismError, match="In the variant k=2"):
         sx.static(model)
     assert (sx.modal(model, 2).natural_frequency.sel(mode=1) == 0).values.tolist() == [False, True, False]
+
+
+def test_rounding_does_not_choose_where_a_constant_force_peaks():
+    model = building(2, 2, divisions=3)
+    model = model.assign(inertia_z=model.inertia_z * FACTORS)
+    found = sx.envelope(model, sx.static(model))
+    for name in ("axial_max", "axial_min", "shear_y_max"):  # there are nodal loads alone
+        assert not found[f"{name}_at"].where(abs(found[name]) > 10, 0).any()
+
+
+def test_a_parameter_may_be_called_column_but_for_matrices(tmp_path):
+    frames = sx.example("building_frame", {"column": [0.3, 0.4]})
+    result = sx.modal(frames, 1)
+    sx.save(xr.merge([frames, result], compat="override", combine_attrs="override"), tmp_path / "both.nc")
+    same(sx.modal(sx.load(tmp_path / "both.nc"), 1), result)
+    close(
+        result.natural_frequency.sel(column=0.4),
+        sx.modal(sx.example("building_frame", {"column": 0.4}), 1).natural_frequency,
+    )
+    with pytest.raises(sx.ModelError, match='dimension "column", as the sweep has'):
+        sx.matrices(frames)
