@@ -55,8 +55,7 @@ def test_the_public_layers_have_a_file_for_each_public_function_and_no_other():
             assert getattr(structx, name).__module__ == f"structx.{layer}.{name}"
 
 
-def test_importing_structx_loads_no_plotting():
-    code = (
-        "import sys, structx; print(*{'panel', 'holoviews', 'bokeh', 'openpyxl', 'meshio', 'pyuff'} & set(sys.modules))"
-    )
+def test_importing_structx_or_its_command_loads_no_plotting():
+    heavy = {"panel", "holoviews", "bokeh", "openpyxl", "meshio", "pyuff"}
+    code = f"import sys, structx.cli; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

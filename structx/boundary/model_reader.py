@@ -263,7 +263,7 @@ class ModelReader(Reader):
         ]
         own = {name: variables[name].to_base_variable() for name in names if dim in variables[name].dims}
         # A deep copy would visit each label.
-        return {name: variable.copy(deep=False, data=variable.values.copy()) for name, variable in own.items()}
+        return {name: variable.copy(deep=False, data=variable.data.copy()) for name, variable in own.items()}
 
     def part_names(self, block: Block) -> Labels:
         return self.common("part", block)

@@ -25,7 +25,6 @@ from structx.io.moving_summary import (
     positions_in_words,
     vertical_dof,
 )
-from structx.plot.influence import Line
 from structx.recovery.envelope import whole_envelope
 
 LARGE = 100e6  # bytes of a file, that are worth a remark
@@ -106,6 +105,8 @@ def moving_load(
 
 
 def _print_lines(job: Job, result: xr.Dataset, given: tuple[str, ...]) -> None:
+    from structx.plot.influence import Line  # the plotting libraries would double every command's start-up
+
     length = Problem(job.model).units.length
     lines = {text: Line.read(text, length, "--line").of(job.solved, result) for text in given}
     lines = {text: job.report.formatter.scaled(line) for text, line in lines.items()}
