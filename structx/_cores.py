@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -27,18 +28,42 @@ class Outcome(NamedTuple, Generic[T]):
 
 
 class _Workers:
-    """Processes, since threads would wait for each other in Python. They start when they are first needed."""
+    """Processes, since threads would wait for each other in Python. They start up while the model is being read."""
 
     def __init__(self, count: int) -> None:
         self.count = count
         self.pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+        others = set(multiprocessing.active_children())
+        with _deaf_to_interrupts():
+            for _ in range(count):
+                self.pool.submit(int)
+        self._processes = set(multiprocessing.active_children()) - others
+
+    def stop(self) -> None:
+        """At once, whatever they are doing."""
+        self.pool.shutdown(wait=False)
+        for process in self._processes:
+            process.terminate()
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Ctrl+C is for the command. A process that starts meanwhile ignores it from its first import on."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 _workers: _Workers | None = None
 
 
 def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the command
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threadpool_limits(1, user_api="blas")
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
@@ -62,7 +87,7 @@ def using_cores(count: int) -> Iterator[None]:
         yield
     finally:
         if _workers is not None:
-            _workers.pool.shutdown(wait=False, cancel_futures=True)
+            _workers.stop()
         _workers = None
 
 
@@ -79,7 +104,7 @@ def attempt(task: Callable[[], T]) -> Outcome[T]:
 
 
 def attempt_each(tasks: Sequence[Callable[[], T]], finished: Callable[[Outcome[T]], object]) -> list[Outcome[T]]:
-    """In their order. `finished` is told of each as it ends, and may raise to abandon the rest."""
+    """In their order. `finished` is told of each in that order too, and may raise to abandon the rest."""
     global _workers
     if _workers is None:
         outcomes = []
@@ -90,11 +115,15 @@ def attempt_each(tasks: Sequence[Callable[[], T]], finished: Callable[[Outcome[T
 
     import dask.multiprocessing
 
-    def posttask(_key: object, outcome: Outcome[T], *_: object) -> None:
-        finished(outcome)
+    # Dask starts with the last of its keys.
+    graph = {f"task {len(tasks) - number:09}": (_Task(task),) for number, task in enumerate(tasks)}
+    workers, awaited, early = _workers, deque(graph), dict[str, Outcome[T]]()
 
-    workers = _workers
-    graph = {f"task {number}": (_Task(task),) for number, task in enumerate(tasks)}
+    def posttask(key: str, outcome: Outcome[T], *_: object) -> None:
+        early[key] = outcome
+        while awaited and awaited[0] in early:
+            finished(early.pop(awaited.popleft()))
+
     options: dict[str, Any] = {"callbacks": [(None, None, None, posttask, None)], "chunksize": 1}
     try:
         return list(dask.multiprocessing.get(graph, list(graph), pool=workers.pool, **options))

@@ -55,7 +55,8 @@ def test_each_analysis_gives_the_same_dataset():
 
 def test_errors_and_warnings_name_their_variants():
     stiffness = xr.DataArray([1e6, 2e6, 0], dims="k")
-    loose = beam(fix=("pin", None), springs=[{"start": "B", "dof": "uy", "stiffness": stiffness}])
+    twice = xr.concat([stiffness] * 2, "k")  # the first of two mechanisms is named
+    loose = beam(fix=("pin", None), springs=[{"start": "B", "dof": "uy", "stiffness": twice}])
     bare = beam(materials=[{"name": "steel", "E": 2e11, "rho": stiffness / 1e3}], masses=[{"node": "B", "mass": 1}])
     column = beam(
         fix=("pin", "uy"),

@@ -110,7 +110,13 @@ class Sweep:
         for message in warnings[:MOST_WARNINGS]:
             warn(message)
         if len(warnings) > MOST_WARNINGS:
-            warn(f"{len(warnings) - MOST_WARNINGS} more warnings about other variants are not shown.")
+            more = len(warnings) - MOST_WARNINGS
+            count = (
+                "1 more warning about other variants is"
+                if more == 1
+                else f"{more} more warnings about other variants are"
+            )
+            warn(f"{count} not shown.")
 
     @staticmethod
     def _visit(visit: Callable[[Block], None], block: Block) -> None:
