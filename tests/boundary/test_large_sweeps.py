@@ -7,9 +7,9 @@ import xarray as xr
 import structx as sx
 from structx.boundary.problem import Problem
 from structx.errors import collected_warnings
-from structx.linalg.factorization import choice
+from structx.linalg.factorization import band, choice
 from structx.mechanics.system import DENSE_UP_TO
-from tests.helpers import IZ, E, beam, building, close, divided, random_tables, same
+from tests.helpers import IZ, E, beam, building, close, divided, frame, member, random_tables, same
 from tests.real_frames import real_tables
 
 FACTORS = xr.DataArray([1.0, 1.04, 0.97], {"k": [0, 1, 2]})
@@ -100,3 +100,13 @@ def test_a_parameter_may_be_called_column_but_for_matrices(tmp_path):
     )
     with pytest.raises(sx.ModelError, match='dimension "column", as the sweep has'):
         sx.matrices(frames)
+
+
+def test_the_band_stays_narrow_where_the_first_variant_has_no_coupling(monkeypatch):
+    widths, factor = [], band.cholesky_banded
+    monkeypatch.setattr(
+        band, "cholesky_banded", lambda own, **options: widths.append(len(own)) or factor(own, **options)
+    )
+    tip = {"A": (0,), "B": (4, xr.DataArray([0.0, 1.0], dims="rise"))}
+    sx.static(frame(tip, [member("A", "B", divisions=60)], supports=[{"node": "A", "fix": "all"}]))
+    assert len(widths) == 1 and widths[0] <= 9

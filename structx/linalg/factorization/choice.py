@@ -60,11 +60,10 @@ def _definite(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
 
 
 def _sparse_cholesky(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
-    """The first variant chooses the back end, and the order of a band, for all."""
-    first = as_scipy(stack.variant(0))
-    order, width = narrow(first)
+    typical = _fullest(stack)
+    order, width = narrow(typical)
     is_cheap = float(len(order)) * width**2 < CHEAP_BAND
-    if not is_cheap and width < 4 * NARROW and _stringy(first):
+    if not is_cheap and width < 4 * NARROW and _stringy(typical):
         return superlu(stack.matrix, prove=prove)
     if is_cheap or width <= NARROW:
         return banded(stack.matrix, _of_all(order, stack.count))
@@ -72,13 +71,9 @@ def _sparse_cholesky(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
 
 
 def _indefinite(stack: Sparse, nodes: IndexArray) -> Inverse:
-    first = as_scipy(stack.variant(0))
-    if (
-        first.shape[0] >= FRONTS_FROM
-        and first.diagonal().all()
-        and not _stringy(first)
-        and narrow(first)[1] > 2 * SLENDER
-    ):
+    typical = _fullest(stack)
+    is_large = typical.shape[0] >= FRONTS_FROM and typical.diagonal().all()
+    if is_large and not _stringy(typical) and narrow(typical)[1] > 2 * SLENDER:
         with suppress(np.linalg.LinAlgError):  # LU, which pivots across the whole matrix, has the last word
             return indefinite(stack.matrix, dissected(stack.matrix, _of_all(nodes, stack.count)))
     return superlu(stack.matrix, pivoting=0.01)
@@ -92,6 +87,11 @@ def count_negative(matrix: SparseArray, nodes: IndexArray) -> int:
         if width <= SLENDER or len(order) * width**2 < CHEAP_CHAIN:
             return negative_eigenvalues(matrix, chained(order, width))
     return negative_eigenvalues(matrix, dissected(matrix, nodes))
+
+
+def _fullest(stack: Sparse) -> SparseArray:
+    """The variant that chooses the back end and the order for all. Others may lack couplings, as at a right angle."""
+    return as_scipy(stack.variant(int(np.diff(stack.matrix.indptr[:: stack.shape[1]]).argmax())))
 
 
 def _of_all(numbers: IndexArray, variants: int) -> IndexArray:
