@@ -15,8 +15,9 @@ from structx.plot.model_drawing import ModelDrawing
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.contents import is_derived
 from structx.reporting.document import WIDTH, Chapter
-from structx.reporting.dynamic_chapters import MOST_CURVES, four_digits, thinned
+from structx.reporting.mode_chapters import four_digits
 from structx.reporting.model_tables import ModelSheets
+from structx.reporting.response_chapter import MOST_CURVES, thinned
 from structx.reporting.vibration_chapters import logarithmic
 
 OWN = "This design"

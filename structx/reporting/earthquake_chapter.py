@@ -22,7 +22,7 @@ from structx.plot.spectrum_curves import marked_modes, visible_part
 from structx.plot.svg_charts import chart_svg
 from structx.recovery.diagrams import along_elements
 from structx.reporting.document import HALF, WIDTH, Chapter
-from structx.reporting.dynamic_chapters import four_digits, mode_shapes, of_mass
+from structx.reporting.mode_chapters import four_digits, mode_shapes, of_mass
 
 
 def earthquake_chapter(drawing: ModelDrawing, peaks: xr.Dataset, with_shapes: bool) -> Chapter:

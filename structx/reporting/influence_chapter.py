@@ -19,7 +19,7 @@ from structx.plot.influence import Line
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.document import WIDTH, Chapter
-from structx.reporting.dynamic_chapters import thinned
+from structx.reporting.response_chapter import thinned
 from structx.schema.loads import POSITION
 from structx.tables.axles import shared_paths
 

@@ -28,7 +28,7 @@ from structx.plot.scene import Scene
 from structx.plot.svg_charts import chart_svg
 from structx.plot.vehicles import with_axles_drawn
 from structx.reporting.document import WIDTH, Chapter
-from structx.reporting.dynamic_chapters import STROKES, span_and_damping, strokes_table, thinned
+from structx.reporting.response_chapter import STROKES, span_and_damping, strokes_table, thinned
 from structx.reporting.static_chapters import MOST_CASES, balance, order_of
 from structx.schema.loads import POSITION
 

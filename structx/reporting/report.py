@@ -24,16 +24,13 @@ from structx.plot.model_drawing import ModelDrawing
 from structx.reporting import contents
 from structx.reporting.comparison import OWN, Design, comparison_chapter
 from structx.reporting.document import Chapter, document
-from structx.reporting.dynamic_chapters import (
-    buckling_chapter,
-    modes_chapter,
-    response_chapter,
-)
 from structx.reporting.earthquake_chapter import earthquake_chapter
 from structx.reporting.influence_chapter import Lines, influence_chapters, read_lines
+from structx.reporting.mode_chapters import buckling_chapter, modes_chapter
 from structx.reporting.model_chapters import conventions_chapter, loads_chapter, structure_chapter
 from structx.reporting.model_tables import model_sheets
 from structx.reporting.moving_chapters import crossing_chapter, moving_chapter
+from structx.reporting.response_chapter import response_chapter
 from structx.reporting.static_chapters import add_envelope_tables, design_cases, envelope_chapter, statics_chapter
 from structx.reporting.vibration_chapters import damped_modes_chapter, frf_chapter, mac_chapter, random_chapter
 

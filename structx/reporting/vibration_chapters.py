@@ -20,15 +20,8 @@ from structx.plot.frf_curves import same_frf
 from structx.plot.model_drawing import ModelDrawing
 from structx.plot.svg_charts import chart_svg
 from structx.reporting.document import HALF, Chapter
-from structx.reporting.dynamic_chapters import (
-    MOST_CURVES,
-    about,
-    four_digits,
-    mode_shapes,
-    relative_note,
-    span_and_damping,
-    thinned,
-)
+from structx.reporting.mode_chapters import about, four_digits, mode_shapes
+from structx.reporting.response_chapter import MOST_CURVES, relative_note, span_and_damping, thinned
 
 DECADES = 8  # that a chart on a logarithmic axis shows
 
