@@ -51,6 +51,8 @@ class Explorer:
         """What the browser has kept, besides models."""
         self._notices: list[str] = []
         self._quiet = False
+        self._has_shown = False
+        """Whether any view has been. The box of views is no sign of that: it is empty while another is computed."""
         self._build_page()
         self._address = address = Address.of_visit()
         known = address if address.model in self._shelf.names else Address()
@@ -218,7 +220,7 @@ class Explorer:
     def _show(self, view: View, request: Request, outcome: Outcome) -> None:
         model, error = self.model, self.model.fault or outcome.error
         warnings = list(dict.fromkeys([*self._notices, *model.warnings, *outcome.warnings]))
-        self._selected = request.focus.selected
+        self._selected, self._has_shown = request.focus.selected, True
         view.offer(request, error, warnings)
         if outcome.error is None:
             view.show(outcome.value, self._selected)
@@ -290,7 +292,7 @@ class Explorer:
 
     def _restore(self, unsent: dict[str, str] | None) -> None:
         """Once all records have come. `unsent` is a text whose typing a reload has cut short."""
-        address, is_shown = self._address, bool(list(self._view_box))
+        address, is_shown = self._address, self._has_shown
         if is_shown:  # the visitor may have gone on already
             self._put_in_place(self.model)
         else:

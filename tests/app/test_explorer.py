@@ -233,3 +233,11 @@ def test_the_force_of_a_link_is_a_curve():
     assert control(page, "Quantity").options[-1] == "link_force"
     control(page, "Quantity").value = "link_force"
     assert control(page, "Node").value == "C" and card("7.00", "kN") in text(page)
+
+
+def test_a_new_model_stays_open_if_the_browsers_records_come_while_it_is_built(monkeypatch):
+    explorer = sx.explore().owner
+    monkeypatch.setattr(explorer._runner, "submit", lambda *_: None)  # its work is still under way
+    explorer._start_new(plane=True)
+    explorer._restore(None)
+    assert explorer.model.name == "new model"
