@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from structx.arrays import RealArray, label_array
 from structx.boundary.argument_types import AxlePairs, MassModel, NodeNames, Paths
 from structx.boundary.arguments import modal_options, node_positions, reals
+from structx.boundary.axles import with_axles
 from structx.boundary.crossings import SPEED, crossing_positions, kept_vehicle
 from structx.boundary.labels import as_label
 from structx.boundary.lazy import lazily
@@ -22,7 +23,6 @@ from structx.boundary.vehicles import (
     cases_with_vehicles,
     given_positions,
     position_labels,
-    with_axles,
     without_vehicles,
 )
 from structx.errors import WARNINGS, ModelError, as_attribute, noted_warnings

@@ -9,11 +9,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from structx.boundary.argument_types import AxlePairs, Paths
+from structx.boundary.axles import with_axles
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.labels import as_label
 from structx.boundary.problem import Problem
 from structx.boundary.read_vehicles import default_positions
-from structx.boundary.vehicles import given_positions, placed, vehicle_cases, with_axles
+from structx.boundary.vehicles import given_positions, placed, vehicle_cases
 from structx.errors import ModelError
 from structx.schema.loads import DEFAULT_CASE, POSITION, VEHICLE_POSITION
 from structx.schema.registry import LOAD_VARIABLES, VARIABLES, holds

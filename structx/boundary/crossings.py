@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from structx.arrays import RealArray, label_array
+from structx.boundary.axles import with_axles
 from structx.boundary.datasets import ModelOrAssembly, analysis_of
 from structx.boundary.problem import Problem
 from structx.boundary.read_vehicles import positions_to_include, read_axles
-from structx.boundary.vehicles import at_positions, with_axles, without_vehicles
+from structx.boundary.vehicles import at_positions, without_vehicles
 from structx.errors import ModelError, collected_warnings
 from structx.mechanics.crossing import Trip, leading_frequency
 from structx.mechanics.mode_choice import ModalOptions

@@ -1,18 +1,17 @@
-"""A model's vehicles as Dataset variables: putting them on, and taking them off."""
+"""Which cases of a model have a vehicle, and the positions at which it stands."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar, cast
+from collections.abc import Iterable
+from typing import TypeVar, cast
 
 import numpy as np
 import xarray as xr
 
-from structx.arrays import RealArray, label_array
+from structx.arrays import RealArray
 from structx.boundary.datasets import each_dataset
 from structx.boundary.labels import as_label, strings
-from structx.boundary.selection import APART
-from structx.errors import ModelError, suggest
+from structx.errors import ModelError
 from structx.schema.loads import AXLE, CROSSING_SPEED, POSITION, VEHICLE_POSITION, VEHICLES
-from structx.schema.registry import VARIABLES, holds
+from structx.schema.registry import holds
 from structx.schema.units import Units
 
 Source = TypeVar("Source", bound=xr.Dataset | xr.DataTree)
@@ -37,27 +36,6 @@ def cases_with_vehicles(source: object) -> list[str]:
         names, cases = (strings(data[name].values).ravel() for name in ("combination_name", "combination_case"))
         found += names[np.isin(cases, found)].tolist()
     return list(dict.fromkeys(found))
-
-
-def vehicle_of(data: xr.Dataset, case: str) -> tuple[dict[tuple[str, ...], float], list[list[Any]]]:
-    """The paths and the axles of one of a model's vehicles, as `crossing` takes them."""
-    if case not in vehicle_cases(data):
-        raise ModelError(f'The model has no vehicle "{case}".{suggest(case, vehicle_cases(data))}')
-    rows = data[["axle_behind", "axle_force"]].isel({AXLE: data["axle_case"].values == case})
-    paths, rows = strings(rows["axle_path"].values), rows.reset_coords(drop=True).drop_vars(AXLE, errors="ignore")
-    each = {path: rows.isel({AXLE: paths == path}) for path in dict.fromkeys(paths)}
-    first, whole = next(iter(each.values())), rows["axle_force"].sum().item()
-    shares = {path: own["axle_force"].sum().item() / whole if whole else 1.0 for path, own in each.items()}
-    forces = first["axle_force"] / next(iter(shares.values()))
-    for own, share in zip(each.values(), shares.values(), strict=True):
-        if not (own["axle_behind"].equals(first["axle_behind"]) and np.allclose(own["axle_force"], share * forces)):
-            raise ModelError(
-                f'The vehicle "{case}" has other axles on one path than on another. Let each path\'s axles cross by '
-                "themselves, at the same positions, and add the results."
-            )
-    axles = [[own[{AXLE: row}] for own in (first["axle_behind"], forces)] for row in range(first.sizes[AXLE])]
-    numbers = [[own if own.ndim else own.item() for own in pair] for pair in axles]
-    return {tuple(path.split(APART)): share for path, share in shares.items()}, numbers
 
 
 def is_travelled(data: xr.Dataset | xr.DataArray) -> bool:
@@ -173,54 +151,3 @@ def with_vehicles_of(model: xr.Dataset, parts: dict[str, xr.Dataset]) -> dict[st
         return parts
     first = next(iter(parts))
     return parts | {first: parts[first].merge(model[names], join="exact", compat="override")}
-
-
-def with_axles(
-    data: xr.Dataset, case: str, paths: Mapping[str, float], behind: xr.DataArray, force: xr.DataArray
-) -> xr.Dataset:
-    """With further axles, whose numbers run along `AXLE`, and of which each path takes its share."""
-    for path, share in paths.items():
-        data = _on_one_path(data, case, path, behind, share * force)
-    return data
-
-
-def _on_one_path(data: xr.Dataset, case: str, path: str, behind: xr.DataArray, force: xr.DataArray) -> xr.Dataset:
-    count, units = behind.sizes[AXLE], Units.of(data)
-    texts = {"axle_case": case, "axle_path": path}
-    new = {name: xr.DataArray(label_array([text] * count), dims=AXLE) for name, text in texts.items()}
-    new |= {"axle_behind": behind, "axle_force": force}
-    if holds(data, "axle_case"):
-        old = {name: data[name].reset_coords(drop=True).drop_vars(AXLE, errors="ignore") for name in new}
-        new = {name: xr.concat([old[name], new[name]], AXLE, join="exact", coords="minimal") for name in new}
-        data = data.drop_vars([*new, AXLE], errors="ignore")
-    new = {name: own.transpose(..., AXLE).assign_attrs(units.attrs(VARIABLES[name])) for name, own in new.items()}
-    numbers = label_array([str(number + 1) for number in range(new["axle_case"].size)])
-    try:
-        xr.align(data, *new.values(), join="exact", copy=False)
-    except ValueError:
-        raise ModelError("axles: the labels of their sweep differ from the model's. Align them first.") from None
-    return with_load_case(data, case).assign(new).set_coords(list(texts)).assign_coords({AXLE: numbers})
-
-
-def with_load_case(data: xr.Dataset, case: str) -> xr.Dataset:
-    """It comes after the other load cases, and before the combinations."""
-    for dim in ("load_case", "case"):
-        if dim not in data.dims:
-            data = _spread(data, dim) if dim in data.coords else data
-    load_cases, cases = (strings(data[dim].values).tolist() for dim in ("load_case", "case"))
-    if case not in load_cases:
-        empty = {name: VARIABLES[str(name)].default for name in data.variables if holds(data, name)}
-        data = data.reindex(load_case=label_array([*load_cases, case]), fill_value=empty)
-    if case not in cases:
-        before = sum(name in load_cases for name in cases)
-        data = data.reindex(case=label_array([*cases[:before], case, *cases[before:]]))
-    return data
-
-
-def _spread(data: xr.Dataset, dim: str) -> xr.Dataset:
-    """With the dimension that the selection of one label has taken away."""
-    names: Iterable[str] = [
-        str(name) for name in data.data_vars if holds(data, name) and dim in VARIABLES[str(name)].dims
-    ]
-    along = {name: data.variables[name].set_dims((dim, *data.variables[name].dims)) for name in names}
-    return data.assign_coords({dim: label_array([data[dim].item()])}).assign(along)

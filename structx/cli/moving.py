@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 import structx as sx
+from structx.boundary.axles import vehicle_of
 from structx.boundary.crossings import SPEED
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.problem import Problem
-from structx.boundary.vehicles import cases_with_vehicles, given_positions, placed, vehicle_cases, vehicle_of
+from structx.boundary.vehicles import cases_with_vehicles, given_positions, placed, vehicle_cases
 from structx.cli.job import PRELOAD, Job, job_command, values_in
 from structx.cli.options import CASES, NODES
 from structx.cli.statics import chosen_cases, print_envelope, print_moving

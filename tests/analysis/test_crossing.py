@@ -4,7 +4,7 @@ import xarray as xr
 from scipy.integrate import solve_ivp
 
 import structx as sx
-from structx.boundary.vehicles import vehicle_of
+from structx.boundary.axles import vehicle_of
 from structx.errors import collected_warnings
 from tests.helpers import IZ, RHO, A, E, beam, close, frame, member, random_tables, same
 from tests.real_frames import real_tables

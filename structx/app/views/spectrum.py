@@ -17,7 +17,8 @@ from structx.app.views.request import Request
 from structx.app.views.spectrum_choice import active_controls, chosen_spectrum, spectrum_controls, wanted_file
 from structx.app.views.summaries import figure, largest_displacement, nodal_table, overlay, rows
 from structx.app.widgets import box, entry, select
-from structx.boundary.cases import combinations, with_cases, with_load_cases
+from structx.boundary.added_cases import with_load_cases
+from structx.boundary.cases import combinations, with_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.errors import ModelError, collected_warnings
 from structx.io.earthquake_summary import accelerations, floor_beams_note, member_peaks, modes_table, reduction_note

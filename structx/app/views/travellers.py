@@ -11,9 +11,10 @@ from structx.app.live_model import LiveModel
 from structx.app.views.request import Request
 from structx.app.views.steady import damping_ratios
 from structx.app.widgets import entry, select
+from structx.boundary.axles import vehicle_of
 from structx.boundary.cases import with_cases
 from structx.boundary.datasets import ModelOrAssembly
-from structx.boundary.vehicles import vehicle_cases, vehicle_of, without_vehicles
+from structx.boundary.vehicles import vehicle_cases, without_vehicles
 from structx.io.moving_summary import STEP_LENGTH
 from structx.mechanics.paths import longest_level_run
 from structx.schema.unit_names import Dimension

@@ -9,7 +9,7 @@ import xarray as xr
 from structx.app.views.request import Request
 from structx.app.widgets import entry, select
 from structx.arrays import RealArray, label_array
-from structx.boundary.cases import with_load_cases
+from structx.boundary.added_cases import with_load_cases
 from structx.boundary.datasets import ModelOrAssembly
 from structx.errors import ModelError
 from structx.schema.unit_names import Dimension
