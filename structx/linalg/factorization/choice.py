@@ -13,10 +13,11 @@ from structx.linalg.factorization.superlu import superlu
 from structx.linalg.stack import Matrix, Sparse, as_scipy
 
 TINY = 24  # rows
-CHEAP_BAND = 1e9  # multiplications below which nothing beats a band solver
+CHEAP_BAND = 1e9  # multiplications below which a band solver beats fronts
 NARROW = 300  # the half bandwidth up to which it keeps that lead at any length
 SLENDER = 60  # the half bandwidth up to which a dissection saves less than it costs
 CHEAP_CHAIN = 2e7  # multiplications below which it does so at any width
+THIN = 8  # entries in a row, as where members are divided, below which LU beats even a cheap band, if that is wide
 FRONTS_FROM = 2000  # rows from which fronts are quicker than LU
 
 
@@ -63,7 +64,11 @@ def _sparse_cholesky(stack: Sparse, nodes: IndexArray, prove: bool) -> Inverse:
     typical = _fullest(stack)
     order, width = narrow(typical)
     is_cheap = float(len(order)) * width**2 < CHEAP_BAND
-    if not is_cheap and width < 4 * NARROW and _stringy(typical):
+    if is_cheap:
+        suits_lu = width > 2 * SLENDER and typical.nnz < THIN * len(order)
+    else:
+        suits_lu = width < 4 * NARROW and _stringy(typical)
+    if suits_lu:
         return superlu(stack.matrix, prove=prove)
     if is_cheap or width <= NARROW:
         return banded(stack.matrix, _of_all(order, stack.count))

@@ -10,6 +10,7 @@ Blocks are in Fortran order, for LAPACK to work on in place. Of a square one, on
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,13 +55,22 @@ def dissected(matrix: SparseArray, nodes: IndexArray) -> Tree:
     pattern = sp.csr_array((np.ones(matrix.nnz, bool), matrix.indices, matrix.indptr), shape=matrix.shape)
     graph = of_node.T.tocsr() @ (pattern @ of_node)
     graph = graph + graph.T + sp.eye_array(len(rows_of_node), dtype=bool)
-    set_of_node, parent = dissect(graph, rows_of_node, LEAF)
+    graph.sort_indices()
+    layout = (own.astype(int).tobytes() for own in (graph.indptr, graph.indices, rows_of_node))
+    set_of_node, parent = _dissect_once(*layout, LEAF)
     # Within a set, nodes that touch the same earlier set stand together, which makes for long runs in the fronts.
     first_touched = np.minimum.reduceat(set_of_node[graph.indices], graph.indptr[:-1])
     rows_of_set = np.bincount(set_of_node, rows_of_node).astype(int)
     return Tree(
         np.lexsort((node, first_touched[node], set_of_node[node])), np.cumsum([0, *rows_of_set]).tolist(), parent
     )
+
+
+@lru_cache(maxsize=2)
+def _dissect_once(starts: bytes, neighbours: bytes, weights: bytes, leaf: int) -> tuple[IndexArray, IndexArray]:
+    """A structure's graph is the same at every frequency, in its Sturm count, and in the variants of a sweep."""
+    indptr, indices, rows_of_node = (np.frombuffer(own, int) for own in (starts, neighbours, weights))
+    return dissect(sp.csr_array((np.ones(len(indices), bool), indices, indptr)), rows_of_node, leaf)
 
 
 def chained(order: IndexArray, width: int) -> Tree:
