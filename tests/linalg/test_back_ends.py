@@ -133,3 +133,22 @@ def test_a_wide_frame_has_the_same_harmonic_response_by_fronts_as_by_lu(monkeypa
     monkeypatch.setattr(choice, "FRONTS_FROM", np.inf)
     same(by_fronts, sx.harmonic(model, [1.7, 9.0], "direct"), 1e-10)
     assert len(calls) == 2
+
+
+def test_a_graph_is_dissected_once_and_another_graph_anew(monkeypatch):
+    calls = []
+    monkeypatch.setattr(fronts, "dissect", lambda *given: calls.append(1) or dissect(*given))
+    fronts._dissect_once.cache_clear()
+    load = np.ones((729, 1))
+    for matrix in (lattice(9, 0), 2 * lattice(9, 0), lattice(9, 1)):
+        close(matrix @ multifrontal.cholesky(matrix, fronts.dissected(matrix, np.arange(729)))(load), load, 1e-10)
+    assert len(calls) == 2
+
+
+def test_a_wide_frame_of_divided_members_is_solved_by_lu_as_by_a_band(monkeypatch):
+    model, calls = building(3, 3, divisions=4), []
+    monkeypatch.setattr(choice, "superlu", lambda *given, **named: calls.append(1) or superlu.superlu(*given, **named))
+    by_lu = sx.static(model)
+    monkeypatch.setattr(choice, "THIN", 0)
+    same(by_lu, sx.static(model))
+    assert len(calls) == 1
