@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from structx.arrays import IndexArray, NumberArray, RealArray
 from structx.linalg.stack import sum_into
@@ -51,7 +52,7 @@ def member_loads(elements: ElementSet, loading: Loading) -> RealArray:
     e = elements.frame.elements
     total = np.zeros((1, len(loading.names), len(e), 2 * elements.frame.dofs_per_node))
     for pieces, position, force in loading.point_forces(3):
-        powers = (position / e.length[:, pieces.element, None])[..., None] ** np.arange(4)
+        powers = polyvander(position / e.length[:, pieces.element, None], 3)
         moments = force.mT @ powers
         work = [
             (deformation.slots, (moments[:, :, function.dof, None] @ function.shape[:, pieces.element])[:, :, 0])

@@ -178,6 +178,8 @@ class Loading:
 
 def superpose(weights: RealArray, values: NumberArray) -> NumberArray:
     """(variant, state, load case) weights on (variant, load case, ...) values."""
+    if weights.shape == (1, 1, 1):  # NumPy is slow at a stack of such small products
+        return np.asarray(weights.item() * values + 0.0)
     flat = weights @ values.reshape(*values.shape[:2], int(np.prod(values.shape[2:])))
     return np.asarray(flat).reshape(*flat.shape[:2], *values.shape[2:])
 

@@ -118,11 +118,13 @@ class MemberForces:
         force, given = self._end_force_from_motion(), self.motion.end_force
         if given is None:
             return force
-        largest = abs(force).max(axis=(2, 3), keepdims=True, initial=0.0)
+        excess = abs(given - force) - self.AGREE * abs(force).max(axis=(2, 3), keepdims=True, initial=0.0)
+        if (excess <= 0).all():
+            return given
         rounding = self._rounding_in_end_force()
         # Where supports move the structure without straining it, one element's rounding is all that others carry.
         rounding = rounding + 0.01 * rounding.max(axis=(2, 3), keepdims=True, initial=0.0)
-        if (abs(given - force) <= 1e3 * rounding + self.AGREE * largest).all():
+        if (excess <= 1e3 * rounding).all():
             return given
         warn(
             "The result's end forces do not follow from its displacements in this model: one of the two has "

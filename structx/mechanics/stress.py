@@ -28,7 +28,9 @@ def extreme_stresses(e: Elements, plane: bool, section: Section, forces: NumberA
             top[:, :, e.round] = _around(*(part[:, :, e.round] for part in (mean, along_y, along_z)))
         bottom = -top
     else:
-        bending = np.where(e.round[:, None], np.hypot(along_y, along_z), abs(along_y) + abs(along_z))
+        bending = abs(along_y) + abs(along_z)
+        if e.round.any():
+            bending = np.where(e.round[:, None], np.hypot(along_y, along_z), bending)
         top, bottom = mean + bending, mean - bending
     if e.unsymmetric.any():
         own = np.flatnonzero(e.unsymmetric)
