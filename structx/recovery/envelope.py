@@ -13,7 +13,7 @@ from structx.boundary.arguments import choice
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.design_cases import RESTRAINTS, DesignCases, matched_spectrum, with_ground
 from structx.boundary.each_part import readers_of
-from structx.boundary.governing import over_positions
+from structx.boundary.governing import Governing, over_positions
 from structx.boundary.labels import strings
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants
@@ -93,10 +93,10 @@ def _at_each_position(
     spectrum: xr.Dataset | None,
     only_worst: bool,
 ) -> xr.Dataset:
-    """With `only_worst`, the values that cannot govern over the positions may be too low."""
+    """With `only_worst`, every position holds the extremes over them all, and their `_position`."""
     recovery = _static_cases(model, _of_cases(result, cases), mass)
     if spectrum is not None:
-        return _envelope(recovery, True, matched_spectrum(recovery, spectrum))
+        return _envelope(recovery, True, matched_spectrum(recovery, spectrum), only_worst=only_worst)
     return _envelope(recovery, True, reports_ground=True, only_worst=only_worst)
 
 
@@ -179,6 +179,7 @@ def _envelope(
 
     is_seismic = np.zeros(states.count, bool)
     is_screened = with_stresses and spectrum is None and _can_be_screened(recovery)
+    governing = Governing(problem.sweep) if only_worst and POSITION in problem.sweep.coords else None
 
     def kernel(variants: Variants) -> dict[str, AnyArray]:
         frame = variants.system.frame
@@ -205,17 +206,18 @@ def _envelope(
             is_known = ~np.isnan(values)
             arrays |= {name: values, f"{name}_at": np.where(is_known, at, np.nan)}
             arrays[f"{name}_case"] = np.where(is_known, case, -1)
-        return arrays if design is None else arrays | _of_restraints(design, cases, variants)
+        arrays |= {} if design is None else _of_restraints(design, cases, variants)
+        if governing is None:
+            return arrays
+        governing.add(variants.block, arrays)
+        return {}
 
-    work = (12 if is_screened else 200) * states.count * problem.count("element")
-    arrays = problem.run(kernel, recovery.mass, 48 * len(members), work=work, stack=not is_screened)
+    numbers = 48 * len(members)
+    work = max(numbers, (12 if is_screened else 200) * states.count * problem.count("element"))
+    arrays = problem.run(kernel, recovery.mass, numbers if governing is None else 0, work=work, stack=not is_screened)
+    arrays = arrays if governing is None else governing.arrays()
     arrays |= {f"{name}_case": np.append(cases, "")[arrays[f"{name}_case"]] for name in wanted}
-    dims = {
-        name: next((own for key, own in RESTRAINTS.items() if name.startswith(key)), ("member_name",))
-        for name in arrays
-    }
-    labelled = {name: (dims[name], values) for name, values in arrays.items()}
-    found = problem.label(labelled, "static", recovery.mass, {"member_name": members})
+    found = _labelled(recovery, arrays, members)
     if is_seismic.any() and spectrum is not None:
         found.attrs["ground_rows"] = "plus and minus the peaks of a spectrum"
     elif is_seismic.any() and reports_ground:
@@ -225,6 +227,17 @@ def _envelope(
             "value and in one direction. For an earthquake, give it the result of a response spectrum."
         )
     return found
+
+
+def _labelled(recovery: Recovery, arrays: dict[str, AnyArray], members: Labels) -> xr.Dataset:
+    sizes, labelled = recovery.problem.sweep.sizes, {}
+    for name, values in arrays.items():
+        dims = next((own for key, own in RESTRAINTS.items() if name.startswith(key)), ("member_name",))
+        shape = (*sizes.values(), *values.shape[len(sizes) :])
+        labelled[name] = dims, values if values.shape == shape else np.broadcast_to(values, shape)
+    positions = {name: labelled.pop(name) for name in arrays if name.endswith(f"_{POSITION}")}
+    found = recovery.problem.label(labelled, "static", recovery.mass, {"member_name": members})
+    return found.assign({name: ((*sizes, *dims), values) for name, (dims, values) in positions.items()})
 
 
 def _can_be_screened(recovery: Recovery) -> bool:

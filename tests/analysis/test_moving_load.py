@@ -113,6 +113,20 @@ def test_the_envelope_over_the_positions_names_the_one_that_governs():
         sx.envelope(two_spans(), sx.static(two_spans()), over="position")
 
 
+@pytest.mark.parametrize("block", [1, 1e5, 1e9])
+def test_what_governs_in_a_sweep_does_not_depend_on_how_many_positions_are_taken_at_once(monkeypatch, block):
+    spans, weight = xr.DataArray([5.0, 6.0], {"span": [5, 6]}), xr.DataArray([1e3, 3e3], {"weight": [1, 3]})
+    model = sx.moving_load(two_spans(spans), PATH, [(0, weight), (1.5, 2e3)], np.linspace(0.1, 11.3, 12))
+    result = sx.static(model)
+    each = sx.envelope(model, result)
+    monkeypatch.setattr(sx.boundary.problem, "BLOCK", block)
+    found = sx.envelope(model, result, over="position")
+    for name in ("moment_z_max", "shear_y_max", "von_mises_max"):
+        close(found[name], each[name].max("position").transpose(*found[name].dims))
+        close(each[name].sel(position=found[f"{name}_position"]).transpose(*found[name].dims), found[name])
+    same(sx.envelope(model.chunk(position=7, span=1), result, over="position").compute(), found)
+
+
 def test_all_positions_share_one_factorisation_and_few_pieces(monkeypatch):
     calls, factorize = [], sx.linalg.solver.factorize
     monkeypatch.setattr(sx.linalg.solver, "factorize", lambda *given: calls.append(1) or factorize(*given))
