@@ -15,7 +15,8 @@ WATCH = """(card) => {
   const data = source.data, root = card.getRootNode(), text = root.textContent
   let pressed
   addEventListener("keydown", () => { pressed = performance.now() }, {once: true, capture: true})
-  window.redrawn = new Promise((resolve) => {
+  window.redrawn = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error("The page was not redrawn within 30 s.")), 30000)
     const poll = () => source.data === data || root.textContent == text ? requestAnimationFrame(poll)
       : requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now() - pressed)))
     poll()

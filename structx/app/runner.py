@@ -1,5 +1,6 @@
 """One visitor's work, off the server's thread. Only the newest request is ever shown."""
 
+import asyncio
 import logging
 import threading
 import time
@@ -35,10 +36,18 @@ def _one_core_each() -> None:
     threadpool_limits(1, user_api="blas")
 
 
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
+
+
 class Runner:
     def __init__(self, announce: Callable[[str | None, float | None], None]) -> None:
         """`announce` is told what is under way and what share of it is done, or None when it is over."""
         self._announce, self._document = announce, pn.state.curdoc
+        self._loop = _running_loop()
         self._lock, self._ticket, self._running = threading.Lock(), 0, False
         self._waiting: tuple[int, Callable[[], Any], Callable[[Outcome], None]] | None = None
         if self.served:
@@ -112,7 +121,13 @@ class Runner:
                 with set_curdoc(self._document):
                     action()
 
+        def schedule() -> None:
+            if ticket == self._ticket and self._document is not None:
+                self._document.add_next_tick_callback(act)
+
         if not self.served:
             act()
-        elif ticket == self._ticket and self._document is not None:
-            self._document.add_next_tick_callback(act)
+        elif self._loop is None or self._loop.is_closed():
+            schedule()
+        else:  # Panel can lose a callback that another thread adds while it gathers changes
+            self._loop.call_soon_threadsafe(schedule)

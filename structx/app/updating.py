@@ -1,10 +1,12 @@
 """Sending changes to the browser, from a server or from a notebook."""
 
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 
 import panel as pn
+from bokeh.document import Document
 from bokeh.models.ui.ui_element import UIElement
+from panel.io import document as panel_document
 from panel.viewable import Viewable
 
 
@@ -28,3 +30,24 @@ def updating(part: Viewable) -> Iterator[None]:
             pn.io.notebook.patch_inline_stylesheets(element)
     for reference in references:
         pn.io.notebook.push_on_root(reference)
+
+
+def _mend_panels_queue() -> None:
+    """Panel 1.9 strands a message that is queued while another is being written, until the page next changes.
+
+    The earlier write clears the mark that there is something to send. The page would show the old result
+    beside the slider's new value, so the mark is set again wherever messages wait.
+    """
+    if not all(hasattr(panel_document, name) for name in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")):
+        return
+    send: Callable[[Document], Awaitable[None]] = panel_document._dispatch_msgs
+
+    async def send_all_that_wait(doc: Document) -> None:
+        if doc in panel_document._WRITE_MSGS:
+            panel_document._WRITE_BLOCK[doc] = True
+        await send(doc)
+
+    panel_document._dispatch_msgs = send_all_that_wait
+
+
+_mend_panels_queue()

@@ -61,6 +61,14 @@ def test_a_slider_changes_the_numbers_but_not_the_scale_or_another_visitors_page
     shows(visit("explorer?example=jib_crane&L=3&M=100").card("Largest displacement"), np.hypot(*hook(3.0, 100)))
 
 
+def test_each_single_move_of_a_slider_is_answered(visit):
+    one = visit()
+    for step in [*range(1, 11), *range(9, -1, -1)]:
+        is_longer = 2 + step / 10 > float(one.slider("L").get_attribute("aria-valuenow"))
+        one.slider("L").press("ArrowRight" if is_longer else "ArrowLeft")
+        shows(one.card("Largest displacement"), np.hypot(*hook(2 + step / 10)))
+
+
 def test_a_section_is_chosen_and_kept_in_the_address(visit):
     one = visit("explorer?example=office&girder=IPE+500&bay=6&column=none")
     expect(one.control("column")).to_have_value("HEB 260")
