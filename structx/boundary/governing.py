@@ -59,19 +59,25 @@ def _extremes(names: Iterable[Hashable]) -> dict[str, int]:
 
 
 def _keys(extreme: str) -> list[str]:
-    return [extreme, f"{extreme}_at", f"{extreme}_case", f"{extreme}_{POSITION}"]
+    return [extreme, f"{extreme}_at", f"{extreme}_case"]
+
+
+def over_chunks(envelope: xr.Dataset, moving: list[str]) -> xr.Dataset:
+    """`over_positions` of an envelope from `Governing`, whose chunks each repeat what governs in them."""
+    if POSITION in envelope.dims:
+        envelope = envelope.isel({POSITION: np.cumsum([0, *envelope.chunksizes.get(POSITION, ())[:-1]])})
+    return over_positions(envelope, moving)
 
 
 def over_positions(envelope: xr.Dataset, moving: list[str]) -> xr.Dataset:
-    """Without the dimension `position`, along which each chunk of an envelope repeats what governs in that chunk.
+    """Each extreme keeps its `_at` and its `_case`, and has its `_position`. A lazy envelope stays lazy.
 
-    A `_position` becomes NaN where the case that governs is none of those with a `moving` vehicle.
+    That is NaN where the case that governs is none of those with a `moving` vehicle.
     """
     if POSITION not in envelope.coords:  # no vehicle acts in its cases
         return envelope
     if POSITION not in envelope.dims:
         envelope = envelope.expand_dims(POSITION)
-    envelope = envelope.isel({POSITION: np.cumsum([0, *envelope.chunksizes.get(POSITION, ())[:-1]])})
     envelope = envelope.chunk({POSITION: -1}) if envelope.chunks else envelope
     each, found = envelope.variables, dict[str, xr.Variable]()
     for name, sign in _extremes(envelope.data_vars).items():
@@ -79,7 +85,8 @@ def over_positions(envelope: xr.Dataset, moving: list[str]) -> xr.Dataset:
             _best, sign * each[name], input_core_dims=[[POSITION]], dask="parallelized", output_dtypes=[int]
         )
         found |= {key: _taken(each[key], best) for key in _keys(name) if key in each}
-        where = found[f"{name}_{POSITION}"].where(_is_among(found[f"{name}_case"], moving))
+        positions = each.get(f"{name}_{POSITION}", each[POSITION].to_base_variable())
+        where = _taken(positions, best).where(_is_among(found[f"{name}_case"], moving))
         long_name = f"vehicle's position at the {each[name].attrs['long_name']}"
         where.attrs = Units.of(envelope).attrs(VEHICLE_POSITION) | {"long_name": long_name}
         found[f"{name}_{POSITION}"] = where

@@ -13,7 +13,7 @@ from structx.boundary.arguments import choice
 from structx.boundary.datasets import ModelOrAssembly
 from structx.boundary.design_cases import RESTRAINTS, DesignCases, matched_spectrum, with_ground
 from structx.boundary.each_part import readers_of
-from structx.boundary.governing import Governing, over_positions
+from structx.boundary.governing import Governing, over_chunks
 from structx.boundary.labels import strings
 from structx.boundary.lazy import lazily
 from structx.boundary.problem import Variants
@@ -81,7 +81,7 @@ def envelope(
     choice("over", over, (POSITION,))
     if not vehicle_cases(model):
         raise ModelError("over: the model has no vehicle. Give it one with moving_load, or in the table vehicles.")
-    return over_positions(_at_each_position(model, result, mass, cases, spectrum, True), cases_with_vehicles(model))
+    return over_chunks(_at_each_position(model, result, mass, cases, spectrum, True), cases_with_vehicles(model))
 
 
 @lazily
