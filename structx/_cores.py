@@ -12,9 +12,8 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from structx.errors import ModelError, StructxError, collected_warnings
+from structx.linalg.threads import one_thread_from_now_on
 
 T = TypeVar("T")
 
@@ -64,7 +63,7 @@ _workers: _Workers | None = None
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threadpool_limits(1, user_api="blas")
+    one_thread_from_now_on()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

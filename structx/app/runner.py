@@ -6,15 +6,15 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
-from threadpoolctl import threadpool_limits
 
 from structx._progress import listening
 from structx.errors import StructxError, collected_warnings
+from structx.linalg.threads import one_thread_from_now_on
 
 SHOW_AFTER = 0.3  # seconds of work before it is announced
 
@@ -28,12 +28,6 @@ class Outcome:
     value: Any
     error: Exception | None
     warnings: list[str]
-
-
-@cache
-def _one_core_each() -> None:
-    """BLAS threads wait by spinning, which is ruinous once visitors or a browser share the cores."""
-    threadpool_limits(1, user_api="blas")
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:
@@ -51,7 +45,7 @@ class Runner:
         self._lock, self._ticket, self._running = threading.Lock(), 0, False
         self._waiting: tuple[int, Callable[[], Any], Callable[[Outcome], None]] | None = None
         if self.served:
-            _one_core_each()
+            one_thread_from_now_on()
             pn.state.on_session_destroyed(self._supersede)
 
     @property

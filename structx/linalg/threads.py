@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 import scipy.linalg  # noqa: F401  (it loads a BLAS of its own, which must be found)
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 WORTH_SHARING = 2e8  # multiplications in a few calls of BLAS: some 10 ms, which outlasts a wait for a core
 
@@ -28,6 +28,12 @@ def _libraries() -> list[Any]:
 def _set(counts: list[int]) -> None:
     for library, count in zip(_libraries(), counts, strict=True):
         library.set_num_threads(count)
+
+
+@cache
+def one_thread_from_now_on() -> None:
+    """For a process that always shares the cores: a server beside a browser, or one worker among several."""
+    threadpool_limits(1, user_api="blas")
 
 
 @contextmanager
