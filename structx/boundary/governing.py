@@ -8,6 +8,7 @@ import xarray as xr
 
 from structx.arrays import AnyArray, IndexArray, RealArray
 from structx.boundary.sweep import Block, Sweep
+from structx.mechanics.extremes import first_highest
 from structx.schema.loads import POSITION, VEHICLE_POSITION
 from structx.schema.units import Units
 
@@ -31,9 +32,7 @@ class Governing:
         count, labels = len(block.flat), self._sweep.coords[POSITION]
         positions = np.broadcast_to(block.pick(labels.values, tuple(map(str, labels.dims))), count)
         arrays = {name: np.broadcast_to(own, (count, *own.shape[1:])) for name, own in arrays.items()}
-        others = block.flat
-        if POSITION in block.positions:
-            others = np.ravel_multi_index([block.positions[dim] for dim in self._sweep.sizes], self._shape, "clip")
+        others = self._variants_apart_from_position(block)
         for variant in np.unique(others).tolist():
             rows, worst = np.flatnonzero(others == variant), self._worst.setdefault(variant, {})
             for name, sign in _extremes(arrays).items():
@@ -44,6 +43,13 @@ class Governing:
                     is_worse = _best(sign * np.stack([worst[name], own[name]], axis=-1)) == 1
                     own = {key: np.where(is_worse, values, worst[key]) for key, values in own.items()}
                 worst |= own
+
+    def _variants_apart_from_position(self, block: Block) -> IndexArray:
+        """The number of each, in the sweep of the other dimensions alone."""
+        if POSITION not in block.positions:
+            return block.flat
+        indices = [0 if dim == POSITION else block.positions[dim] for dim in self._sweep.sizes]
+        return np.broadcast_to(np.ravel_multi_index(indices, self._shape), len(block.flat))
 
     def arrays(self) -> dict[str, AnyArray]:
         """Over the sweep, with an axis of length 1 for the positions."""
@@ -101,9 +107,8 @@ def _is_among(cases: xr.Variable, names: list[str]) -> xr.Variable:
 
 
 def _best(values: RealArray) -> IndexArray:
-    """The first of those that tie but for rounding."""
-    highest = values.max(axis=-1, keepdims=True)
-    return np.asarray((np.isnan(values) | (values >= highest - TIE * abs(highest))).argmax(axis=-1))
+    """Along the last axis."""
+    return first_highest(values, -1, TIE)[..., 0]
 
 
 def _taken(variable: xr.Variable, index: xr.Variable) -> xr.Variable:

@@ -65,7 +65,7 @@ class Segments:
                 values[:, peaks] = np.where(np.isinf(values[:, peaks]), -np.inf, closer)
             at = self.start[:, None, ..., None] + self.length[:, None, ..., None] * shares
             values, at = (own.reshape(*values.shape[:3], -1) for own in (values, at))
-            best = _first_highest(values, -1)
+            best = first_highest(values, -1)
             found.append((np.take_along_axis(values, best, -1)[..., 0], np.take_along_axis(at, best, -1)[..., 0]))
         return found
 
@@ -101,10 +101,10 @@ class Segments:
         return values.max(axis=-1), centre[..., 0]
 
 
-def _first_highest(values: RealArray, axis: int) -> IndexArray:
+def first_highest(values: RealArray, axis: int, tie: float = TIE) -> IndexArray:
     """As `argmax` with `keepdims`; but of values that tie but for rounding, the first."""
     highest = values.max(axis=axis, keepdims=True)
-    return np.asarray((np.isnan(values) | (values >= highest - TIE * abs(highest))).argmax(axis=axis, keepdims=True))
+    return np.asarray((np.isnan(values) | (values >= highest - tie * abs(highest))).argmax(axis=axis, keepdims=True))
 
 
 def _may_be_highest(values: RealArray) -> Mask:
@@ -142,7 +142,7 @@ def force_extremes(segments: Segments) -> dict[str, RealArray]:
     has_length = segments.has_length[:, None, ..., None, None]
     by_element, found = (*values.shape[:3], -1, 6), {}
     for extreme, sign in SIGNS.items():
-        best = _first_highest(np.where(has_length, sign * values, -np.inf).reshape(by_element), 3)
+        best = first_highest(np.where(has_length, sign * values, -np.inf).reshape(by_element), 3)
         found[extreme] = np.take_along_axis(values.reshape(by_element), best, 3)[:, :, :, 0]
         found[f"{extreme}_at"] = np.take_along_axis(at.reshape(by_element), best, 3)[:, :, :, 0]
     return found
@@ -168,7 +168,7 @@ def member_extremes(
     if values.shape[1] == 1:
         state, signed, at = np.zeros(signed[:, 0].shape, int), signed[:, 0], at[:, 0]
     else:
-        state = _first_highest(signed, 1)[:, 0]
+        state = first_highest(signed, 1)[:, 0]
         signed, at = (np.take_along_axis(array, state[:, None], axis=1)[:, 0] for array in (signed, at))
     if np.array_equal(e.member, np.arange(len(e))):
         return sign * signed, at, state
