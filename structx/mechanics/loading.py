@@ -179,7 +179,7 @@ class Loading:
 def superpose(weights: RealArray, values: NumberArray) -> NumberArray:
     """(variant, state, load case) weights on (variant, load case, ...) values."""
     if weights.shape == (1, 1, 1):  # NumPy is slow at a stack of such small products
-        return np.asarray(weights.item() * values + 0.0)
+        return np.asarray(weights.item() * values + 0.0)  # adding 0 turns -0 into 0, as a product of matrices does
     flat = weights @ values.reshape(*values.shape[:2], int(np.prod(values.shape[2:])))
     return np.asarray(flat).reshape(*flat.shape[:2], *values.shape[2:])
 

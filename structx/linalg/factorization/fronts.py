@@ -89,11 +89,10 @@ def eliminate_all(matrix: SparseArray, tree: Tree, eliminate: Callable[[Front], 
     boundaries, children = _boundaries(lower, tree)
     own, other = np.diff(tree.bounds), np.array([len(rows) for rows in boundaries])
     columns = own * (own + other)
-    at_factor = (np.cumsum(columns) - columns) * keep
+    at_factor = np.cumsum(columns) - columns if keep else np.zeros_like(columns)  # else each overwrites the last
     at_update = _stacked_updates(other**2, children)
-    factor, updates = (
-        np.empty(size, matrix.dtype) for size in ((at_factor + columns).max(), (at_update + other**2).max())
-    )
+    factor = np.empty((at_factor + columns).max(), matrix.dtype)
+    updates = np.empty((at_update + other**2).max(), matrix.dtype)
 
     fronts: list[Front] = []
     place = np.zeros(len(tree.order), int)  # of each row, in the present front
